@@ -10,7 +10,7 @@ import numpy as np
 from forebay.reading import read_records
 from forebay_core.contract.results import AnnualSkill
 from forebay_core.errors import InvalidInputError
-from forebay_core.verification.annual import AnnualHindcastOptions, hindcast_annual
+from forebay_core.forecasting.verification.annual import AnnualHindcastOptions, hindcast_annual
 
 DATA = Path("../shared/data")
 PAGE = Path("docs/figures.md")

@@ -7,13 +7,13 @@ import numpy as np
 from filterpy.kalman import KalmanFilter
 
 from benchmarks.timing import median_seconds, report, report_header
-from forebay_core.models.interface import Block
-from forebay_core.models.kalman.model import Kalman
+from forebay_core.forecasting.models.interface import Block
+from forebay_core.forecasting.models.kalman.model import Kalman
+from forebay_core.forecasting.verification.hindcast import hindcast
+from forebay_core.forecasting.verification.options import HindcastOptions
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 from forebay_core.records.settings import SiteSettings
-from forebay_core.verification.hindcast import hindcast
-from forebay_core.verification.options import HindcastOptions
 
 JANUARY = 12 * 1000
 

@@ -19,13 +19,13 @@ import numpy as np
 
 import forebay
 from forebay_core.arrays import Floats, ratio
-from forebay_core.generators.generator import Generator, admit
-from forebay_core.generators.history import History, annual_values
-from forebay_core.generators.models import GENERATORS, ranked
-from forebay_core.generators.statistics import droughts, lag_1
-from forebay_core.models.dependence import pairwise_correlations
+from forebay_core.forecasting.generators.generator import Generator, admit
+from forebay_core.forecasting.generators.history import History, annual_values
+from forebay_core.forecasting.generators.models import GENERATORS, ranked
+from forebay_core.forecasting.generators.statistics import droughts, lag_1
+from forebay_core.forecasting.models.dependence import pairwise_correlations
+from forebay_core.numerics.statistics.moments import moments_of
 from forebay_core.records.calendar import Step
-from forebay_core.statistics.moments import moments_of
 
 YEARS = 2_000
 RECORDS = [

@@ -4,10 +4,14 @@ import numpy as np
 from scipy.signal import lfilter
 from scipy.special import ndtri
 
-from forebay_core.classical.extrapolation import autoregressive, harmonic, harmonic_autoregressive
-from forebay_core.classical.periods import significant_periods
-from forebay_core.classical.seasons import season_from_season
-from forebay_core.contract.extrapolation import MethodSettings
+from forebay_core.numerics.classical.extrapolation import (
+    autoregressive,
+    harmonic,
+    harmonic_autoregressive,
+)
+from forebay_core.numerics.classical.periods import significant_periods
+from forebay_core.numerics.classical.seasons import season_from_season
+from forebay_core.records.settings import MethodSettings
 
 SERIES = 2000
 YEARS = 60

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from forebay_core.statistics.distributions import FAMILIES, Fit, Parameters
-from forebay_core.statistics.hypotheses import HYPOTHESES
-from forebay_core.statistics.ranking import rank_families
+from forebay_core.numerics.statistics.distributions import FAMILIES, Fit, Parameters
+from forebay_core.numerics.statistics.hypotheses import HYPOTHESES
+from forebay_core.numerics.statistics.ranking import rank_families
 
 LEVEL = 0.05
 SIZES = (30, 90, 500)

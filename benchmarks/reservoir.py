@@ -14,12 +14,12 @@ import forebay
 from benchmarks.timing import median_seconds, report, report_header
 from examples.build_seattle import APRIL, LOGS, MOMENTS, seattle_flows
 from forebay.reading.reservoirs import as_reservoir
+from forebay_core.operation.reservoir.course import Course
+from forebay_core.operation.reservoir.hedging import hedging
+from forebay_core.operation.reservoir.policies import POLICIES
+from forebay_core.operation.reservoir.schemes import log_moments
+from forebay_core.operation.reservoir.tally import Tally
 from forebay_core.records.calendar import format_month
-from forebay_core.reservoir.course import Course
-from forebay_core.reservoir.hedging import hedging
-from forebay_core.reservoir.policies import POLICIES
-from forebay_core.reservoir.schemes import log_moments
-from forebay_core.reservoir.tally import Tally
 
 SEATTLE = as_reservoir(Path(__file__).parents[1] / "examples/seattle.toml")
 YEARS = 47

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from forebay_core.models.interface import Block
-from forebay_core.models.registry import build_model
-from forebay_core.models.shocks import reference_shocks
-from forebay_core.models.totals import Total
-from forebay_core.outlooks.inspection import ljung_box
+from forebay_core.forecasting.models.interface import Block
+from forebay_core.forecasting.models.registry import build_model
+from forebay_core.forecasting.models.shocks import reference_shocks
+from forebay_core.forecasting.models.totals import Total
+from forebay_core.forecasting.outlooks.inspection import ljung_box
 from forebay_core.records.calendar import parse_month
 from forebay_core.records.settings import SenSettings, SiteSettings
 from forebay_core.records.units import span_weights

@@ -12,10 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from forebay.reading import read_records
+from forebay_core.forecasting.verification.hindcast import Hindcast, hindcast
+from forebay_core.forecasting.verification.options import HindcastOptions
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
-from forebay_core.verification.hindcast import Hindcast, hindcast
-from forebay_core.verification.options import HindcastOptions
 
 DATA = Path("../shared/data")
 LEADS = np.array([1, 3, 6, 12])

@@ -14,10 +14,10 @@ import forebay
 from forebay_core.arrays import Floats
 from forebay_core.contract.requests import ForecastRequest
 from forebay_core.contract.systems import ForecastSystemRequest
-from forebay_core.models.dependence import pairwise_correlations
-from forebay_core.outlooks.fitted import FittedSite
-from forebay_core.outlooks.forecast import plan_forecast
-from forebay_core.outlooks.system import system_outlook
+from forebay_core.forecasting.models.dependence import pairwise_correlations
+from forebay_core.forecasting.outlooks.fitted import FittedSite
+from forebay_core.forecasting.outlooks.forecast import plan_forecast
+from forebay_core.forecasting.outlooks.system import system_outlook
 from forebay_core.records.calendar import parse_month
 from forebay_core.records.record import Record
 

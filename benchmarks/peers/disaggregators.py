@@ -8,8 +8,8 @@ import pandas as pd
 
 from benchmarks.peers.rivers import MONTHS, Cases, Rivers
 from forebay_core.arrays import Floats
+from forebay_core.forecasting.verification.scores import CRPS_LEVELS
 from forebay_core.records.calendar import format_month
-from forebay_core.verification.scores import CRPS_LEVELS
 
 _MEMBERS = 200
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.peers.rivers import MONTHS, Cases, Rivers
 from forebay_core.arrays import Floats
-from forebay_core.verification.scores import CRPS_LEVELS
+from forebay_core.forecasting.verification.scores import CRPS_LEVELS
 
 CHRONOS_BATCH = 8
 _LOG_OFFSET = 0.01

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forebay_core.arrays import Floats, Ints
-from forebay_core.models.interface import Block
+from forebay_core.forecasting.models.interface import Block
 from forebay_core.records.calendar import parse_month
 from forebay_core.records.settings import SiteSettings
 from forebay_core.records.units import span_weights

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.peers.rivers import MONTHS, Cases, Rivers
 from forebay_core.arrays import Floats
-from forebay_core.verification.scores import CRPS_LEVELS
+from forebay_core.forecasting.verification.scores import CRPS_LEVELS
 
 _FOLDER = Path(__file__).parent / "results"
 _ROW = np.dtype(

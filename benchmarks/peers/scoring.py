@@ -9,14 +9,14 @@ from benchmarks.peers.rivers import MONTHS, Cases, Rivers
 from benchmarks.peers.running import DISAGGREGATORS, FORECASTERS, Peer
 from benchmarks.peers.saved import Saved
 from forebay_core.arrays import Floats, Ints
-from forebay_core.models.baselines.climatology import Climatology
-from forebay_core.models.baselines.fragments import Fragments
-from forebay_core.models.interface import Block, Disaggregator, Model
-from forebay_core.models.registry import build_model
-from forebay_core.models.shocks import reference_quantiles, reference_shocks
-from forebay_core.models.totals import Total
-from forebay_core.verification import replay
-from forebay_core.verification.scores import CRPS_LEVELS, crps
+from forebay_core.forecasting.models.baselines.climatology import Climatology
+from forebay_core.forecasting.models.baselines.fragments import Fragments
+from forebay_core.forecasting.models.interface import Block, Disaggregator, Model
+from forebay_core.forecasting.models.registry import build_model
+from forebay_core.forecasting.models.shocks import reference_quantiles, reference_shocks
+from forebay_core.forecasting.models.totals import Total
+from forebay_core.forecasting.verification import replay
+from forebay_core.forecasting.verification.scores import CRPS_LEVELS, crps
 
 _LEADS = np.array([1, 3, 6, 12])
 _RESAMPLES = 2_000

@@ -26,8 +26,7 @@ if TYPE_CHECKING:
     from forebay.studies.report import report
     from forebay.studies.reservoir import study_reservoir
     from forebay.writing import export
-    from forebay_core.analyses.description import Description
-    from forebay_core.contract.extrapolation import MethodSettings
+    from forebay_core.contract.description import Description
     from forebay_core.contract.requests import FeedMark, SiteObservations
     from forebay_core.contract.reservoir import Advice, Reservoir
     from forebay_core.contract.results import (
@@ -45,13 +44,13 @@ if TYPE_CHECKING:
     from forebay_core.contract.spans import Given, Season, Years
     from forebay_core.contract.systems import SystemOutlook
     from forebay_core.contract.traces import Traces
+    from forebay_core.forecasting.verification.annual import AnnualHindcast
+    from forebay_core.forecasting.verification.hindcast import Hindcast
+    from forebay_core.operation.reservoir.results import ReservoirStudy
     from forebay_core.records.calendar import Step
     from forebay_core.records.record import Record
     from forebay_core.records.series import Series
-    from forebay_core.records.settings import SenSettings, SiteSettings
-    from forebay_core.reservoir.results import ReservoirStudy
-    from forebay_core.verification.annual import AnnualHindcast
-    from forebay_core.verification.hindcast import Hindcast
+    from forebay_core.records.settings import MethodSettings, SenSettings, SiteSettings
 
 __all__ = [
     "AccessDeniedError",
@@ -107,17 +106,16 @@ __all__ = [
 _LAZY_EXPORTS = {
     "forebay.client": ("Client",),
     "forebay.connection": ("connect",),
-    "forebay_core.analyses.description": ("Description",),
+    "forebay_core.contract.description": ("Description",),
     "forebay.studies.describe": ("describe",),
     "forebay.studies.generate": ("generate",),
     "forebay.studies.hindcast": ("hindcast",),
     "forebay.studies.read": ("read",),
     "forebay.studies.report": ("report",),
     "forebay.studies.reservoir": ("study_reservoir",),
-    "forebay_core.contract.extrapolation": ("MethodSettings",),
     "forebay_core.contract.requests": ("FeedMark", "SiteObservations"),
     "forebay_core.contract.reservoir": ("Advice", "Reservoir"),
-    "forebay_core.reservoir.results": ("ReservoirStudy",),
+    "forebay_core.operation.reservoir.results": ("ReservoirStudy",),
     "forebay_core.contract.results": (
         *("AnnualSkill", "Extrapolation", "History", "ValueChange"),
         *("Inspection", "Outlook", "Site", "SiteChange", "SiteRecord", "SpanTotal"),
@@ -129,9 +127,9 @@ _LAZY_EXPORTS = {
     "forebay_core.records.calendar": ("Step",),
     "forebay_core.records.record": ("Record",),
     "forebay_core.records.series": ("Series",),
-    "forebay_core.records.settings": ("SenSettings", "SiteSettings"),
-    "forebay_core.verification.annual": ("AnnualHindcast",),
-    "forebay_core.verification.hindcast": ("Hindcast",),
+    "forebay_core.records.settings": ("MethodSettings", "SenSettings", "SiteSettings"),
+    "forebay_core.forecasting.verification.annual": ("AnnualHindcast",),
+    "forebay_core.forecasting.verification.hindcast": ("Hindcast",),
 }
 
 # matplotlib is loaded only when a result is first drawn.

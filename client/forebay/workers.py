@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from forebay_core.errors import InvalidInputError, UnavailableError
+from forebay_core.forecasting.verification.batches import Result
 from forebay_core.records.record import Record
-from forebay_core.verification.batches import Result
 
 _CONNECT_SECONDS = 10
 

@@ -14,7 +14,7 @@ import numpy as np
 from google.protobuf.message import DecodeError
 from google.protobuf.message_factory import GetMessageClass
 
-from forebay_core.contract import as_of, extrapolation, requests, reservoir, results, spans, systems
+from forebay_core.contract import as_of, requests, reservoir, results, spans, systems
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
 from forebay_core.records import series, settings
@@ -34,7 +34,7 @@ CHANNEL_OPTIONS = (
 STREAM_ADMITTED = ("forebay-stream", "admitted")
 """The header by which a caller knows that a stream is open, though it has nothing to send yet."""
 
-_MODULES = (as_of, extrapolation, requests, reservoir, results, spans, systems, series, settings)
+_MODULES = (as_of, requests, reservoir, results, spans, systems, series, settings)
 TYPES: dict[str, type[Frozen]] = {
     name: kind
     for module in _MODULES

@@ -9,7 +9,7 @@ from forebay_core.contract.extent import check_extent
 from forebay_core.contract.requests import FeedMark
 from forebay_core.contract.results import SiteChange
 from forebay_core.errors import SiteExistsError, SiteNotFoundError
-from forebay_core.models.registry import build_model
+from forebay_core.forecasting.models.registry import build_model
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
 from forebay_core.records.settings import SiteSettings

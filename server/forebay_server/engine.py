@@ -22,14 +22,14 @@ from forebay_core.contract.results import (
     WriteResult,
 )
 from forebay_core.errors import InvalidInputError, RecordTooShortError
-from forebay_core.outlooks.advice import advise
-from forebay_core.outlooks.disaggregation import disaggregate, plan_disaggregation
-from forebay_core.outlooks.extrapolation import extrapolate
-from forebay_core.outlooks.fitted import FittedSite
-from forebay_core.outlooks.forecast import forecast, plan_forecast
-from forebay_core.outlooks.inspection import inspect
-from forebay_core.outlooks.plan import Plan
-from forebay_core.outlooks.system import system_outlook
+from forebay_core.forecasting.outlooks.disaggregation import disaggregate, plan_disaggregation
+from forebay_core.forecasting.outlooks.extrapolation import extrapolate
+from forebay_core.forecasting.outlooks.fitted import FittedSite
+from forebay_core.forecasting.outlooks.forecast import forecast, plan_forecast
+from forebay_core.forecasting.outlooks.inspection import inspect
+from forebay_core.forecasting.outlooks.plan import Plan
+from forebay_core.forecasting.outlooks.system import system_outlook
+from forebay_core.operation.reservoir.advice import advise
 from forebay_core.records.calendar import Step, format_month
 from forebay_server.admission import deliveries, periods_by_step
 from forebay_server.draft import Draft, site_not_found

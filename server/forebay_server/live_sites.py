@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from forebay_core.contract.results import ModelAnswer
+from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.frozen import Frozen
-from forebay_core.outlooks.fitted import FittedSite
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record, first_month_touched
 from forebay_server.footprint import footprint

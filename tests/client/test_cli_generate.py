@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import forebay
-from forebay_core.generators.models import GENERATORS
+from forebay_core.forecasting.generators.models import GENERATORS
 from tests.client.commands import csv_of, frame_of, run, write
 from tests.core.test_generators import system
 from tests.rivers import by_date, record_of

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from forebay_core.models import annual
+from forebay_core.forecasting.models import annual
 
 
 def simulated(years, persistence, seed):

@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 from forebay_core.errors import RecordTooShortError
-from forebay_core.models.interface import Block
-from forebay_core.models.registry import build_model
-from forebay_core.models.shocks import reference_shocks
-from forebay_core.models.totals import Total
+from forebay_core.forecasting.models.interface import Block
+from forebay_core.forecasting.models.registry import build_model
+from forebay_core.forecasting.models.shocks import reference_shocks
+from forebay_core.forecasting.models.totals import Total
 from forebay_core.records.settings import SiteSettings
 from tests.rivers import simulated_flows
 

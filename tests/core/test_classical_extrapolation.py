@@ -4,12 +4,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import lfilter
 
-from forebay_core.classical.autoregressive import fit_autoregression
-from forebay_core.classical.extrapolation import autoregressive, harmonic, harmonic_autoregressive
-from forebay_core.classical.harmonic import normal_plot
-from forebay_core.classical.seasons import season_from_season
-from forebay_core.contract.extrapolation import MethodSettings
 from forebay_core.errors import InvalidInputError, RecordTooShortError
+from forebay_core.numerics.classical.autoregressive import fit_autoregression
+from forebay_core.numerics.classical.extrapolation import (
+    autoregressive,
+    harmonic,
+    harmonic_autoregressive,
+)
+from forebay_core.numerics.classical.harmonic import normal_plot
+from forebay_core.numerics.classical.seasons import season_from_season
+from forebay_core.records.settings import MethodSettings
 
 DEFAULT = MethodSettings()
 METHODS = [harmonic, autoregressive, harmonic_autoregressive]

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from forebay_core.classical import smoothing
 from forebay_core.errors import InvalidInputError
+from forebay_core.numerics.classical import smoothing
 
 REMOVED = [2, 3, 4, 5, 6]
 TABLE_2 = {

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from forebay_core.classical.correlogram import correlogram, fisher_half_width, lag_scatter
-from forebay_core.classical.extrapolation import harmonic
-from forebay_core.classical.periodogram import least_squares, schuster, whittaker_robinson
-from forebay_core.classical.periods import significant_periods
-from forebay_core.contract.extrapolation import MethodSettings
+from forebay_core.numerics.classical.correlogram import correlogram, fisher_half_width, lag_scatter
+from forebay_core.numerics.classical.extrapolation import harmonic
+from forebay_core.numerics.classical.periodogram import least_squares, schuster, whittaker_robinson
+from forebay_core.numerics.classical.periods import significant_periods
+from forebay_core.records.settings import MethodSettings
 
 DEFAULT = MethodSettings()
 PRINTED = MethodSettings(period_test="printed")

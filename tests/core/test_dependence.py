@@ -3,7 +3,7 @@ import pandas as pd
 from hypothesis import given
 from hypothesis import strategies as st
 
-from forebay_core.models.dependence import (
+from forebay_core.forecasting.models.dependence import (
     correlation_root,
     pairwise_correlations,
     seasonal_correlations,

@@ -8,15 +8,15 @@ from scipy import stats
 
 from forebay_core.contract.requests import DisaggregateRequest, ExtrapolateRequest
 from forebay_core.errors import InvalidInputError
-from forebay_core.models import annual
-from forebay_core.outlooks.disaggregation import disaggregate
-from forebay_core.outlooks.extrapolation import extrapolate
-from forebay_core.outlooks.fitted import FittedSite
+from forebay_core.forecasting.models import annual
+from forebay_core.forecasting.outlooks.disaggregation import disaggregate
+from forebay_core.forecasting.outlooks.extrapolation import extrapolate
+from forebay_core.forecasting.outlooks.fitted import FittedSite
+from forebay_core.forecasting.verification.annual import AnnualHindcastOptions, hindcast_annual
 from forebay_core.records.calendar import Step, parse_month
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 from forebay_core.records.settings import SiteSettings
-from forebay_core.verification.annual import AnnualHindcastOptions, hindcast_annual
 from tests.rivers import record_of, simulated_flows
 
 NOISE = 100 + 15 * np.random.default_rng(0).standard_normal(30)

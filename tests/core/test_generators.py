@@ -5,12 +5,12 @@ import pytest
 from scipy import stats
 
 from forebay_core.errors import InvalidInputError, RecordTooShortError
-from forebay_core.generators import generator as generator_module
-from forebay_core.generators.check import check
-from forebay_core.generators.generator import Generator, admit
-from forebay_core.generators.models import GENERATORS, ranked
-from forebay_core.generators.options import GenerateOptions
-from forebay_core.generators.statistics import droughts
+from forebay_core.forecasting.generators import generator as generator_module
+from forebay_core.forecasting.generators.check import check
+from forebay_core.forecasting.generators.generator import Generator, admit
+from forebay_core.forecasting.generators.models import GENERATORS, ranked
+from forebay_core.forecasting.generators.options import GenerateOptions
+from forebay_core.forecasting.generators.statistics import droughts
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series

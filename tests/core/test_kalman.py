@@ -7,11 +7,15 @@ import pandas as pd
 import pytest
 from filterpy.kalman import KalmanFilter
 
-from forebay_core.models.interface import Block
-from forebay_core.models.kalman.model import Kalman
-from forebay_core.models.kalman.moments import read_statistics
-from forebay_core.models.kalman.shrinkage import RIVER_SPREAD, TYPICAL_COEFFICIENTS, shrunk
-from forebay_core.models.state_space.autoregression import Autoregression
+from forebay_core.forecasting.models.interface import Block
+from forebay_core.forecasting.models.kalman.model import Kalman
+from forebay_core.forecasting.models.kalman.moments import read_statistics
+from forebay_core.forecasting.models.kalman.shrinkage import (
+    RIVER_SPREAD,
+    TYPICAL_COEFFICIENTS,
+    shrunk,
+)
+from forebay_core.forecasting.models.state_space.autoregression import Autoregression
 from forebay_core.records.settings import SiteSettings
 from tests.rivers import simulated_flows
 

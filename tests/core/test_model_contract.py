@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from forebay_core.models.baselines.climatology import EmpiricalPrediction
-from forebay_core.models.interface import Block
-from forebay_core.models.registry import MODELS, build_model
-from forebay_core.models.shocks import member_shocks
+from forebay_core.forecasting.models.baselines.climatology import EmpiricalPrediction
+from forebay_core.forecasting.models.interface import Block
+from forebay_core.forecasting.models.registry import MODELS, build_model
+from forebay_core.forecasting.models.shocks import member_shocks
 from forebay_core.records.settings import SiteSettings
 from tests.rivers import simulated_flows
 

@@ -8,10 +8,10 @@ from statsmodels.stats.diagnostic import acorr_ljungbox
 
 from forebay_core.contract.requests import DisaggregateRequest, ForecastRequest, InspectRequest
 from forebay_core.errors import InvalidInputError, RecordTooShortError
-from forebay_core.outlooks.disaggregation import disaggregate
-from forebay_core.outlooks.fitted import FittedSite
-from forebay_core.outlooks.forecast import forecast
-from forebay_core.outlooks.inspection import inspect
+from forebay_core.forecasting.outlooks.disaggregation import disaggregate
+from forebay_core.forecasting.outlooks.fitted import FittedSite
+from forebay_core.forecasting.outlooks.forecast import forecast
+from forebay_core.forecasting.outlooks.inspection import inspect
 from forebay_core.records.calendar import Step
 from forebay_core.records.series import Series
 from tests.rivers import real_records, record_of, simulated_flows

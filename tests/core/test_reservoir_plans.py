@@ -10,13 +10,13 @@ from scipy.optimize import LinearConstraint, linprog, minimize
 
 from examples.build_seattle import MOMENTS, seattle_flows
 from forebay_core.contract.reservoir import Reservoir
-from forebay_core.reservoir import dynamic
-from forebay_core.reservoir.balance import Terms, operate, stacked
-from forebay_core.reservoir.hedging import first_release, hedging
-from forebay_core.reservoir.inflow_chain import CHANCES, WETNESS, inflow_chain
-from forebay_core.reservoir.perfect import perfect_releases
-from forebay_core.reservoir.recursion import Choices, Grid
-from forebay_core.reservoir.schemes import SCHEMES, log_moments
+from forebay_core.operation.reservoir import dynamic
+from forebay_core.operation.reservoir.balance import Terms, operate, stacked
+from forebay_core.operation.reservoir.hedging import first_release, hedging
+from forebay_core.operation.reservoir.inflow_chain import CHANCES, WETNESS, inflow_chain
+from forebay_core.operation.reservoir.perfect import perfect_releases
+from forebay_core.operation.reservoir.recursion import Choices, Grid
+from forebay_core.operation.reservoir.schemes import SCHEMES, log_moments
 
 
 def drought(seed, months):

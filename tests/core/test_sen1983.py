@@ -9,11 +9,15 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import norm
 
 from forebay_core.errors import InvalidInputError
-from forebay_core.models.interface import Block
-from forebay_core.models.sen1983.model import Sen1983
-from forebay_core.models.sen1983.parameters import white_noise
-from forebay_core.models.shocks import member_shocks, reference_quantiles, reference_shocks
-from forebay_core.models.totals import Total
+from forebay_core.forecasting.models.interface import Block
+from forebay_core.forecasting.models.sen1983.model import Sen1983
+from forebay_core.forecasting.models.sen1983.parameters import white_noise
+from forebay_core.forecasting.models.shocks import (
+    member_shocks,
+    reference_quantiles,
+    reference_shocks,
+)
+from forebay_core.forecasting.models.totals import Total
 from forebay_core.records.settings import SenSettings, SiteSettings
 from tests.rivers import real_records, simulated_flows
 

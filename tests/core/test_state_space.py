@@ -5,17 +5,21 @@ import pytest
 from filterpy.kalman import KalmanFilter
 from scipy import integrate, stats
 
-from forebay_core.models.shocks import REFERENCE_MEMBERS, member_shocks, reference_shocks
-from forebay_core.models.state_space.autoregression import (
+from forebay_core.forecasting.models.shocks import (
+    REFERENCE_MEMBERS,
+    member_shocks,
+    reference_shocks,
+)
+from forebay_core.forecasting.models.state_space.autoregression import (
     Autoregression,
     Gaussian,
     condition_on_latest,
     predict,
 )
-from forebay_core.models.state_space.holding import hold
-from forebay_core.models.state_space.prediction import GaussianPrediction
-from forebay_core.models.state_space.transform import LogTransform, RootTransform
-from forebay_core.models.totals import Total
+from forebay_core.forecasting.models.state_space.holding import hold
+from forebay_core.forecasting.models.state_space.prediction import GaussianPrediction
+from forebay_core.forecasting.models.state_space.transform import LogTransform, RootTransform
+from forebay_core.forecasting.models.totals import Total
 
 # Under so large a scale, asinh is linear to twelve digits and the closed forms apply.
 SCALE = 1e7

@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from scipy import stats
 
 import forebay
-from forebay_core.statistics.correlations import partial
+from forebay_core.numerics.statistics.correlations import partial
 from tests.core.test_analyses import table
 from tests.rivers import record_of, simulated_flows
 

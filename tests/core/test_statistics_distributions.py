@@ -7,8 +7,8 @@ import pytest
 from scipy import integrate, stats
 
 from benchmarks.record_statistics import true_ranks
-from forebay_core.statistics.distributions import FAMILIES
-from forebay_core.statistics.ranking import rank_families
+from forebay_core.numerics.statistics.distributions import FAMILIES
+from forebay_core.numerics.statistics.ranking import rank_families
 from tests.core.test_analyses import annual_record, table
 
 SAMPLE = np.random.default_rng(1).gamma(4, 25, 80)

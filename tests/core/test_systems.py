@@ -7,8 +7,8 @@ from scipy.stats import spearmanr
 import forebay
 from forebay_core.contract.requests import ForecastRequest
 from forebay_core.contract.systems import ForecastSystemRequest
-from forebay_core.models.joint_shocks import JointShocks
-from forebay_core.models.registry import MODELS
+from forebay_core.forecasting.models.joint_shocks import JointShocks
+from forebay_core.forecasting.models.registry import MODELS
 from forebay_server.engine import Engine
 from tests.rivers import record_of
 

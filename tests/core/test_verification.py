@@ -11,20 +11,20 @@ from scipy.special import ndtri
 
 from forebay_core.contract.requests import DisaggregateRequest, ForecastRequest
 from forebay_core.errors import InvalidInputError, RecordTooShortError
-from forebay_core.models.interface import Disaggregator
-from forebay_core.models.registry import MODELS, build_model
-from forebay_core.outlooks.disaggregation import disaggregate
-from forebay_core.outlooks.fitted import FittedSite
-from forebay_core.outlooks.forecast import forecast
+from forebay_core.forecasting.models.interface import Disaggregator
+from forebay_core.forecasting.models.registry import MODELS, build_model
+from forebay_core.forecasting.outlooks.disaggregation import disaggregate
+from forebay_core.forecasting.outlooks.fitted import FittedSite
+from forebay_core.forecasting.outlooks.forecast import forecast
+from forebay_core.forecasting.verification import scores
+from forebay_core.forecasting.verification.hindcast import hindcast
+from forebay_core.forecasting.verification.options import HindcastOptions, warm_up_years
+from forebay_core.forecasting.verification.skill import summarise
+from forebay_core.forecasting.verification.trials import TrackRecord, Trials, levels_to_score
 from forebay_core.records.calendar import Step, days_in, first_day_of, parse_month
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 from forebay_core.records.settings import SiteSettings
-from forebay_core.verification import scores
-from forebay_core.verification.hindcast import hindcast
-from forebay_core.verification.options import HindcastOptions, warm_up_years
-from forebay_core.verification.skill import summarise
-from forebay_core.verification.trials import TrackRecord, Trials, levels_to_score
 from tests.rivers import record_of, simulated_flows
 
 TASKS = {"months": {}, "season": {"season": "nov-feb"}, "split": {"task": "disaggregate"}}

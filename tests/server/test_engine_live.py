@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from forebay_core.contract import requests
-from forebay_core.models.kalman.model import Kalman
-from forebay_core.models.registry import MODELS
-from forebay_core.outlooks.fitted import FittedSite
-from forebay_core.outlooks.forecast import forecast
+from forebay_core.forecasting.models.kalman.model import Kalman
+from forebay_core.forecasting.models.registry import MODELS
+from forebay_core.forecasting.outlooks.fitted import FittedSite
+from forebay_core.forecasting.outlooks.forecast import forecast
 from forebay_core.records.series import Series
 from forebay_core.records.settings import SiteSettings
 from forebay_server import live_sites

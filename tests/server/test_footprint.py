@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from forebay_core.contract.requests import ForecastRequest
-from forebay_core.models.registry import MODELS
-from forebay_core.outlooks.forecast import forecast
+from forebay_core.forecasting.models.registry import MODELS
+from forebay_core.forecasting.outlooks.forecast import forecast
 from forebay_server.footprint import footprint
 from forebay_server.live_sites import LiveSite, LiveSites
 from tests.rivers import record_of, simulated_flows

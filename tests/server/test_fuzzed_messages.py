@@ -8,7 +8,7 @@ import grpc
 import pytest
 
 import forebay
-from forebay_core.models.registry import MODELS
+from forebay_core.forecasting.models.registry import MODELS
 from forebay_proto import codec
 from forebay_server.engine import Engine
 from forebay_server.grpc_server import start_server

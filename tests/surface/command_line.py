@@ -8,13 +8,13 @@ import click
 from forebay.cli import main
 from forebay.cli.exits import ExitStatus
 from forebay.writing.formats import FORMATS
-from forebay_core.analyses.topics.registry import TOPICS
-from forebay_core.extrapolators.methods import FOR_SEASONS, FOR_YEARS
-from forebay_core.generators.models import GENERATORS
-from forebay_core.models.registry import MODELS
+from forebay_core.forecasting.extrapolators.methods import FOR_SEASONS, FOR_YEARS
+from forebay_core.forecasting.generators.models import GENERATORS
+from forebay_core.forecasting.models.registry import MODELS
+from forebay_core.operation.reservoir.experiments import EXPERIMENTS
+from forebay_core.operation.reservoir.policies import POLICIES
 from forebay_core.records.units import _UNITS
-from forebay_core.reservoir.experiments import EXPERIMENTS
-from forebay_core.reservoir.policies import POLICIES
+from forebay_core.studies.topics.registry import TOPICS
 from tests.surface.promises import REQUIRED, Surface
 
 ROOT = Path(__file__).parents[2]

@@ -10,9 +10,9 @@ from types import NoneType, SimpleNamespace, UnionType
 from pydantic import BaseModel
 
 import forebay
-from forebay_core.analyses.options import DescribeOptions
 from forebay_core.contract.requests import DisaggregateRequest, ForecastRequest
 from forebay_core.records.settings import SiteSettings
+from forebay_core.studies.options import DescribeOptions
 from tests.surface.promises import REQUIRED, Surface
 
 KEYWORDS = {

@@ -9,7 +9,6 @@ from forebay.calls.observations import Values
 from forebay.reading.reservoirs import AnyReservoir, as_reservoir
 from forebay_core.arrays import Floats
 from forebay_core.contract import requests
-from forebay_core.contract.extrapolation import MethodSettings
 from forebay_core.contract.requests import DEFAULT_QUANTILES
 from forebay_core.contract.reservoir import Advice, AdviseRequest
 from forebay_core.contract.results import (
@@ -18,6 +17,7 @@ from forebay_core.contract.results import (
     Outlook,
 )
 from forebay_core.contract.spans import Given, Season, Years
+from forebay_core.records.settings import MethodSettings
 
 
 class OutlookCalls(Calls):

@@ -6,8 +6,8 @@ import click
 
 from forebay.cli.options import Numbers, option_group
 from forebay.cli.sources import SourceOptions
-from forebay_core.contract.extrapolation import MethodSettings
 from forebay_core.errors import InvalidInputError
+from forebay_core.records.settings import MethodSettings
 
 
 def refuse_model(source: SourceOptions) -> None:

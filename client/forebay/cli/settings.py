@@ -7,7 +7,7 @@ import click
 
 from forebay.cli.options import Numbers, option_group
 from forebay_core.errors import InvalidInputError
-from forebay_core.models.registry import MODELS
+from forebay_core.forecasting.models.registry import MODELS
 from forebay_core.records.settings import SenSettings, SiteSettings
 
 _SEN = "sen_"
@@ -34,7 +34,7 @@ class SettingChanges:
 
     def for_new_site(self) -> SiteSettings:
         """Checked against their model, so that a bad one does not leave a new database behind."""
-        from forebay_core.models.registry import build_model
+        from forebay_core.forecasting.models.registry import build_model
 
         settings = self.applied_to(SiteSettings())
         build_model(settings)

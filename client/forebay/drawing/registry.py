@@ -14,16 +14,16 @@ from forebay.drawing.subjects import (
     reservoirs,
     traces,
 )
-from forebay_core.analyses.description import Description
+from forebay_core.contract.description import Description
 from forebay_core.contract.reservoir import Advice
 from forebay_core.contract.results import Extrapolation, Inspection, Outlook, SiteRecord
 from forebay_core.contract.systems import SystemOutlook
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
+from forebay_core.forecasting.verification.annual import AnnualHindcast
+from forebay_core.forecasting.verification.hindcast import Hindcast
+from forebay_core.operation.reservoir.results import ReservoirStudy
 from forebay_core.records.record import Record
-from forebay_core.reservoir.results import ReservoirStudy
-from forebay_core.verification.annual import AnnualHindcast
-from forebay_core.verification.hindcast import Hindcast
 
 MOST_SITES = 50
 

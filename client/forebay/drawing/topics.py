@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from forebay.drawing.sheet import Picture
 from forebay.drawing.subjects import cycles, plants, seasons
-from forebay_core.analyses.description import Description
+from forebay_core.contract.description import Description
 from forebay_core.errors import InvalidInputError
 
 

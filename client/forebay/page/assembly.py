@@ -17,11 +17,11 @@ from forebay.page import charts, figures, wording
 from forebay.rounding import rounding
 from forebay.workers import Workers
 from forebay.writing.files import is_pipe_or_device
-from forebay_core.briefing.briefing import Briefing, brief
-from forebay_core.briefing.options import BriefingOptions
 from forebay_core.errors import InvalidInputError
+from forebay_core.forecasting.briefing.briefing import Briefing, brief
+from forebay_core.forecasting.briefing.options import BriefingOptions
+from forebay_core.forecasting.verification.batches import batched
 from forebay_core.records.record import Record
-from forebay_core.verification.batches import batched
 
 _MOST_SITES = 500
 _BATCH_SITES = 10

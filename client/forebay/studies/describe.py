@@ -3,11 +3,11 @@
 from typing import Any, overload
 
 from forebay.studies.sites import Records, by_site
-from forebay_core.analyses.description import Description
-from forebay_core.analyses.options import DescribeOptions
-from forebay_core.analyses.topics.registry import DEFAULT_TOPIC, describer
+from forebay_core.contract.description import Description
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
+from forebay_core.studies.options import DescribeOptions
+from forebay_core.studies.topics.registry import DEFAULT_TOPIC, describer
 
 
 @overload

@@ -6,20 +6,20 @@ from functools import partial
 from typing import Any, Literal, cast, overload
 
 from forebay.studies.sites import Records, by_site, listed_records
-from forebay_core.analyses.description import Description
+from forebay_core.contract.description import Description
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
-from forebay_core.generators.check import check as check_generator
-from forebay_core.generators.generator import Generator, admit, site_notes
-from forebay_core.generators.history import SiteHistory
-from forebay_core.generators.models import DEFAULT_GENERATOR
-from forebay_core.generators.options import (
+from forebay_core.forecasting.generators.check import check as check_generator
+from forebay_core.forecasting.generators.generator import Generator, admit, site_notes
+from forebay_core.forecasting.generators.history import SiteHistory
+from forebay_core.forecasting.generators.models import DEFAULT_GENERATOR
+from forebay_core.forecasting.generators.options import (
     GenerateOptions,
     check_dated,
     check_site_count,
     check_size,
 )
-from forebay_core.generators.sums import WeightedSum
+from forebay_core.forecasting.generators.sums import WeightedSum
 from forebay_core.records.record import Record
 from forebay_core.records.sums import lacking_term, stray_weight
 

@@ -5,15 +5,19 @@ from typing import Any, Literal, overload
 
 from forebay.studies.sites import Records, by_site, listed_records, with_settings
 from forebay.workers import Workers
-from forebay_core.contract.extrapolation import MethodSettings
 from forebay_core.contract.requests import DEFAULT_QUANTILES
 from forebay_core.contract.spans import Season
 from forebay_core.errors import InvalidInputError
+from forebay_core.forecasting.verification.annual import (
+    AnnualHindcast,
+    AnnualHindcastOptions,
+    hindcast_annual,
+)
+from forebay_core.forecasting.verification.hindcast import Hindcast
+from forebay_core.forecasting.verification.hindcast import hindcast as hindcast_each
+from forebay_core.forecasting.verification.steps import options_for
 from forebay_core.records.record import Record
-from forebay_core.verification.annual import AnnualHindcast, AnnualHindcastOptions, hindcast_annual
-from forebay_core.verification.hindcast import Hindcast
-from forebay_core.verification.hindcast import hindcast as hindcast_each
-from forebay_core.verification.steps import options_for
+from forebay_core.records.settings import MethodSettings
 
 
 @overload

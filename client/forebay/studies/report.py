@@ -8,9 +8,9 @@ from forebay.page.assembly import Section, check_page_name, page_html, sections
 from forebay.reading.reservoirs import AnyReservoir, as_reservoir
 from forebay.studies.sites import Records, by_site, listed_records, with_settings
 from forebay.writing.files import file_to_write, text_stream
-from forebay_core.briefing.options import BriefingOptions
 from forebay_core.contract.spans import Given, Season, Years
 from forebay_core.errors import InvalidInputError
+from forebay_core.forecasting.briefing.options import BriefingOptions
 from forebay_core.records.record import Record
 
 

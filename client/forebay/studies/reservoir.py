@@ -6,10 +6,10 @@ from typing import Any, Literal, overload
 from forebay.reading.reservoirs import AnyReservoir, as_reservoir
 from forebay.studies.sites import Records, by_site, with_settings
 from forebay.workers import Workers
+from forebay_core.operation.reservoir.options import StudyOptions
+from forebay_core.operation.reservoir.results import ReservoirStudy
+from forebay_core.operation.reservoir.study import MONTHS_WORTH_SPREADING, study
 from forebay_core.records.record import Record
-from forebay_core.reservoir.options import StudyOptions
-from forebay_core.reservoir.results import ReservoirStudy
-from forebay_core.reservoir.study import MONTHS_WORTH_SPREADING, study
 
 
 @overload

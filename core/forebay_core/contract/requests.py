@@ -7,7 +7,6 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from forebay_core.contract import limits
 from forebay_core.contract.as_of import AsOfOrText
-from forebay_core.contract.extrapolation import MethodSettings
 from forebay_core.contract.spans import (
     Flow,
     GivenOrText,
@@ -21,9 +20,11 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
 from forebay_core.records.calendar import Step, first_month_of, parse_dates, parse_month, step_of
 from forebay_core.records.series import Series
-from forebay_core.records.settings import SenSettings, SiteSettings
+from forebay_core.records.settings import MethodSettings, SenSettings, SiteSettings
 
 DEFAULT_QUANTILES = (0.1, 0.5, 0.9)
+REFERENCE = "mean"
+"""The yearly method that the others are scored against."""
 
 
 def check_site_id(site: str) -> str:

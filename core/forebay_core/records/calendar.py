@@ -97,6 +97,38 @@ def month_number(month: int | str) -> int:
     )
 
 
+def month_of(year: Whole, number: int | Whole = 1) -> Whole:
+    """The month with this number, 1 to 12, in a calendar year."""
+    return 12 * year + number - 1
+
+
+def calendar_month(month: Whole) -> Whole:
+    """0 for January to 11 for December: the index into anything that is kept by month."""
+    return month % 12
+
+
+def month_name(month: int) -> str:
+    return MONTH_NAMES[calendar_month(month)]
+
+
+def months_until(month: Whole, other: int | Whole) -> Whole:
+    """0 to 11: how long after `month` the calendar month of `other` next comes."""
+    return (other - month) % 12
+
+
+def months_of(years: range, year_start: int = 1) -> range:
+    return range(first_month_of(years.start, year_start), first_month_of(years.stop, year_start))
+
+
+def years_of(months: range, year_start: int = 1) -> range:
+    """The years that a run of months touches."""
+    return range(year_of(months.start, year_start), year_of(months.stop - 1, year_start) + 1)
+
+
+def last_day_of(month: int) -> int:
+    return int(first_day_of(np.array(month + 1))) - 1
+
+
 def first_day_of(months: Ints) -> Ints:
     return (months - _NUMPY_EPOCH[Step.MONTHLY]).astype("M8[M]").astype("M8[D]").astype(np.int64)
 
@@ -126,7 +158,18 @@ def days_covered(periods: Ints, step: Step, year_start: int) -> Ints:
     return first_days(periods + 1, step, year_start) - first_days(periods, step, year_start)
 
 
-def year_of(month: Whole, year_start: int) -> Whole:
+def last_ended(day: int, step: Step, year_start: int = 1) -> int:
+    """The last period that is over when `day` ends."""
+    tomorrow = np.array(day + 1)
+    if step is Step.DAILY:
+        return day
+    if step is Step.WEEKLY:
+        return int(week_of_day(tomorrow)) - 1
+    month = int(month_of_day(tomorrow))
+    return (month if step is Step.MONTHLY else year_of(month, year_start)) - 1
+
+
+def year_of(month: Whole, year_start: int = 1) -> Whole:
     """The name of the year that holds `month`: October 2020 is in 2021 if years start then."""
     return (month + (13 - year_start) % 12) // 12
 

@@ -1,4 +1,4 @@
-"""All that is known of one site, and the months and years that follow from it.
+"""All that is known of one site: its flows, its predictors, and the months and years that follow.
 
 A month given outright outranks one derived from days, and days outrank weeks.
 An annual value counts only where its year lacks months.
@@ -16,8 +16,9 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.records import calendar
 from forebay_core.records.calendar import Step
 from forebay_core.records.coarsening import from_days, spread_over_days
-from forebay_core.records.series import Series, empty_series, trusted_series
-from forebay_core.records.settings import SiteSettings
+from forebay_core.records.predictors import Predictor
+from forebay_core.records.series import Series, empty_series, series_until, trusted_series
+from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_core.records.units import convert, parse_unit, span_weights
 
 _DISAGREEMENT = 0.01
@@ -34,6 +35,9 @@ class Record(Drawable):
     weekly: Series = field(default_factory=lambda: empty_series(Step.WEEKLY))
     revision: int = field(default=0, compare=False)
     """The site's when this was read from a store, and otherwise 0."""
+    nameplate: Nameplate = field(default_factory=Nameplate)
+    predictors: tuple[Predictor, ...] = ()
+    """In order of station and variable."""
 
     def given(self, step: Step) -> Series:
         """The values that were observed at this step, with nothing derived."""
@@ -48,17 +52,18 @@ class Record(Drawable):
     def revised(self, news: Series) -> "Record":
         return self.with_series(self.given(news.step).revised(news))
 
+    def until(self, day: int) -> "Record":
+        """What was known when `day` ended. Every look back cuts a record here, and only here."""
+        year_start = self.settings.year_start
+        flows: dict[str, Any] = {
+            step.value: series_until(self.given(step), day, year_start) for step in Step
+        }
+        predictors = tuple(predictor.until(day) for predictor in self.predictors)
+        return replace(self, **flows, predictors=predictors)
+
     def through(self, month: int) -> "Record":
-        """The record as it stood when `month` ended."""
-        next_day = int(calendar.first_day_of(np.array(month + 1)))
-        next_year = calendar.year_of(month + 1, self.settings.year_start)
-        return replace(
-            self,
-            daily=self.daily.between(-(2**31), next_day - 1),
-            weekly=self.weekly.between(0, int(calendar.week_of_day(np.array(next_day))) - 1),
-            monthly=self.monthly.between(0, month),
-            annual=self.annual.between(0, next_year - 1),
-        )
+        """What was known when `month` ended."""
+        return self.until(calendar.last_day_of(month))
 
     def in_unit(self, unit: str) -> "Record":
         """The record in another unit. Rates and amounts convert through the calendar."""

@@ -8,7 +8,7 @@ from pydantic import model_validator
 from forebay_core.arrays import Bools, Floats, Ints
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen, Integers, Vector
-from forebay_core.records.calendar import Step, format_dates, parse_dates, step_of
+from forebay_core.records.calendar import Step, format_dates, last_ended, parse_dates, step_of
 
 LARGEST_FLOW = 1e30
 """Far above any river in any unit, and far enough below overflow for the models' squares."""
@@ -133,6 +133,11 @@ def trusted_series(step: Step, periods: Ints, flows: Floats, flags: tuple[str, .
     # It is the latest values that are provisional, so a flag is found soonest from the end.
     flags = flags if any(reversed(flags)) else ()
     return Series.model_construct(step=step, periods=periods, flows=flows, flags=flags)
+
+
+def series_until(series: Series, day: int, year_start: int = 1) -> Series:
+    """The values whose periods are over when `day` ends."""
+    return series.between(-(2**31), last_ended(day, series.step, year_start))
 
 
 def empty_series(step: Step) -> Series:

@@ -1,6 +1,6 @@
-"""What a site is, apart from its observations."""
+"""What a site is, apart from its observations, and the settings of the papers' methods."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -15,6 +15,7 @@ _RARE_NEGATIVES = 0.01
 
 UnitName = Annotated[str, AfterValidator(lambda text: parse_unit(text).name)]
 MonthNumber = Annotated[int, BeforeValidator(month_number)]
+Caption = Annotated[str, Field(max_length=200, pattern=r"^[^\x00-\x1f\x7f]*$")]
 
 
 class SenSettings(Frozen):
@@ -26,6 +27,37 @@ class SenSettings(Frozen):
     """R of eq 15, in units of the squared mean flow: how far a year may miss, for A and B."""
     weights: tuple[float, ...] = ()
     """h of eq 7, from the year's first month. Empty: ones for an amount, day shares for a rate."""
+
+
+class MethodSettings(Frozen):
+    """The choices that Okubo, Nishihara and Soma (1959, 1961) leave to the analyst."""
+
+    trend: Literal["none", "line", "curve", "sinusoid"] = "none"
+    """A curve is a parabola; the sinusoid has twice the fundamental period."""
+    smoothing: Annotated[int, Field(ge=0, le=3)] = 0
+    """Passes of the 1-2-1 moving average before the trend and the cycles are fitted."""
+    period_test: Literal["periodogram", "printed"] = "periodogram"
+    """`printed` is the papers' test on the correlogram, which often finds periods in noise."""
+    level: Annotated[float, Field(gt=0, lt=0.5)] = 0.01
+    """The significance level of the period test."""
+    periods: Annotated[
+        tuple[Annotated[float, Field(ge=2, le=1000)], ...], Field(max_length=12)
+    ] = ()
+    """In years, the fundamental first. They are fitted as given, and none is searched for."""
+    order: Annotated[int, Field(ge=0, le=10)] | None = None
+    """Of the autoregression. By default the papers' rule chooses it."""
+    fit: Literal["least-squares", "folded"] = "least-squares"
+    """A cycle is a sinusoid, or the means of the years that share a phase."""
+
+
+class Nameplate(Frozen):
+    """What people call a site, and where it is. It changes no forecast."""
+
+    name: Caption = ""
+    river: Caption = ""
+    latitude: float | None = Field(default=None, ge=-90, le=90)
+    longitude: float | None = Field(default=None, ge=-180, le=180)
+    """In degrees east."""
 
 
 class SiteSettings(Frozen):

@@ -10,9 +10,9 @@ from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import answers_for
 from forebay.cli.sources import SourceOptions, source_options
 from forebay.cli.tables.descriptions import description_tables
-from forebay_core.analyses.options import DescribeOptions
-from forebay_core.analyses.topics.registry import DEFAULT_TOPIC, TOPICS, describer
 from forebay_core.errors import InvalidInputError
+from forebay_core.studies.options import DescribeOptions
+from forebay_core.studies.topics.registry import DEFAULT_TOPIC, TOPICS, describer
 
 _TABLES = "; ".join(f"{name}: {', '.join(topic.by)}" for name, topic in TOPICS.items() if topic.by)
 

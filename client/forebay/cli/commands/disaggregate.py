@@ -17,11 +17,11 @@ from forebay.cli.sources import SourceOptions, source_options
 from forebay.cli.tables.outlooks import disaggregation_tables
 from forebay.cli.weights import Weights, weight_options
 from forebay.client import Client
-from forebay_core.contract.extrapolation import MethodSettings
 from forebay_core.contract.requests import DisaggregateRequest
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step
 from forebay_core.records.series import Series
+from forebay_core.records.settings import MethodSettings
 
 
 @click.command()

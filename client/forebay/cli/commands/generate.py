@@ -16,7 +16,7 @@ from forebay.cli.runs import answers_for
 from forebay.cli.sources import SourceOptions, record_source_options
 from forebay.cli.tables.checks import check_table
 from forebay.cli.weights import Weights, weight_options
-from forebay_core.analyses.description import Description
+from forebay_core.contract.description import Description
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
@@ -66,11 +66,11 @@ def generate(
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    from forebay_core.generators import options as limits
-    from forebay_core.generators.check import check as checked
-    from forebay_core.generators.generator import Generator, admit, site_notes
-    from forebay_core.generators.history import SiteHistory
-    from forebay_core.generators.sums import WeightedSum
+    from forebay_core.forecasting.generators import options as limits
+    from forebay_core.forecasting.generators.check import check as checked
+    from forebay_core.forecasting.generators.generator import Generator, admit, site_notes
+    from forebay_core.forecasting.generators.history import SiteHistory
+    from forebay_core.forecasting.generators.sums import WeightedSum
 
     if years is None and not check:
         raise InvalidInputError("Say how many years to generate, as in --years 100.")

@@ -16,10 +16,14 @@ from forebay.cli.tables.extrapolations import hindcast_tables
 from forebay.cli.tables.hindcasts import skill_tables
 from forebay.workers import Workers
 from forebay_core.errors import InvalidInputError
-from forebay_core.verification.annual import AnnualHindcast, AnnualHindcastOptions, hindcast_annual
-from forebay_core.verification.hindcast import Hindcast
-from forebay_core.verification.hindcast import hindcast as hindcast_monthly
-from forebay_core.verification.steps import options_for
+from forebay_core.forecasting.verification.annual import (
+    AnnualHindcast,
+    AnnualHindcastOptions,
+    hindcast_annual,
+)
+from forebay_core.forecasting.verification.hindcast import Hindcast
+from forebay_core.forecasting.verification.hindcast import hindcast as hindcast_monthly
+from forebay_core.forecasting.verification.steps import options_for
 
 
 def _asked(

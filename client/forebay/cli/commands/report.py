@@ -20,8 +20,8 @@ from forebay.cli.sources import SourceOptions, source_options
 from forebay.page.assembly import Section, check_page_name, page_html, sections
 from forebay.reading.reservoirs import as_reservoir
 from forebay.writing.files import text_stream
-from forebay_core.briefing.options import BriefingOptions
 from forebay_core.errors import InvalidInputError
+from forebay_core.forecasting.briefing.options import BriefingOptions
 
 
 @click.command()

@@ -21,7 +21,7 @@ from forebay.cli.study_runs import StudyRun, study_options
 from forebay.cli.tables.reservoirs import advice_table, study_tables
 from forebay.reading.reservoirs import as_reservoir
 from forebay_core.contract.reservoir import Advice, AdviseRequest
-from forebay_core.reservoir.results import ReservoirStudy
+from forebay_core.operation.reservoir.results import ReservoirStudy
 
 _reservoir_option = click.option(
     "--reservoir",
@@ -125,8 +125,8 @@ def study(
     """
     # Imported here, since advice from a server needs no scipy.
     from forebay.workers import Workers
-    from forebay_core.reservoir import study as studies
-    from forebay_core.reservoir.options import StudyOptions
+    from forebay_core.operation.reservoir import study as studies
+    from forebay_core.operation.reservoir.options import StudyOptions
 
     options = StudyOptions(
         reservoir=as_reservoir(reservoir), keep_operation=save is not None, **asked

@@ -2,7 +2,7 @@
 
 from forebay.cli.tables.layout import Column, Table
 from forebay.rounding import rounding
-from forebay_core.analyses.description import Description
+from forebay_core.contract.description import Description
 
 _FIGURES = ("observed", "generated", "low", "high")
 _LABELS = {

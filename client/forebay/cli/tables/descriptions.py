@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from forebay.cli.tables.layout import Column, Table
 from forebay.cli.tables.summaries import summary_table
 from forebay.rounding import UNKNOWN, rounded
-from forebay_core.analyses.description import Cell, Description, in_words
-from forebay_core.statistics.distributions import FAMILIES
+from forebay_core.contract.description import Cell, Description, in_words
+from forebay_core.numerics.statistics.distributions import FAMILIES
 
 Cells = dict[str, tuple[Cell, ...]]
 

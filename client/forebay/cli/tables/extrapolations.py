@@ -12,11 +12,11 @@ from forebay.cli.tables.layout import Column, Table
 from forebay.cli.tables.outlooks import quantile_heading, title_of
 from forebay.rounding import rounding
 from forebay_core.arrays import Floats, quantiles_of_known
-from forebay_core.contract.extrapolation import REFERENCE
+from forebay_core.contract.requests import REFERENCE
 from forebay_core.contract.results import AnnualSkill, Extrapolation
 
 if TYPE_CHECKING:  # It loads scipy, which a call to a server can do without.
-    from forebay_core.verification.annual import AnnualHindcast
+    from forebay_core.forecasting.verification.annual import AnnualHindcast
 
 _LEGEND = (
     "Both are against the mean of earlier years: an RMSE ratio under 1 is better, and so is "

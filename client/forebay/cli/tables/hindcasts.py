@@ -11,10 +11,10 @@ import numpy as np
 
 from forebay.cli.tables.layout import Column, Table
 from forebay_core.arrays import Bools, Floats, quantiles_of_known
+from forebay_core.forecasting.verification.hindcast import Hindcast
+from forebay_core.forecasting.verification.options import HindcastOptions
+from forebay_core.forecasting.verification.skill import Skill
 from forebay_core.records.calendar import MONTH_NAMES
-from forebay_core.verification.hindcast import Hindcast
-from forebay_core.verification.options import HindcastOptions
-from forebay_core.verification.skill import Skill
 
 _BARS = "▁▂▃▄▅▆▇█"
 _LEVEL_BAR = 3

@@ -10,7 +10,7 @@ from forebay.cli.tables.outlooks import quantile_heading, title_of
 from forebay.rounding import rounded, rounding
 from forebay_core.arrays import quantiles_of_known
 from forebay_core.contract.reservoir import Advice
-from forebay_core.reservoir.results import PolicyScore, ReservoirStudy
+from forebay_core.operation.reservoir.results import PolicyScore, ReservoirStudy
 
 _SAVING = "Saving is of the loss with no policy"
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from forebay.cli.tables.layout import Column, Table
 from forebay.rounding import UNKNOWN
-from forebay_core.analyses.description import Description, in_words
-from forebay_core.statistics.moments import FEWEST_YEARS, LARGEST_CV_ERROR
+from forebay_core.contract.description import Description, in_words
+from forebay_core.numerics.statistics.moments import FEWEST_YEARS, LARGEST_CV_ERROR
 
 Row = dict[str, Any]
 

@@ -10,7 +10,7 @@ from forebay.drawing import marks, style
 from forebay.drawing.fan import draw_line
 from forebay.drawing.sheet import Picture
 from forebay.drawing.subjects.tables import draw_columns, numbers, parts, picture
-from forebay_core.analyses.description import Description
+from forebay_core.contract.description import Description
 
 _FILTERS = {"smoothed": "1-2-1 average", "five_year": "Five-year average"}
 

@@ -10,7 +10,7 @@ from forebay.drawing.fan import draw_line, with_gaps
 from forebay.drawing.sheet import Picture
 from forebay.drawing.subjects.hindcasts import draw_annual_skill
 from forebay.drawing.subjects.outlooks import provenance
-from forebay_core.contract.extrapolation import REFERENCE
+from forebay_core.contract.requests import REFERENCE
 from forebay_core.contract.results import Extrapolation
 from forebay_core.records.calendar import MONTH_NAMES
 from forebay_core.records.series import Series

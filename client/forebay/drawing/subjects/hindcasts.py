@@ -10,11 +10,11 @@ from forebay.drawing import marks, style
 from forebay.drawing.fan import draw_line
 from forebay.drawing.sheet import Chart, Picture
 from forebay_core.arrays import Floats, Ints
-from forebay_core.contract.extrapolation import REFERENCE
+from forebay_core.contract.requests import REFERENCE
 from forebay_core.contract.results import AnnualSkill
+from forebay_core.forecasting.verification.annual import AnnualHindcast
+from forebay_core.forecasting.verification.hindcast import Hindcast
 from forebay_core.records.calendar import MONTH_NAMES
-from forebay_core.verification.annual import AnnualHindcast
-from forebay_core.verification.hindcast import Hindcast
 
 _PROMISED_COVERAGE = 80
 _SKILL = "Skill is the share by which the error (CRPS) is below that of {}."

@@ -7,7 +7,7 @@ from forebay.drawing import marks, style
 from forebay.drawing.fan import draw_band, draw_line, with_gaps
 from forebay.drawing.sheet import Picture
 from forebay.drawing.subjects.tables import draw_columns, numbers, parts, picture
-from forebay_core.analyses.description import Description
+from forebay_core.contract.description import Description
 
 
 def duration(described: Description) -> Picture:

@@ -16,7 +16,7 @@ from forebay.drawing.months import month_axis, month_positions
 from forebay.drawing.sheet import Picture
 from forebay.drawing.subjects.outlooks import provenance
 from forebay_core.contract.reservoir import Advice
-from forebay_core.reservoir.results import PolicyScore, ReservoirStudy
+from forebay_core.operation.reservoir.results import PolicyScore, ReservoirStudy
 
 _LINEAR_SAVINGS = 100
 """In percent, on each side. A policy can lose many times over, which would flatten the others."""

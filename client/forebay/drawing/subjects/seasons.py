@@ -12,9 +12,9 @@ from forebay.drawing import marks, style
 from forebay.drawing.fan import draw_line
 from forebay.drawing.sheet import Picture
 from forebay.drawing.subjects.tables import draw_columns, numbers, parts, picture
-from forebay_core.analyses.description import Description
+from forebay_core.contract.description import Description
+from forebay_core.numerics.statistics.distributions import FAMILIES
 from forebay_core.records.calendar import MONTH_NAMES, Step
-from forebay_core.statistics.distributions import FAMILIES
 
 _TICKED_CHANCES = (1, 10, 50, 90, 99)
 

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 
 from forebay.drawing import marks
 from forebay.drawing.sheet import Chart, Picture
-from forebay_core.analyses.description import Cell, Description
 from forebay_core.arrays import Floats
+from forebay_core.contract.description import Cell, Description
 
 
 def numbers(described: Description, column: str) -> Floats:

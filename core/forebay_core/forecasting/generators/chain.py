@@ -1,0 +1,164 @@
+"""How a site's standard normal scores follow one another: a periodic regression on its memory.
+
+The memory is a few linear summaries of the past, the first being the last score. A chain is set
+by partial correlations, so any values between -1 and 1 give a stable one with unit variance.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from forebay_core.arrays import Bools, Floats, ratio
+from forebay_core.forecasting.generators.history import History
+
+# Below this share of its variance, what a summary adds to those before it is rounding error.
+_REDUNDANT = 1e-6
+_RECENT_DECAY = 0.75
+_STRONGEST_PARTIAL = 0.95
+# The later partial correlations count for nothing in so many years, and in full from so many.
+_NO_EVIDENCE, _FULL_EVIDENCE = 5, 20
+
+
+@dataclass(frozen=True)
+class Memory:
+    """After each score, the summaries become `keep @ summaries + take * score`."""
+
+    keep: Floats
+    """[season, site, summary, summary]"""
+    take: Floats
+    """[season, site, summary]"""
+
+    @classmethod
+    def of_lags(cls, history: History, lags: int) -> Self:
+        shape = (*history.known.T.shape, lags)
+        keep = np.broadcast_to(np.eye(lags, k=-1), (*shape, lags))
+        return cls(keep, np.broadcast_to(np.eye(lags)[0], shape))
+
+    @classmethod
+    def of_years(cls, history: History, shares: Floats) -> Self:
+        """The last score, a fading mean of recent ones, this year so far, and last year.
+
+        `shares` [site, season] weigh the scores within a year.
+        """
+        last, recent, this_year, last_year = range(4)
+        keep, take = np.zeros((*shares.T.shape, 4, 4)), np.zeros((*shares.T.shape, 4))
+        ends_year = np.arange(history.seasons)[:, None] == (
+            (history.first_season - 1) % history.seasons
+        )
+        take[..., last] = 1
+        keep[..., recent, recent], take[..., recent] = _RECENT_DECAY, 1 - _RECENT_DECAY
+        keep[..., this_year, this_year] = keep[..., last_year, last_year] = ~ends_year
+        keep[..., last_year, this_year] = ends_year
+        take[..., this_year], take[..., last_year] = shares.T * ~ends_year, shares.T * ends_year
+        return cls(keep, take)
+
+    def after(self, season: int, summaries: Floats, scores: Floats) -> Floats:
+        """[..., site, summary], from those before and the scores [..., site]."""
+        kept = (self.keep[season] * summaries[..., None, :]).sum(axis=-1)
+        after: Floats = kept + self.take[season] * scores[..., None]
+        return after
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A score is `slopes @ summaries + noise * shock`."""
+
+    memory: Memory
+    slopes: Floats
+    """[season, ..., site, summary]"""
+    noise: Floats
+    """[season, ..., site]"""
+    covariance: Floats
+    """[..., site, summary, summary], as a calendar year begins."""
+
+    @classmethod
+    def of(cls, memory: Memory, partials: Floats) -> Self:
+        """From each score's partial correlations [season, ..., site, summary] with the summaries.
+
+        With the last score alone, this is eq 9 of Sutlović et al. 2014 in standard units.
+        """
+        seasons, size = len(partials), partials.shape[-1]
+        slopes, noise = np.zeros(partials.shape), np.zeros(partials.shape[:-1])
+        covariance = np.zeros((*partials.shape[1:], size))
+        for season in settling(seasons):
+            directions = _orthonormal(covariance)
+            partial = partials[season] * directions.any(axis=-1)
+            left = np.cumprod(np.sqrt(1 - partial**2), axis=-1)
+            partial[..., 1:] *= left[..., :-1]
+            slopes[season] = (partial[..., None, :] @ directions)[..., 0, :]
+            noise[season] = left[..., -1]
+            take = memory.take[season][..., None]
+            move = memory.keep[season] + take * slopes[season][..., None, :]
+            shock = take * noise[season][..., None, None]
+            covariance = move @ covariance @ move.mT + shock * shock.mT
+        return cls(memory, slopes, noise, covariance)
+
+    def expected(self, season: int, summaries: Floats) -> Floats:
+        scores: Floats = (self.slopes[season] * summaries).sum(axis=-1)
+        return scores
+
+    def responses(self, years: int) -> tuple[Floats, Floats]:
+        """How whole calendar years answer to their causes: the first summaries, then each shock.
+
+        These are the scores [..., site, period, cause] and last summaries [..., summary, cause].
+        """
+        seasons, size = len(self.slopes), self.slopes.shape[-1]
+        causes = size + years * seasons
+        summaries = np.broadcast_to(np.eye(size, causes), (*self.slopes.shape[1:], causes))
+        scores = []
+        for period in range(years * seasons):
+            season = period % seasons
+            score = self.slopes[season][..., None, :] @ summaries
+            score[..., 0, size + period] = self.noise[season]
+            summaries = self.memory.keep[season] @ summaries
+            summaries += self.memory.take[season][..., None] * score
+            scores.append(score)
+        return np.concatenate(scores, axis=-2), summaries
+
+
+def partial_correlations(memory: Memory, scores: Floats, lag_1: Floats, varying: Bools) -> Floats:
+    """[season, site, summary], from scores [site, season, year] in which NaN is missing.
+
+    A season that does not vary hands the last score on, so that April can follow October.
+    """
+    sites, seasons, years = scores.shape
+    size = memory.take.shape[-1]
+    lag_1 = np.where(varying, lag_1, 1.0).T
+    rows = np.zeros((seasons, sites, years, size + 1))
+    summaries, follows = np.zeros((sites, size)), np.zeros(sites, dtype=bool)
+    for year, season in np.ndindex(years, seasons):
+        seen = ~np.isnan(scores[:, season, year])
+        score = np.where(seen, scores[:, season, year], lag_1[season] * summaries[:, 0])
+        rows[season, :, year, :-1] = summaries
+        rows[season, :, year, -1] = np.where(seen & follows, score, np.nan)
+        summaries = memory.after(season, summaries, score)
+        follows = np.where(varying[:, season], seen, follows)
+    used = ~np.isnan(rows[..., -1:])
+    count = used.sum(axis=-2, keepdims=True)
+    rows = np.where(used, rows, 0)
+    rows = used * (rows - ratio(rows.sum(axis=-2, keepdims=True), count))
+    scatter = rows.mT @ rows
+    along = (_orthonormal(scatter[..., :-1, :-1]) @ scatter[..., :-1, -1:])[..., 0]
+    left = scatter[..., -1, -1:] - np.cumsum(along**2, axis=-1) + along**2
+    partials = ratio(along, np.sqrt(np.maximum(left, 0)))
+    partials = np.clip(partials, -_STRONGEST_PARTIAL, _STRONGEST_PARTIAL)
+    partials *= np.clip((count[..., 0] - _NO_EVIDENCE) / (_FULL_EVIDENCE - _NO_EVIDENCE), 0, 1)
+    partials[..., 0] = lag_1
+    return partials
+
+
+def settling(seasons: int) -> list[int]:
+    """The seasons of enough years for a covariance to forget how it began."""
+    return list(range(seasons)) * max(4, 48 // seasons)
+
+
+def _orthonormal(covariance: Floats) -> Floats:
+    """Rows that turn the summaries into what each adds to those before it (Gram and Schmidt)."""
+    directions = np.zeros(covariance.shape)
+    for row, own in enumerate(np.eye(covariance.shape[-1])):
+        added = own - (directions @ covariance[..., row : row + 1]).mT @ directions
+        variance = added @ covariance @ added.mT
+        is_new = variance > _REDUNDANT * covariance[..., row, row, None, None] + 1e-12
+        directions[..., row : row + 1, :] = added / np.sqrt(np.where(is_new, variance, np.inf))
+    return directions

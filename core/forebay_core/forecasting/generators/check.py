@@ -1,0 +1,126 @@
+"""Generated statistics beside the record's."""
+
+import numpy as np
+
+from forebay_core.arrays import Floats, mean_of_known, quantiles_of_known
+from forebay_core.contract.description import Description, description
+from forebay_core.forecasting.generators.curves import varies
+from forebay_core.forecasting.generators.generator import Generator
+from forebay_core.forecasting.generators.history import SiteHistory, annual_values
+from forebay_core.forecasting.generators.models import ranked
+from forebay_core.forecasting.generators.options import GenerateOptions
+from forebay_core.forecasting.generators.statistics import DRAFT, droughts, seasonal_and_annual
+from forebay_core.forecasting.generators.sums import WeightedSum
+from forebay_core.forecasting.models.dependence import pairwise_correlations
+
+_LEVELS = np.array([0.05, 0.5, 0.95])
+_FEWEST_SEGMENTS = 10
+_FEWEST_SHARED_YEARS = 10
+
+
+def check(
+    generator: Generator, options: GenerateOptions, total: WeightedSum | None = None
+) -> list[Description]:
+    """A table for each site, or for the sum. Only years after the last observation count."""
+    history, sites = generator.history, generator.sites
+    if total is not None:
+        summed = total.of_history(sites, history.first_year, history.flows)
+    flows = generator.whole_years(options.years, range(options.members), options.seed)
+    if total is not None:
+        table = _compared(summed, total.of_flows(flows)[:, 0], {}, generator.model)
+        return [table.model_copy(update={"unit": total.unit})]
+    shared = _between_sites(generator, flows) if len(sites) > 1 else {}
+    return [
+        _compared(site, flows[:, row], {k: v[:, row] for k, v in shared.items()}, generator.model)
+        for row, site in enumerate(sites)
+    ]
+
+
+def _compared(
+    site: SiteHistory, flows: Floats, shared: dict[str, Floats], model: str
+) -> Description:
+    """`flows` is [member, year, season], and `shared` has observed and generated figures."""
+    record = np.where(site.known, site.flows, np.nan)[None]
+    years = len(site.flows)
+    segments = flows[:, : flows.shape[1] // years * years].reshape(-1, *site.flows.shape)
+    segments = np.where(np.isnan(record), np.nan, segments)
+
+    observed, generated = seasonal_and_annual(record, site), seasonal_and_annual(flows, site)
+    observed |= {name: values[0] for name, values in _worst(record, site).items()}
+    spread = dict.fromkeys([*observed, *shared], np.full(3, np.nan))
+    if len(segments):
+        each = seasonal_and_annual(segments[:, None], site) | _worst(segments, site)
+        spread |= {name: quantiles_of_known(values, _LEVELS) for name, values in each.items()}
+    # A sample's skew grows with its length, as its worst drought does.
+    for name in "skew", *(observed.keys() - generated.keys()):
+        generated[name] = spread[name][1]
+    for name, pair in shared.items():
+        observed[name], generated[name] = pair
+
+    has_range = len(segments) >= _FEWEST_SEGMENTS
+    table = {
+        "statistic": list(observed),
+        "observed": np.array(list(observed.values())),
+        "generated": np.array([generated[name] for name in observed]),
+        "low": np.array([spread[name][0] if has_range else np.nan for name in observed]),
+        "high": np.array([spread[name][2] if has_range else np.nan for name in observed]),
+        "segments": len(segments),
+        "segment_years": years,
+    }
+    summary = (
+        "Low and high hold 90% of the segments that have the record's length and "
+        "gaps. Skew, droughts and storage are the segments' medians. A drought is a run "
+        f"below the season's mean. Storage meets a steady {DRAFT:.0%} of the mean flow. It and the "
+        "deficit are in years of mean flow."
+    )
+    lacking = (
+        f"A range needs {_FEWEST_SEGMENTS} segments as long as the record, and skew, droughts and "
+        "storage need one. Ask for more years."
+    )
+    title = f"{flows.shape[0] * flows.shape[1]:,} years of {site.step} flows from {model}"
+    notes = [] if has_range else [lacking]
+    if site.record.settings.unit is None and site.known.size > 1:
+        notes.append("Flows with no unit count as amounts, so an annual value is their sum.")
+    return description(site.record, title, summary, table, notes)
+
+
+def _worst(runs: Floats, site: SiteHistory) -> dict[str, Floats]:
+    worst = droughts(runs, site)
+    return {
+        "drought_length": worst.length,
+        "drought_deficit": worst.deficit,
+        "storage": worst.storage,
+    }
+
+
+def _between_sites(generator: Generator, flows: Floats) -> dict[str, Floats]:
+    """[observed or generated, site]: the mean rank correlation with the sites that it overlaps.
+
+    A site that never varies has none, and does not count in the others' means.
+    """
+
+    def annual(runs: Floats) -> Floats:
+        years = np.full((*runs.shape[:3], 1), np.nan)
+        for row, site in enumerate(generator.sites):
+            values = annual_values(runs[:, row], site.year_weights, site.first_season)
+            years[:, row, years.shape[2] - values.shape[1] :, 0] = values
+        return years
+
+    record = generator.history.flows[None]
+    return {
+        "cross_site": _mean_correlations(record, flows),
+        "annual_cross_site": _mean_correlations(annual(record), annual(flows)),
+    }
+
+
+def _mean_correlations(record: Floats, flows: Floats) -> Floats:
+    sites, seasons = record.shape[1], record.shape[3]
+    means = np.empty((2, sites, seasons))
+    for season in range(seasons):
+        samples = [runs[..., season].swapaxes(0, 1).reshape(sites, -1) for runs in (record, flows)]
+        seen = ~np.isnan(samples[0])
+        counts = (seen.astype(float) @ seen.T >= _FEWEST_SHARED_YEARS) & ~np.eye(sites, dtype=bool)
+        counts &= np.outer(varies(samples[0]), varies(samples[0]))
+        correlations = np.stack([pairwise_correlations(ranked(sample)) for sample in samples])
+        means[..., season] = mean_of_known(np.where(counts, correlations, np.nan), -1)
+    return mean_of_known(means, -1)

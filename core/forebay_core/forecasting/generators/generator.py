@@ -1,0 +1,184 @@
+"""A generator fitted to a system's records, and the members that it draws."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from forebay_core.arrays import Floats, ratio
+from forebay_core.contract.traces import Traces
+from forebay_core.errors import InvalidInputError
+from forebay_core.forecasting.generators.calibration import FEWEST_WHOLE_YEARS
+from forebay_core.forecasting.generators.coupling import shock_roots
+from forebay_core.forecasting.generators.history import (
+    FEWEST_VALUES,
+    History,
+    SiteHistory,
+    annual_values,
+)
+from forebay_core.forecasting.generators.models import DEFAULT_GENERATOR, GENERATORS
+from forebay_core.forecasting.generators.opening import Opening
+from forebay_core.forecasting.generators.options import check_held, check_site_count
+from forebay_core.forecasting.generators.simulation import CurveTable, WholeYears
+from forebay_core.forecasting.models.kalman.model import Kalman
+from forebay_core.records.calendar import Step, format_dates
+from forebay_core.records.record import Record
+
+# Few enough to stay in the processor's cache.
+_VALUES_AT_A_TIME = 2**17
+_FEWEST_YEARS_AT_A_TIME = 32
+_SHORT_OVERLAP_YEARS = 3
+
+
+def admit(record: Record, step: Step, model: str = DEFAULT_GENERATOR) -> SiteHistory:
+    """The site's history, or the reason that this model cannot imitate it."""
+    site = SiteHistory.of(record, step)
+    if GENERATORS[model].takes_logs and site.is_signed and (site.flows < 0).any():
+        raise InvalidInputError(
+            f'Site "{record.site}" has negative flows, which have no logarithm. Use the model '
+            f"{DEFAULT_GENERATOR} or normal."
+        )
+    return site
+
+
+class Generator:
+    """Fitted once, it gives any members of any length. `regime` is "record" or "today"."""
+
+    def __init__(
+        self, sites: Sequence[SiteHistory], model: str = DEFAULT_GENERATOR, regime: str = "record"
+    ) -> None:
+        check_site_count(len(sites))
+        self.sites, self.model = tuple(sites), model
+        self.history = history = History.of(sites)
+        self.start = int(history.ends.min())
+        """The first period of every member."""
+
+        chosen, samples = GENERATORS[model], history.samples
+        curves = chosen.curves(samples, _weights(samples, np.inf), history.signed)
+        dependence = chosen.dependence(history, curves)
+        if regime == "today":
+            curves = chosen.curves(samples, _weights(samples, Kalman.half_life), history.signed)
+        curves[~history.known] = np.nan
+        roots = shock_roots(dependence.chain, dependence.between)
+        # The random numbers go to the sites by id, so that the order asked does not matter.
+        roots = roots[..., np.argsort([site.record.site for site in sites])].copy()
+        self._opening = Opening.of(history, curves, dependence.chain, roots)
+        self._years = WholeYears.of(dependence.chain, roots, CurveTable.of(curves))
+
+    def flows(self, years: int, members: range = range(1), seed: int = 0) -> Floats:
+        """[member, site, period] from `start`, for members counted from 0. Years have no last."""
+        sites, seasons = self.history.known.shape
+        check_held(len(members) * sites * years * seasons)
+        flows = np.empty((len(members), sites, years * seasons))
+        size = self._batch_size(years)
+        for first in range(0, len(members), size):
+            self._fill(flows[first : first + size], members[first : first + size], seed)
+        return flows
+
+    def whole_years(self, years: int, members: range = range(1), seed: int = 0) -> Floats:
+        """[member, site, year, season]: the calendar years after the last observation of all."""
+        seasons, opening = self.history.seasons, len(self._opening.flows)
+        flows = self.flows(years - (-opening // seasons), members, seed)
+        return flows[..., opening : opening + years * seasons].reshape(*flows.shape[:2], years, -1)
+
+    def traces(self, years: int, members: range = range(1), seed: int = 0) -> Traces:
+        return Traces(
+            sites=tuple(site.record.site for site in self.sites),
+            units=tuple(site.record.settings.unit for site in self.sites),
+            step=self.history.step,
+            periods=self.start + np.arange(years * self.history.seasons),
+            flows=self.flows(years, members, seed),
+            first_member=members.start + 1,
+            year_start=self.sites[0].record.settings.year_start,
+        )
+
+    def batches(self, years: int, members: int, seed: int = 0) -> Iterator[Traces]:
+        """The same members, a few at a time."""
+        size = self._batch_size(years)
+        runs = (range(members)[first : first + size] for first in range(0, members, size))
+        return (self.traces(years, run, seed) for run in runs)
+
+    def calendar_notes(self, years: int) -> list[str]:
+        ends = self.history.ends
+        if ends.max() == self.start:
+            return []
+        first, last = format_dates(np.array([self.start, ends.max() - 1]), self.history.step)
+        earliest = self.sites[ends.argmin()].record.site
+        notes = [
+            f'Members start in {first}, after the record of "{earliest}". The later observations '
+            f"of {np.sum(ends > self.start)} site(s), up to {last}, are kept as they are."
+        ]
+        if observed := np.sum(ends >= self.start + years * self.history.seasons):
+            notes.append(
+                f"{observed} site(s) are observed to the members' end, so all their members "
+                "repeat the record. Ask for more years, or leave out the sites that end early."
+            )
+        return notes
+
+    def overlap_notes(self) -> list[str]:
+        seen = (~np.isnan(self.history.flows)).any(axis=-1).astype(float)
+        shared = seen @ seen.T
+        if shared.min() > _SHORT_OVERLAP_YEARS:
+            return []
+        one, other = (self.sites[row].record.site for row in np.argwhere(shared == shared.min())[0])
+        return [
+            f'The records of "{one}" and "{other}" share {shared.min():.0f} year(s), too few to '
+            "tell how they move together. Their joint droughts may be understated."
+        ]
+
+    def _batch_size(self, years: int) -> int:
+        return max(_VALUES_AT_A_TIME // (self.history.known.size * years), 1)
+
+    def _fill(self, flows: Floats, members: range, seed: int) -> None:
+        """Each member has a stream of its own, which it reads in the order of time."""
+        streams = [np.random.default_rng([member, seed]) for member in members]
+        sites, seasons = self.history.known.shape
+
+        def normals(*periods: int) -> Floats:
+            drawn = np.empty((len(members), *periods, sites))
+            for stream, row in zip(streams, drawn, strict=True):
+                stream.standard_normal(out=row)
+            return drawn
+
+        observed = self._opening.flows[: flows.shape[-1]].T
+        opening = observed.shape[1]
+        scores, summaries = self._opening.run(normals(opening))
+        drawn = self._years.table.flows(scores.transpose(2, 0, 1), self._opening.first_season)
+        flows[..., :opening] = np.where(np.isnan(observed), drawn.swapaxes(0, 1), observed)
+
+        stride = seasons * max(_VALUES_AT_A_TIME // (sites * seasons), _FEWEST_YEARS_AT_A_TIME)
+        for first in range(opening, flows.shape[-1], stride):
+            part = flows[..., first : first + stride]
+            years = -(-part.shape[-1] // seasons)
+            drawn, summaries = self._years.run(normals(years, seasons), summaries)
+            part[:] = drawn[..., : part.shape[-1]]
+
+
+def site_notes(site: SiteHistory, model: str) -> list[str]:
+    """What a user of this site's members should know."""
+    notes = site.record.notes(site.step)
+    if unknown := np.sum(~site.known):
+        notes.append(
+            f"{unknown} of the year's {site.known.size} periods were observed in under "
+            f"{FEWEST_VALUES} years. Their flows are unknown, and are left empty."
+        )
+    if not site.is_signed and (negative := np.sum(site.flows < 0)):
+        notes.append(
+            f"{negative} negative flow(s) are imitated as zero, since the site's flows stop there."
+        )
+    if GENERATORS[model].takes_logs and (site.flows <= 0).any():
+        notes.append(f"The record has dry periods, which the model {model} does not imitate.")
+    years = np.sum(~np.isnan(annual_values(site.flows, site.year_weights, site.first_season)))
+    if years < FEWEST_WHOLE_YEARS:
+        notes.append(
+            f"With under {FEWEST_WHOLE_YEARS} whole years, the record says little of how years "
+            "vary and persist. Do not rely on the generated droughts."
+        )
+    return notes
+
+
+def _weights(samples: Floats, half_life: float) -> Floats:
+    """Of each year, within its site and season."""
+    seen, years = ~np.isnan(samples), np.arange(samples.shape[-1])
+    age = np.maximum((seen * years).max(axis=-1, keepdims=True) - years, 0)
+    weights = seen * 0.5 ** (age / half_life)
+    return ratio(weights, weights.sum(axis=-1, keepdims=True))

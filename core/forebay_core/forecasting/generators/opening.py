@@ -1,0 +1,74 @@
+"""From the earliest record's end to the end of the calendar year in which the latest ends.
+
+Here some sites may still have observations. They are kept, and the others' shocks lean with theirs.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from forebay_core.arrays import Bools, Floats
+from forebay_core.forecasting.generators.chain import Chain
+from forebay_core.forecasting.generators.curves import scores_of
+from forebay_core.forecasting.generators.history import History
+
+# With more sites than years the shocks' correlations are singular, and cannot be trusted that far.
+_RIDGE = 0.05
+_LARGEST_SHOCK = 4.0
+# A chain remembers next to nothing of what is older.
+_REMEMBERED_YEARS = 30
+
+
+@dataclass(frozen=True)
+class Opening:
+    chain: Chain
+    roots: Floats
+    first_season: int
+    summaries: Floats
+    """[site, summary], before the first period."""
+    flows: Floats
+    """[period, site], NaN where not observed."""
+    scores: Floats
+    """[period, site]"""
+
+    @classmethod
+    def of(cls, history: History, curves: Floats, chain: Chain, roots: Floats) -> Self:
+        sites, seasons = history.known.shape
+        scores = scores_of(history.flows.mT, curves).T.reshape(-1, sites)
+        start = int(history.ends.min()) - history.first_year * seasons
+        summaries = np.zeros(chain.slopes.shape[1:])
+        for period in range(max(start - _REMEMBERED_YEARS * seasons, 0), start):
+            expected = chain.expected(period % seasons, summaries)
+            score = np.where(np.isnan(scores[period]), expected, scores[period])
+            summaries = chain.memory.after(period % seasons, summaries, score)
+        flows = history.flows.reshape(sites, -1).T
+        return cls(chain, roots, start % seasons, summaries, flows[start:], scores[start:])
+
+    def run(self, normals: Floats) -> tuple[Floats, Floats]:
+        """Scores like `normals` [member, period, site], and the summaries after them."""
+        chain, scores = self.chain, np.empty(normals.shape)
+        summaries = np.broadcast_to(self.summaries, (len(normals), *self.summaries.shape))
+        gains: dict[int, tuple[Bools, Floats]] = {}
+        for period, observed in enumerate(self.scores[: normals.shape[1]]):
+            season = (self.first_season + period) % len(self.roots)
+            root, noise = self.roots[season], chain.noise[season]
+            expected = chain.expected(season, summaries)
+            # A product for each member, so that its rounding does not depend on the batch.
+            shocks = (root @ normals[:, period, :, None])[..., 0]
+            if (seen := ~np.isnan(observed) & (noise > 0)).any():
+                if season not in gains or (gains[season][0] != seen).any():
+                    gains[season] = seen, _gain(root, seen)
+                actual = (observed[seen] - expected[:, seen]) / noise[seen]
+                surprise = np.clip(actual, -_LARGEST_SHOCK, _LARGEST_SHOCK) - shocks[:, seen]
+                shocks += (gains[season][1] @ np.ascontiguousarray(surprise)[..., None])[..., 0]
+            scores[:, period] = np.where(np.isnan(observed), expected + noise * shocks, observed)
+            summaries = chain.memory.after(season, summaries, scores[:, period])
+        return scores, summaries
+
+
+def _gain(root: Floats, seen: Bools) -> Floats:
+    """[site, seen site]: the regression of every shock on those that were seen."""
+    with_seen = root[seen] @ root.T
+    among_seen = with_seen[:, seen] + _RIDGE * np.eye(len(with_seen))
+    return np.linalg.solve(among_seen, with_seen).T.astype(np.float64)

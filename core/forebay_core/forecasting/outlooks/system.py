@@ -1,0 +1,210 @@
+"""Several sites as one system: joint members on one calendar, and their weighted sum."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from forebay_core.arrays import Floats
+from forebay_core.cancellation import checkpoint
+from forebay_core.contract import limits
+from forebay_core.contract.results import Outlook
+from forebay_core.contract.systems import SkippedSite, SystemOutlook, SystemRequest
+from forebay_core.errors import InvalidInputError
+from forebay_core.forecasting.models.interface import Block
+from forebay_core.forecasting.models.joint_shocks import (
+    LEAST_YEARS,
+    MOST_YEARS,
+    JointShocks,
+    past_errors,
+)
+from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS
+from forebay_core.forecasting.outlooks.plan import Plan
+from forebay_core.forecasting.outlooks.projection import Projection, project
+from forebay_core.forecasting.outlooks.weighted_sum import WeightedSum
+from forebay_core.records.calendar import format_month
+from forebay_core.records.sums import lacking_term
+
+_SHORT_OVERLAP_MONTHS = 36
+
+
+def system_outlook(request: SystemRequest, plan_of: Callable[[str], Plan]) -> SystemOutlook:
+    """`plan_of` gives a site's plan, or raises why it has none."""
+    roll = _Roll(request)
+    for site in roll.served():
+        with roll.serving(site):
+            roll.plans[site] = plan_of(site)
+    request.check_size(len(roll.plans), _months_drawn(roll.plans_served()))
+    if request.sites[0].members or request.terms:
+        outlooks, total = _together(request, roll)
+    else:
+        outlooks, total = {}, None
+        for site in roll.served():
+            with roll.serving(site):
+                outlooks[site] = roll.plans[site].outlook(roll.plans[site].projection())
+    asked = [one.site for one in request.sites]
+    return SystemOutlook(
+        outlooks=tuple(outlooks[site] for site in asked if site in outlooks),
+        sum=total,
+        skipped=tuple(
+            SkippedSite(site=site, reason=str(roll.failures[site]))
+            for site in asked
+            if site in roll.failures
+        ),
+    )
+
+
+class _Roll:
+    """Which sites are still served. They are taken by id, so the order asked cannot matter."""
+
+    def __init__(self, request: SystemRequest) -> None:
+        self._sites, self._terms = sorted(one.site for one in request.sites), request.terms
+        self.plans: dict[str, Plan] = {}
+        self.failures: dict[str, InvalidInputError] = {}
+
+    def served(self) -> list[str]:
+        return [site for site in self._sites if site not in self.failures]
+
+    def plans_served(self) -> list[Plan]:
+        return [self.plans[site] for site in self.served()]
+
+    @contextmanager
+    def serving(self, site: str) -> Iterator[None]:
+        """A site's failure skips it, unless the sum needs it or it is the last one left."""
+        checkpoint()
+        try:
+            yield
+        except InvalidInputError as error:
+            if site in self._terms:
+                raise lacking_term(site, error) from None
+            self.failures[site] = error
+            if not self.served():
+                count, first = len(self._sites), self.failures[self._sites[0]]
+                if len(set(map(str, self.failures.values()))) == 1:
+                    raise
+                raise type(first)(f"None of the {count} sites can be served. {first}") from None
+
+
+def _together(request: SystemRequest, roll: _Roll) -> tuple[dict[str, Outlook], Outlook | None]:
+    # Each site is first answered alone. That gives its own figures, and keeps one that cannot be
+    # served from shaping the calendar of the rest.
+    alone: dict[str, Projection] = {}
+    outlooks: dict[str, Outlook] = {}
+    for site in roll.served():
+        with roll.serving(site):
+            plan = roll.plans[site]
+            plan = replace(plan, request=plan.request.model_copy(update={"members": 0}))
+            projection = plan.projection()
+            outlooks[site] = plan.outlook(projection)
+            alone[site] = replace(projection, traces=np.empty(0))
+
+    plans, terms, members = roll.plans_served(), request.terms, request.sites[0].members
+    calendar = range(min(p.months.start for p in plans), max(p.months.stop for p in plans))
+    total = WeightedSum(request, plans, calendar) if terms else None
+    shocks, notes = _joint_shocks(plans) if len(plans) > 1 else (None, [])
+    if any(plan.months != calendar for plan in plans):
+        notes.append(_calendar_note(plans, calendar))
+
+    for row, site in enumerate(roll.served()):
+        with roll.serving(site):
+            plan = roll.plans[site]
+            own = outlooks.pop(site)
+            draw = None if shocks is None else partial(_draw, shocks, row, site in terms)
+            joint = _on_calendar(plan, alone.pop(site), calendar, draw)
+            first_member = len(joint.traces) - members
+            if total is not None and site in terms:
+                traces = joint.traces[first_member - REFERENCE_MEMBERS :]
+                total.add(site, replace(joint, traces=traces))
+            if members:
+                rows = np.r_[:REFERENCE_MEMBERS, first_member : len(joint.traces)]
+                own = _with_members(own, plan, replace(joint, traces=joint.traces[rows]), notes)
+            outlooks[site] = own
+    return outlooks, None if total is None else total.outlook(notes)
+
+
+def _months_drawn(plans: Sequence[Plan]) -> int:
+    """At most, from the first month that any site draws to the last."""
+    for months in ([p.site.origin for p in plans], [p.months.start for p in plans]):
+        if max(months) - min(months) > limits.FORECAST_MONTHS:
+            early, late = (plans[months.index(end(months))].request.site for end in (min, max))
+            raise InvalidInputError(
+                f'Sites "{early}" and "{late}" stand over {limits.FORECAST_MONTHS // 12} years '
+                "apart, too far for one calendar. Leave one out."
+            )
+    spans = [
+        span
+        for plan in plans
+        for span in (
+            range(min(plan.months.start, plan.site.origin + 1), plan.months.stop),
+            *(given.months for given in plan.request.given),
+        )
+    ]
+    return max(span.stop for span in spans) - min(span.start for span in spans)
+
+
+def _joint_shocks(plans: Sequence[Plan]) -> tuple[JointShocks, list[str]]:
+    sites = [plan.site for plan in plans]
+    first, latest = min(site.origin for site in sites) + 1, max(site.origin for site in sites)
+    stop = latest + 1 + (first - latest - 1) % 12
+    years = -((min(site.months.start for site in sites) - stop) // 12)
+    past = range(stop - 12 * min(max(years, LEAST_YEARS), MOST_YEARS), stop)
+    errors, seen = [], np.empty((len(sites), len(past)))
+    for row, site in enumerate(sites):
+        checkpoint()
+        block = Block.of([site.record], past)
+        errors.append(past_errors(site.model.predict(site.state, 1), block))
+        seen[row] = ~np.isnan(block.flows[0])
+
+    notes = []
+    overlaps = seen @ seen.T + np.diag(np.full(len(sites), np.inf))
+    if (least := overlaps.min()) < _SHORT_OVERLAP_MONTHS:
+        one, other = (plans[row].request.site for row in np.argwhere(overlaps == least)[0])
+        notes.append(
+            f'The records of "{one}" and "{other}" share {least:.0f} month(s), too few to '
+            "tell how they move together. Their joint droughts may be understated."
+        )
+    return JointShocks(errors, first, plans[0].request.seed, plans[0].request.members), notes
+
+
+def _draw(shocks: JointShocks, row: int, is_term: bool, months: range) -> Floats:
+    members = shocks.members(row, months)
+    return np.vstack([shocks.reference(row, months), members]) if is_term else members
+
+
+def _on_calendar(
+    plan: Plan, alone: Projection, calendar: range, draw: Callable[[range], Floats] | None
+) -> Projection:
+    """The site over the whole calendar, with the figures that it has alone for its own months."""
+    observed = plan.site.record.flows(calendar)
+    own = slice(plan.months.start - calendar.start, plan.months.stop - calendar.start)
+    known = int(np.argmax(np.append(np.isnan(observed[: own.start]), True)))
+    rest = project(plan.site, calendar[known:], plan.request, plan.annual, draw)
+
+    def whole(values: Floats) -> Floats:
+        before = np.broadcast_to(observed[:known], (*values.shape[:-1], known))
+        return np.concatenate([before, values], axis=-1)
+
+    mean, quantiles = whole(rest.mean), whole(rest.quantiles)
+    mean[own], quantiles[:, own] = alone.mean, alone.quantiles
+    return Projection(calendar, observed, mean, alone.levels, quantiles, whole(rest.traces))
+
+
+def _with_members(alone: Outlook, plan: Plan, joint: Projection, notes: list[str]) -> Outlook:
+    outlook = plan.outlook(joint)
+    totals = tuple(
+        own.model_copy(update={"members": total.members})
+        for own, total in zip(alone.totals, outlook.totals, strict=True)
+    )
+    return outlook.model_copy(update={"totals": totals, "notes": (*outlook.notes, *notes)})
+
+
+def _calendar_note(plans: Sequence[Plan], calendar: range) -> str:
+    early = min(plans, key=lambda plan: plan.months.start)
+    late = max(plans, key=lambda plan: plan.months.stop)
+    return (
+        f"Joint members and sums run from {format_month(calendar[0])}, where the outlook of "
+        f'"{early.request.site}" starts, to {format_month(calendar[-1])}, where that of '
+        f'"{late.request.site}" ends. Observed months are kept as they are.'
+    )

@@ -1,0 +1,91 @@
+"""A weighted sum over sites, gathered one site at a time from their joint traces."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from forebay_core.contract.requests import ForecastRequest
+from forebay_core.contract.results import Outlook
+from forebay_core.contract.systems import SystemRequest
+from forebay_core.errors import InvalidInputError
+from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS, reference_quantiles
+from forebay_core.forecasting.outlooks.normal import NormalYears
+from forebay_core.forecasting.outlooks.plan import Plan
+from forebay_core.forecasting.outlooks.projection import Projection
+from forebay_core.forecasting.outlooks.summary import figures
+from forebay_core.records.calendar import Step, format_month
+from forebay_core.records.record import Record
+from forebay_core.records.sums import SUM, record_of_sum, scaling_notes
+
+
+class WeightedSum:
+    """It has no floor of its own: with a negative weight it can fall below zero."""
+
+    def __init__(self, request: SystemRequest, plans: Sequence[Plan], calendar: range) -> None:
+        self._weights, self._asked, self._calendar = request.terms, request.sites[0], calendar
+        self._plans = [plan for plan in plans if plan.request.site in self._weights]
+        self._units = {plan.site.record.settings.unit: plan.request.site for plan in self._plans}
+        if len(self._units) > 1 and not request.weights:
+            (unit, site), (other_unit, other), *_ = self._units.items()
+            raise InvalidInputError(
+                f'Site "{site}" is in {unit or "no unit"} and "{other}" in '
+                f"{other_unit or 'no unit'}, so they do not add up. Give each site a weight that "
+                "brings it to one unit (--weight SITE=W)."
+            )
+        self._observed, self._mean = np.zeros((2, len(calendar)))
+        self._traces = np.zeros((REFERENCE_MEMBERS + self._asked.members, len(calendar)))
+
+    def add(self, site: str, joint: Projection) -> None:
+        """`joint` holds the system's reference ensemble, and then its members."""
+        if weight := self._weights[site]:
+            self._observed += weight * joint.observed
+            self._mean += weight * joint.mean
+            self._traces += weight * joint.traces
+
+    def outlook(self, notes: Sequence[str]) -> Outlook:
+        levels = np.array([*self._asked.quantiles, 0.5])
+        quantiles = reference_quantiles(self._traces[:REFERENCE_MEMBERS], levels)
+        projection = Projection(
+            self._calendar, self._observed, self._mean, levels, quantiles, self._traces
+        )
+        sites, record = [plan.site for plan in self._plans], self._record()
+        models = sorted({site.record.settings.model for site in sites})
+        origin = min(site.origin for site in sites)
+        years = NormalYears.if_covered(record, self._asked.normal)
+        return Outlook(
+            site=SUM,
+            revision=max(plan.revision for plan in self._plans),
+            model="+".join(models),
+            model_version=max(site.model.version for site in sites),
+            unit=next(iter(self._units)) if len(self._units) == 1 else None,
+            origin=format_month(origin),
+            notes=(*notes, *self._caveats(record), *(years.notes if years else ())),
+            **figures(projection, origin, self._spans(), record, years),
+        )
+
+    def _spans(self) -> list[range]:
+        """The whole of a plain forecast, or else every season or year that some site has."""
+        if isinstance(self._asked, ForecastRequest) and self._asked.season is None:
+            return [self._calendar]
+        return sorted({span for plan in self._plans for span in plan.spans}, key=min)
+
+    def _record(self) -> Record:
+        records = [plan.site.record for plan in self._plans]
+        return record_of_sum(records, self._weights, Step.MONTHLY)
+
+    def _caveats(self, record: Record) -> list[str]:
+        notes = []
+        if len(self._units) > 1:
+            total = "is their day-weighted mean" if record.settings.is_rate else "adds them up"
+            notes.append(
+                "The sites differ in unit, so the sum's months are in whatever unit the weights "
+                f"give, and a total {total}."
+            )
+        else:
+            notes += scaling_notes(next(iter(self._units)), self._weights.values())
+        held = {(one.request.given, getattr(one.request, "annual", ())) for one in self._plans}
+        if len(self._plans) > 1 and len(held) == 1 and any(held.pop()):
+            notes.append("Each site is held to the figure that was given. The sum is not.")
+        if np.isnan(self._mean).any():
+            notes.append("A month that is unknown at any site is unknown in the sum.")
+        return notes

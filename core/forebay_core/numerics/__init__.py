@@ -1,0 +1,1 @@
+"""The papers' numerics on plain arrays, which forecasting and the studies share."""

@@ -1,0 +1,123 @@
+"""Tests that a yearly series is homogeneous, random, independent and without trend.
+
+A series has one value a year, with NaN for a missing year. Every test is two-sided.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from forebay_core.arrays import Floats
+from forebay_core.numerics.statistics.moments import FEWEST_YEARS, centred
+
+
+@dataclass(frozen=True)
+class Finding:
+    """NaN where the test cannot be made."""
+
+    statistic: float = np.nan
+    p_value: float = np.nan
+    slope: float = np.nan
+    """Of a trend, per year."""
+    change: int | None = None
+    """The place in the series of the first value after the likeliest shift."""
+
+
+@dataclass(frozen=True)
+class Hypothesis:
+    subject: str
+    _test: Callable[[Floats], Finding]
+
+    def test(self, series: Floats) -> Finding:
+        if np.sum(~np.isnan(series)) < FEWEST_YEARS or not centred(series).any():
+            return Finding()
+        return self._test(series)
+
+
+def _mann_whitney(series: Floats) -> Finding:
+    """U, of the earlier half's level against the later half's."""
+    from scipy import stats
+
+    u, p_value = stats.mannwhitneyu(*_halves(series), method="asymptotic")
+    return Finding(float(u), float(p_value))
+
+
+def _brown_forsythe(series: Floats) -> Finding:
+    """F, of the halves' spreads about their medians."""
+    from scipy import stats
+
+    halves = _halves(series)
+    if not any(centred(np.abs(half - np.median(half))).any() for half in halves):
+        return Finding()
+    f, p_value = stats.levene(*halves, center="median")
+    return Finding(float(f), float(p_value))
+
+
+def _pettitt(series: Floats) -> Finding:
+    """K, the largest Mann-Whitney sum over every split, with Pettitt's (1979) approximate p."""
+    from scipy import stats
+
+    years = np.flatnonzero(~np.isnan(series))
+    n = years.size
+    sums = np.abs(np.cumsum(2 * stats.rankdata(series[years]) - n - 1))[:-1]
+    p_value = min(1.0, 2 * np.exp(-6 * sums.max() ** 2 / (n**3 + n**2)))
+    return Finding(float(sums.max()), float(p_value), change=int(years[sums.argmax() + 1]))
+
+
+def _runs(series: Floats) -> Finding:
+    """z, of the number of runs above and not above the median (Wald and Wolfowitz)."""
+    from scipy import stats
+
+    known = series[~np.isnan(series)]
+    above = known > np.median(known)
+    if not above.any():
+        return Finding()
+    expected = 1 + 2 * above.sum() * (~above).sum() / known.size
+    variance = (expected - 1) * (expected - 2) / (known.size - 1)
+    z = (1 + np.sum(above[1:] != above[:-1]) - expected) / np.sqrt(variance)
+    return Finding(float(z), float(2 * stats.norm.sf(abs(z))))
+
+
+def _ljung_box(series: Floats) -> Finding:
+    """Q, over lags up to a fifth of the years, and ten at most. No pair closes up a gap."""
+    from scipy import stats
+
+    seen, deviations = ~np.isnan(series), centred(series)
+    n = int(seen.sum())
+    terms = [
+        (deviations[lag:] @ deviations[:-lag] / (deviations @ deviations)) ** 2 / pairs
+        for lag in range(1, min(10, n // 5) + 1)
+        if (pairs := np.sum(seen[lag:] & seen[:-lag]))
+    ]
+    if not terms:
+        return Finding()
+    q = n * (n + 2) * sum(terms)
+    return Finding(float(q), float(stats.chi2.sf(q, len(terms))))
+
+
+def _mann_kendall(series: Floats) -> Finding:
+    """Kendall's tau-b against time, allowing for ties, and Sen's slope."""
+    from scipy import stats
+
+    years = np.flatnonzero(~np.isnan(series))
+    tau, p_value = stats.kendalltau(years, series[years], method="asymptotic")
+    # Only the slope's interval, which is not used, is upset by many ties.
+    with np.errstate(invalid="ignore"):
+        slope = stats.theilslopes(series[years], years).slope
+    return Finding(float(tau), float(p_value), slope=float(slope))
+
+
+def _halves(series: Floats) -> list[Floats]:
+    known = series[~np.isnan(series)]
+    return np.split(known, [known.size // 2])
+
+
+HYPOTHESES = {
+    "mann-whitney": Hypothesis("homogeneity", _mann_whitney),
+    "brown-forsythe": Hypothesis("homogeneity", _brown_forsythe),
+    "pettitt": Hypothesis("homogeneity", _pettitt),
+    "runs": Hypothesis("randomness", _runs),
+    "ljung-box": Hypothesis("independence", _ljung_box),
+    "mann-kendall": Hypothesis("trend", _mann_kendall),
+}

@@ -1,0 +1,1 @@
+"""What to do with the water that is forecast."""

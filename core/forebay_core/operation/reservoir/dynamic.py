@@ -1,0 +1,94 @@
+"""Stochastic dynamic programming on storage, month and the river's wetness.
+
+Hedging plans on one expected future. This plans on all that the site's model holds possible.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from forebay_core.arrays import Floats
+from forebay_core.contract.reservoir import Reservoir
+from forebay_core.forecasting.models.interface import Forgets, Model
+from forebay_core.operation.reservoir.balance import Policy, Terms
+from forebay_core.operation.reservoir.inflow_chain import (
+    CHANCES,
+    LOOK_AHEAD,
+    WETNESS,
+    Stage,
+    inflow_chain,
+    wetness_shares,
+)
+from forebay_core.operation.reservoir.recursion import Choices, Grid
+
+_STAGES = 24
+"""The first year follows from the river's present state. The second stands for all later ones."""
+TRACE_MONTHS = _STAGES + LOOK_AHEAD
+_HORIZON = 60
+_LEAST_CUT = 0.005
+"""Of the demand. A smaller cut saves next to nothing, and would count as a shortage."""
+
+
+def planning_model(model: Model[Any]) -> Model[Any]:
+    """The site's model with every year counting alike, since droughts are rare."""
+    return model.without_forgetting() if isinstance(model, Forgets) else model
+
+
+def plan_grid(reservoir: Reservoir) -> Grid:
+    return Grid(reservoir, storage_count=25, release_count=22)
+
+
+@dataclass(frozen=True)
+class Plan:
+    stages: list[Stage]
+    targets: Floats
+    """[stage, wetness, storage], rising with storage."""
+
+    @classmethod
+    def of(cls, reservoir: Reservoir, first_month: int, traces: Floats) -> "Plan":
+        """From inflows [member, `TRACE_MONTHS`]. A month that is unknown looks after itself."""
+        needed = Terms.of(reservoir, first_month + np.arange(TRACE_MONTHS)).needed
+        stages = inflow_chain(np.where(np.isnan(traces), needed, traces))
+        grid = plan_grid(reservoir)
+        choices = [
+            Choices(grid, first_month + number, stage.inflows, CHANCES)
+            for number, stage in enumerate(stages)
+        ]
+        losses = np.zeros((len(WETNESS), grid.storage_count))
+        targets = np.empty((_STAGES, *losses.shape))
+        for number in map(_stage_of, reversed(range(_HORIZON))):
+            targets[number], losses = choices[number].best(stages[number].transitions @ losses)
+        # Near empty, any target above the inflow is as good as another. The grid adds ripples too.
+        return cls(stages, np.minimum.accumulate(targets[..., ::-1], axis=-1)[..., ::-1])
+
+    def curves(self, inflows: Floats) -> Floats:
+        """[month, run, storage]: each month's release by storage, from the inflows before it.
+
+        `inflows` is [month, run], from the plan's first month.
+        """
+        scores = np.empty_like(inflows)
+        curves = np.empty((*inflows.shape, self.targets.shape[-1]))
+        for ahead, inflow in enumerate(inflows):
+            stage = self.stages[_stage_of(ahead)]
+            wetness = stage.weights @ scores[ahead - len(stage.weights) : ahead]
+            curves[ahead] = wetness_shares(wetness) @ self.targets[_stage_of(ahead)]
+            scores[ahead] = stage.score(inflow)
+        return curves
+
+
+def following(reservoir: Reservoir, first_month: int, curves: Floats) -> Policy:
+    grid = plan_grid(reservoir)
+
+    def target(month: int, storage: Floats) -> Floats:
+        demand, release = (
+            reservoir.demand[month % 12],
+            grid.read(curves[month - first_month], storage),
+        )
+        return np.where(release > (1 - _LEAST_CUT) * demand, demand, release)
+
+    return target
+
+
+def _stage_of(months_ahead: int) -> int:
+    return months_ahead if months_ahead < _STAGES else _STAGES - 12 + months_ahead % 12

@@ -1,0 +1,95 @@
+"""The policies by name. Only `perfect` sees a month before it has decided that month's release."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from forebay_core.arrays import Floats
+from forebay_core.forecasting.models.shocks import reference_shocks
+from forebay_core.forecasting.verification import replay
+from forebay_core.operation.reservoir import dynamic
+from forebay_core.operation.reservoir.balance import Policy
+from forebay_core.operation.reservoir.course import Course
+from forebay_core.operation.reservoir.hedging import hedging
+from forebay_core.operation.reservoir.perfect import perfect_releases
+from forebay_core.operation.reservoir.schemes import SCHEMES
+
+LONGEST_HORIZON = 12
+
+
+def scheme_forecasts(name: str, course: Course) -> Floats:
+    return course.operated(SCHEMES[name](course.all_inflows, LONGEST_HORIZON))
+
+
+def model_forecasts(course: Course) -> Floats:
+    """The medians of the forecasts that would have been served."""
+    medians = np.full((len(course.months), LONGEST_HORIZON, len(course.records)), np.nan)
+    origins = range(course.months.start - 1, course.months.stop - 1)
+    half = np.array([0.5])
+    for made in replay.forecasts(course.model, course.block, origins, LONGEST_HORIZON, half):
+        volumes = course.as_volumes(made.quantiles[..., 0], made.origin + 1)
+        medians[made.origin - origins.start] = volumes.T
+    return medians
+
+
+FORECASTS: dict[str, Callable[[Course], Floats]] = {
+    **{name: partial(scheme_forecasts, name) for name in SCHEMES},
+    "forecast": model_forecasts,
+}
+"""The policies that hedge, each with its inflows [month, lead, run]."""
+
+
+def _demand(course: Course) -> Policy:
+    return lambda month, storage: np.array(course.reservoir.demand[month % 12])
+
+
+def _dynamic(course: Course) -> Policy:
+    reservoir, model = course.reservoir, dynamic.planning_model(course.model)
+    demand = np.array(reservoir.demand)[np.array(course.months) % 12]
+    size = dynamic.plan_grid(reservoir).storage_count
+    curves = np.tile(demand[:, None, None], (1, len(course.records), size))
+    spans = {span.start - 1: span for span in _planning_spans(course)}
+    shocks = reference_shocks(dynamic.TRACE_MONTHS)
+    shocks = np.broadcast_to(shocks, (len(course.records), *shocks.shape))
+    for origin, state in replay.states(model, course.block, spans):
+        span = spans[origin]
+        if not (ready := model.ready(state)).any():
+            continue
+        traces = model.predict(state, dynamic.TRACE_MONTHS).traces(shocks)
+        traces = course.as_volumes(traces, span.start)
+        rows = slice(span.start - course.first_month, span.stop - course.first_month)
+        for run in np.flatnonzero(ready):
+            plan = dynamic.Plan.of(reservoir, span.start, traces[run])
+            curves[rows, run] = plan.curves(course.inflows[rows, run, None])[:, 0]
+    return dynamic.following(reservoir, course.first_month, curves)
+
+
+def _planning_spans(course: Course) -> list[range]:
+    """A plan is made afresh each year, or once the record has grown by a tenth if that is later."""
+    spans, start = [], course.first_month
+    while start < course.months.stop:
+        years = max((start - course.block.first_month) // 120, 1)
+        spans.append(range(start, start + 12 * years))
+        start = spans[-1].stop
+    return spans
+
+
+def _perfect(course: Course) -> Policy:
+    releases, months = np.zeros_like(course.inflows), np.array(course.months)
+    for run, inflows in enumerate(course.inflows.T):
+        seen = ~np.isnan(inflows)
+        releases[seen, run] = perfect_releases(
+            course.reservoir, course.full, months[seen], inflows[seen]
+        )
+    return lambda month, storage: releases[month - course.first_month]
+
+
+_PLANNERS = {"none": _demand, "dynamic": _dynamic, "perfect": _perfect}
+POLICIES = ("none", *FORECASTS, "dynamic", "perfect")
+
+
+def build_policy(name: str, course: Course, horizon: int = LONGEST_HORIZON) -> Policy:
+    if name in _PLANNERS:
+        return _PLANNERS[name](course)
+    return hedging(course.reservoir, course.first_month, FORECASTS[name](course)[:, :horizon])

@@ -1,0 +1,74 @@
+"""The weeks, months or years that a statistical topic studies."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from forebay_core.arrays import Floats, Ints
+from forebay_core.contract.description import Description, description
+from forebay_core.errors import RecordTooShortError
+from forebay_core.records.calendar import MONTH_NAMES, Step
+from forebay_core.records.record import Record
+from forebay_core.records.seasons import by_season
+from forebay_core.studies.options import DescribeOptions
+
+_PAPERS_LEVEL = 0.05
+
+
+@dataclass(frozen=True)
+class Seasonal:
+    record: Record
+    step: Step
+    first_year: int
+    values: Floats
+    """[year, season], NaN where missing."""
+
+    @property
+    def seasons(self) -> Ints:
+        return np.arange(1, self.values.shape[1] + 1)
+
+    def described(
+        self, title: str, summary: str, table: Mapping[str, Any], notes: Iterable[str] = ()
+    ) -> Description:
+        if self.step is Step.ANNUAL and (start := self.record.settings.year_start - 1):
+            months = f"{MONTH_NAMES[start]} to {MONTH_NAMES[start - 1]}"
+            notes = [f"A year runs from {months}, and is named for its end.", *notes]
+        return description(
+            self.record,
+            f"{title} of {self.step} flows",
+            summary,
+            {**table, "step": self.step.value},
+            [*self.record.notes(self.step), *notes],
+        )
+
+
+def chosen_step(record: Record, options: DescribeOptions) -> Step:
+    if options.step is not None:
+        return Step(options.step)
+    if record.months.periods.size or record.own_step is Step.DAILY:
+        return Step.MONTHLY
+    return record.own_step
+
+
+def seasonal_values(record: Record, options: DescribeOptions, fewest: int, what: str) -> Seasonal:
+    """Refused unless some season has `fewest` years."""
+    step = chosen_step(record, options)
+    table = by_season(record, step)
+    if (held := np.sum(~np.isnan(table.values), axis=0).max()) < fewest:
+        raise RecordTooShortError(
+            f'Site "{record.site}" has {held} year(s) of {step} values, and {what} need {fewest}. '
+            "Add more of its record."
+        )
+    return Seasonal(record, step, table.first_year, table.values)
+
+
+def significance_level(options: DescribeOptions) -> float:
+    """The option's own default is that of the search for periods."""
+    return options.level if "level" in options.model_fields_set else _PAPERS_LEVEL
+
+
+def columns_of(rows: Sequence[Mapping[str, Any]], names: Iterable[str]) -> dict[str, Any]:
+    """A cell that its row lacks is unknown."""
+    return {name: np.array([row.get(name) for row in rows], dtype=object) for name in names}
