@@ -11,7 +11,7 @@ from forebay_core.errors import InvalidInputError, UnavailableError
 from forebay_core.records.calendar import MONTH_NAMES, Step, format_dates, parse_dates, step_of
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
-from forebay_core.records.settings import SiteSettings
+from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_server.store.log import Head
 
 FLAG_LENGTH = 64
@@ -34,6 +34,7 @@ class Delivery:
     create_with: SiteSettings | None
     withdraw: dict[Step, Ints]
     feed: FeedMark | None
+    nameplates: tuple[Nameplate, ...]
 
 
 def deliveries(observations: Sequence[SiteObservations]) -> list[Delivery]:
@@ -105,6 +106,7 @@ def _delivery(site: str, parts: list[SiteObservations]) -> Delivery:
         next(iter(settings), None),
         periods_by_step([date for part in parts for date in part.withdraw]),
         parts[0].feed,
+        tuple(part.nameplate for part in parts if part.nameplate is not None),
     )
 
 

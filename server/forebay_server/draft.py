@@ -6,19 +6,20 @@ import numpy as np
 
 from forebay_core.arrays import Ints
 from forebay_core.contract.extent import check_extent
-from forebay_core.contract.requests import FeedMark
+from forebay_core.contract.requests import FeedMark, UpdateSiteRequest
 from forebay_core.contract.results import SiteChange
 from forebay_core.errors import SiteExistsError, SiteNotFoundError
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
-from forebay_core.records.settings import SiteSettings
+from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_server.admission import Delivery, check_feed_may_write, check_meaning_is_kept
 from forebay_server.live_sites import LiveSite, LiveSites
 from forebay_server.store.entries import (
     Created,
     Deleted,
     Entry,
+    Named,
     Observed,
     SettingsChanged,
     Withdrawn,
@@ -36,34 +37,32 @@ class Draft:
         self.sites: dict[str, LiveSite | None] = {}
         """Each site that the write has named; None if it does not exist."""
 
-    def create(self, site: str, settings: SiteSettings) -> LiveSite:
+    def create(self, site: str, settings: SiteSettings, nameplate: Nameplate | None = None) -> None:
+        """Creating a site again is harmless, unless that contradicts what it has."""
         live = self._find(site)
         if live is None:
             build_model(settings)
-            return self._append(LiveSite(Record(site), 0), Created(settings))
-        held = live.record.settings
-        if held != settings:
-            differences = "; ".join(
-                f"{name} is {value}, not {getattr(settings, name)}"
-                for name, value in held
-                if value != getattr(settings, name)
-            )
+            live = self._append(LiveSite(Record(site), 0), Created(settings))
+        asked = dict(settings) | _stated(nameplate)
+        held = dict(live.record.settings) | _stated(live.record.nameplate)
+        if differences := "; ".join(
+            f"{name} is {value}, not {asked[name]}"
+            for name, value in held.items()
+            if value != asked.get(name, value)
+        ):
             raise SiteExistsError(
                 f'Site "{site}" already exists, and its {differences:.300}. Update its settings, '
                 "or choose another id."
             )
-        return live
+        self._fill_in(site, nameplate)
 
-    def update(self, site: str, settings: SiteSettings) -> LiveSite:
-        live = self._existing(site)
-        if live.record.settings == settings:
-            return live
-        check_meaning_is_kept(live.record, settings)
-        build_model(settings)
-        return self._append(live, SettingsChanged(settings))
+    def update(self, request: UpdateSiteRequest) -> None:
+        held = self.existing(request.site).record
+        self._change_settings(request.site, request.applied_to(held.settings))
+        self._name(request.site, request.nameplate_after(held.nameplate))
 
     def delete(self, site: str) -> SiteChange:
-        values = self._existing(site).values
+        values = self.existing(site).values
         self.sites[site] = None
         return SiteChange(site=site, revision=self._log.append(site, Deleted()), withdrawn=values)
 
@@ -72,8 +71,10 @@ class Draft:
             self.create(delivery.site, delivery.create_with)
         if delivery.feed is not None:
             self._admit_feed(delivery, delivery.feed)
+        for nameplate in delivery.nameplates:
+            self._fill_in(delivery.site, nameplate)
         withdrawal = self.withdraw(delivery.site, delivery.withdraw)
-        before = live = self._existing(delivery.site)
+        before = live = self.existing(delivery.site)
         check_extent(delivery.site, (*map(live.record.given, Step), *delivery.series))
         sent = changed = 0
         for series in delivery.series:
@@ -95,7 +96,7 @@ class Draft:
         )
 
     def withdraw(self, site: str, periods: dict[Step, Ints]) -> SiteChange:
-        before = live = self._existing(site)
+        before = live = self.existing(site)
         for step, named in periods.items():
             held = named[np.isin(named, live.record.given(step).periods)]
             if held.size:
@@ -106,21 +107,35 @@ class Draft:
             site=site, revision=live.revision, withdrawn=withdrawn, unchanged=unchanged
         )
 
-    def settings(self, site: str) -> SiteSettings:
-        return self._existing(site).record.settings
-
     def head(self, site: str) -> Head:
         head = self._log.head(site)
         if head is None:
             raise site_not_found(site, self._log)
         return head
 
+    def _change_settings(self, site: str, settings: SiteSettings) -> None:
+        live = self.existing(site)
+        if live.record.settings != settings:
+            check_meaning_is_kept(live.record, settings)
+            build_model(settings)
+            self._append(live, SettingsChanged(settings))
+
+    def _name(self, site: str, nameplate: Nameplate) -> None:
+        live = self.existing(site)
+        if live.record.nameplate != nameplate:
+            self._append(live, Named(nameplate))
+
+    def _fill_in(self, site: str, offered: Nameplate | None) -> None:
+        if offered is not None:
+            held = self.existing(site).record.nameplate
+            self._name(site, offered.model_copy(update=_stated(held)))
+
     def _admit_feed(self, delivery: Delivery, feed: FeedMark) -> None:
-        site, live = delivery.site, self._existing(delivery.site)
+        site, live = delivery.site, self.existing(delivery.site)
         check_feed_may_write(feed, self.head(site), live.values > 0)
         if delivery.create_with is not None and (unit := delivery.create_with.unit):
             # A site without a unit takes the feed's, and one in another unit is refused.
-            self.update(site, live.record.settings.model_copy(update={"unit": unit}))
+            self._change_settings(site, live.record.settings.model_copy(update={"unit": unit}))
         self._log.mark(site, feed.name, feed.cursor)
 
     def _find(self, site: str) -> LiveSite | None:
@@ -129,7 +144,7 @@ class Draft:
             self.sites[site] = self._committed.at(head, self._log) if head else None
         return self.sites[site]
 
-    def _existing(self, site: str) -> LiveSite:
+    def existing(self, site: str) -> LiveSite:
         live = self._find(site)
         if live is None:
             raise site_not_found(site, self._log)
@@ -139,6 +154,10 @@ class Draft:
         site = live.record.site
         self.sites[site] = live = live.after([entry], self._log.append(site, entry))
         return live
+
+
+def _stated(nameplate: Nameplate | None) -> dict[str, object]:
+    return {name: value for name, value in nameplate or () if value not in ("", None)}
 
 
 def site_not_found(site: str, log: Reader) -> SiteNotFoundError:

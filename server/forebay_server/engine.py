@@ -34,7 +34,7 @@ from forebay_core.records.calendar import Step, format_month
 from forebay_server.admission import deliveries, periods_by_step
 from forebay_server.draft import Draft, site_not_found
 from forebay_server.live_sites import LiveSite, LiveSites
-from forebay_server.past import head_as_of, history_of, labelled, labelled_system
+from forebay_server.past import head_as_of, history_of
 from forebay_server.store.history import StoreWithHistory
 from forebay_server.store.log import Head, Receipt
 from forebay_server.watching import Watchers
@@ -60,23 +60,18 @@ class Engine:
         self._watchers = Watchers(self._with_head)
 
     def create_site(self, request: requests.CreateSiteRequest) -> Site:
-        return self._write(
-            request,
-            Site,
-            lambda draft: _summary(
-                draft.create(request.site, request.settings), draft.head(request.site)
-            ),
-        )
+        def create(draft: Draft) -> Site:
+            draft.create(request.site, request.settings, request.nameplate)
+            return _summary(draft.existing(request.site), draft.head(request.site))
+
+        return self._write(request, Site, create)
 
     def update_site(self, request: requests.UpdateSiteRequest) -> Site:
-        return self._write(
-            request,
-            Site,
-            lambda draft: _summary(
-                draft.update(request.site, request.applied_to(draft.settings(request.site))),
-                draft.head(request.site),
-            ),
-        )
+        def update(draft: Draft) -> Site:
+            draft.update(request)
+            return _summary(draft.existing(request.site), draft.head(request.site))
+
+        return self._write(request, Site, update)
 
     def get_site(self, request: requests.GetSiteRequest) -> Site:
         return _summary(*self._with_head(request.site, request.as_of))
@@ -143,7 +138,7 @@ class Engine:
     def watch(self, request: requests.WatchRequest) -> Iterator[Outlook]:
         for live in self._watchers.follow(request.forecast.site, request.after_revision):
             with suppress(RecordTooShortError):
-                yield self._live.answer(live, request.forecast, forecast)
+                yield self._answer_from(live, request.forecast, forecast)
 
     def disaggregate(self, request: requests.DisaggregateRequest) -> Outlook:
         return self._answer(request, disaggregate)
@@ -174,9 +169,19 @@ class Engine:
         self, request: Request, compute: Callable[[FittedSite, Request, int], Answer]
     ) -> Answer:
         live, _ = self._with_head(request.site, request.as_of)
-        if request.as_of is None:
-            return self._live.answer(live, request, compute)
-        return labelled(compute(live.fitted(), request, live.revision), request.as_of)
+        return self._answer_from(live, request, compute)
+
+    def _answer_from(
+        self,
+        live: LiveSite,
+        request: Request,
+        compute: Callable[[FittedSite, Request, int], Answer],
+    ) -> Answer:
+        def labelled() -> Answer:
+            answer = compute(live.fitted(), request, live.revision)
+            return _labelled(answer, live.record.nameplate.name, request.as_of)
+
+        return self._live.answer(live, request, labelled)
 
     def _answer_together(
         self,
@@ -186,16 +191,20 @@ class Engine:
     ) -> systems.SystemOutlook:
         asked, as_of = {one.site: one for one in sites}, sites[0].as_of
         moment = self._store.last_revision()
+        names: dict[str, str] = {}
 
         def plan_of(site: str) -> Plan:
             live, _ = self._with_head(site, as_of)
             if live.revision > moment:
                 # Written to since the call began. No site may see a write that another missed.
                 live, _ = self._with_head(site, AsOf(revision=moment))
+            names[site] = live.record.nameplate.name
             return plan(self._live.fitted(live), asked[site], live.revision)
 
         answer = system_outlook(request, plan_of)
-        return answer if as_of is None else labelled_system(answer, as_of)
+        outlooks = tuple(_labelled(one, names[one.site], as_of) for one in answer.outlooks)
+        total = None if answer.sum is None else _labelled(answer.sum, "", as_of)
+        return answer.model_copy(update={"outlooks": outlooks, "sum": total})
 
     def _with_head(self, site: str, as_of: AsOf | None = None) -> tuple[LiveSite, Head]:
         if as_of is not None:
@@ -250,6 +259,20 @@ class Engine:
         self._live.keep(live)
 
 
+def _labelled(answer: Answer, name: str, as_of: AsOf | None) -> Answer:
+    """The answer with its site's name, and with a warning if it was made from an old record."""
+    label: dict[str, object] = {"name": name}
+    if as_of is not None:
+        note = (
+            f"Recomputed by today's model from the record and settings as of {as_of}. It may "
+            "differ from what was answered then."
+        )
+        label |= {"recomputed": True, "notes": (note, *answer.notes)}
+    if isinstance(answer, Extrapolation):
+        label["routes"] = tuple(_labelled(route, name, as_of) for route in answer.routes)
+    return answer.model_copy(update=label)
+
+
 def _summary(live: LiveSite, head: Head) -> Site:
     record, span = live.record, live.record.span
     return Site(
@@ -264,4 +287,5 @@ def _summary(live: LiveSite, head: Head) -> Site:
         years=record.annual.periods.size,
         feed=head.feed,
         cursor=head.cursor,
+        **dict(record.nameplate),
     )

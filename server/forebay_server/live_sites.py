@@ -25,7 +25,6 @@ LARGEST_ANSWER_KEPT = 8_192
 
 _NO_MONTH = 2**31
 
-Request = TypeVar("Request", bound=Frozen)
 Answer = TypeVar("Answer", bound=ModelAnswer)
 
 
@@ -125,16 +124,12 @@ class LiveSites:
         self._weigh(live)
         return live
 
-    def answer(
-        self,
-        live: LiveSite,
-        request: Request,
-        compute: Callable[[FittedSite, Request, int], Answer],
-    ) -> Answer:
+    def answer(self, live: LiveSite, request: Frozen, compute: Callable[[], Answer]) -> Answer:
+        """The answer kept for this request, or else a new one."""
         answer: Answer | None = live.kept_answer(request)
         if answer is None:
             try:
-                answer = compute(live.fitted(), request, live.revision)
+                answer = compute()
                 live.keep_answer(request, answer)
             finally:
                 # Even a call that is refused may have given the site its filter.

@@ -2,22 +2,19 @@
 
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from forebay_core.cancellation import checkpoint
 from forebay_core.contract.as_of import AsOf, parse_time
-from forebay_core.contract.results import Extrapolation, History, ModelAnswer, ValueChange
-from forebay_core.contract.systems import SystemOutlook
+from forebay_core.contract.results import History, ValueChange
 from forebay_core.errors import InvalidInputError, SiteNotFoundError
 from forebay_core.records.calendar import Step, parse_dates, step_of
 from forebay_server.draft import site_not_found
 from forebay_server.store.entries import Created, Deleted, Observed, SettingsChanged, Withdrawn
 from forebay_server.store.history import LoggedEntry, StoreWithHistory
 from forebay_server.store.log import Head
-
-Answer = TypeVar("Answer", bound=ModelAnswer)
 
 
 def head_as_of(store: StoreWithHistory, site: str, as_of: AsOf) -> Head:
@@ -36,23 +33,6 @@ def head_as_of(store: StoreWithHistory, site: str, as_of: AsOf) -> Head:
     raise SiteNotFoundError(
         f'There was no site "{site}" as of {as_of}: it {reason}. Give another revision or time.'
     )
-
-
-def labelled(answer: Answer, as_of: AsOf) -> Answer:
-    note = (
-        f"Recomputed by today's model from the record and settings as of {as_of}. It may differ "
-        "from what was answered then."
-    )
-    label: dict[str, Any] = {"recomputed": True, "notes": (note, *answer.notes)}
-    if isinstance(answer, Extrapolation):
-        label["routes"] = tuple(labelled(route, as_of) for route in answer.routes)
-    return answer.model_copy(update=label)
-
-
-def labelled_system(answer: SystemOutlook, as_of: AsOf) -> SystemOutlook:
-    outlooks = tuple(labelled(outlook, as_of) for outlook in answer.outlooks)
-    total = None if answer.sum is None else labelled(answer.sum, as_of)
-    return answer.model_copy(update={"outlooks": outlooks, "sum": total})
 
 
 def history_of(store: StoreWithHistory, site: str, date: str) -> History:

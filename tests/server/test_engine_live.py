@@ -135,7 +135,7 @@ def test_only_small_answers_are_kept_and_only_for_their_revision(start):
 def test_the_site_least_recently_used_makes_room(start, rebuilt, monkeypatch, bound):
     sample = live_sites.LiveSite(record_of(FLOWS), 1)
     request = requests.ForecastRequest(site="river", months=1)
-    live_sites.LiveSites().answer(sample, request, forecast)
+    live_sites.LiveSites().answer(sample, request, lambda: forecast(sample.fitted(), request, 1))
     rebuilt.clear()
     monkeypatch.setattr(live_sites, bound, 2.5 * (1 if "SITES" in bound else sample.bytes_held()))
     engine = start()

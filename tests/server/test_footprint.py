@@ -8,7 +8,7 @@ from forebay_core.contract.requests import ForecastRequest
 from forebay_core.forecasting.models.registry import MODELS
 from forebay_core.forecasting.outlooks.forecast import forecast
 from forebay_server.footprint import footprint
-from forebay_server.live_sites import LiveSite, LiveSites
+from forebay_server.live_sites import LiveSite
 from tests.rivers import record_of, simulated_flows
 
 
@@ -20,7 +20,9 @@ def test_a_site_is_counted_as_about_the_memory_that_dropping_it_frees(model, gap
     tracemalloc.start()
     try:
         live = LiveSite(record_of(flows, model=model), 1)
-        LiveSites().answer(live, ForecastRequest(site="river"), forecast)
+        request = ForecastRequest(site="river")
+        live.keep_answer(request, forecast(live.fitted(), request, 1))
+        del request
         counted = live.bytes_held()
         gc.collect(0)
         before = tracemalloc.get_traced_memory()[0]

@@ -8,10 +8,12 @@ from forebay_core.errors import UnavailableError
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
+from forebay_core.records.settings import Nameplate
 
 
 def whole_record(service: Service, held: Site, as_of: When) -> Record:
-    record = Record(held.site, held.settings, revision=held.revision)
+    nameplate = Nameplate(**{name: getattr(held, name) for name in Nameplate.model_fields})
+    record = Record(held.site, held.settings, revision=held.revision, nameplate=nameplate)
     counts = {
         Step.DAILY: held.days,
         Step.WEEKLY: held.weeks,

@@ -36,7 +36,9 @@ def parts_of(record: Record) -> list[SiteObservations]:
         for row in range(0, series.periods.size, _BATCH_OBSERVATIONS)
     ]
     return [
-        SiteObservations(site=record.site, series=piece, create_with=record.settings)
+        SiteObservations(
+            site=record.site, series=piece, create_with=record.settings, nameplate=record.nameplate
+        )
         for piece in pieces or [record.monthly]
     ]
 

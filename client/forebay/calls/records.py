@@ -21,7 +21,7 @@ from forebay_core.contract.results import (
 from forebay_core.errors import SiteNotFoundError
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
-from forebay_core.records.settings import SenSettings, SiteSettings
+from forebay_core.records.settings import Nameplate, SenSettings, SiteSettings
 
 
 class RecordCalls(Calls):
@@ -35,6 +35,10 @@ class RecordCalls(Calls):
         allow_negative: bool | None = None,
         min_day_share: float | None = None,
         sen: SenSettings | Mapping[str, Any] | None = None,
+        name: str = "",
+        river: str = "",
+        latitude: float | None = None,
+        longitude: float | None = None,
         request_id: str | None = None,
         source: str = "",
     ) -> Site:
@@ -47,17 +51,24 @@ class RecordCalls(Calls):
             "min_day_share": min_day_share,
             "sen": sen,
         }
-        chosen = {name: value for name, value in settings.items() if value is not None}
+        chosen = {key: value for key, value in settings.items() if value is not None}
+        nameplate = Nameplate(name=name, river=river, latitude=latitude, longitude=longitude)
         return self._service.create_site(
             requests.CreateSiteRequest(
-                site=site, settings=SiteSettings(**chosen), **writes.stamp(request_id, source)
+                site=site,
+                settings=SiteSettings(**chosen),
+                nameplate=nameplate,
+                **writes.stamp(request_id, source),
             )
         )
 
     def update_site(
         self, site: str, *, request_id: str | None = None, source: str = "", **settings: Any
     ) -> Site:
-        """Change the named settings, and keep the others. A unit, once set, cannot change."""
+        """Change what is named, as in `create_site`, and keep the rest.
+
+        None clears a name, a river or a coordinate. A unit, once set, cannot change.
+        """
         if not settings:
             return self.site(site)
         return self._service.update_site(writes.update(site, settings, request_id, source))

@@ -7,7 +7,7 @@ from uuid import uuid4
 from forebay.calls.observations import Flags, Values, to_series
 from forebay_core.contract.requests import ObserveRequest, SiteObservations, UpdateSiteRequest
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.settings import SiteSettings
+from forebay_core.records.settings import Nameplate, SiteSettings
 
 
 def stamp(request_id: str | None, source: str) -> dict[str, Any]:
@@ -35,10 +35,17 @@ def update(
     site: str, changes: Mapping[str, Any], request_id: str | None, source: str
 ) -> UpdateSiteRequest:
     """Only the named settings are sent, so another caller's change to the rest is not undone."""
-    settings, only = SiteSettings(**changes), list(changes)
+    own, only = dict(changes), list(changes)
+    plate = {name: own.pop(name) for name in Nameplate.model_fields if name in own}
+    settings = SiteSettings(**own)
+    nameplate = Nameplate(**{name: value for name, value in plate.items() if value is not None})
     if isinstance(sen := changes.get("sen"), Mapping) and sen:
         only.remove("sen")
         only += [f"sen.{name}" for name in sen]
     return UpdateSiteRequest(
-        site=site, settings=settings, only=tuple(only), **stamp(request_id, source)
+        site=site,
+        settings=settings,
+        nameplate=nameplate,
+        only=tuple(only),
+        **stamp(request_id, source),
     )

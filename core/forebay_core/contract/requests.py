@@ -20,7 +20,7 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
 from forebay_core.records.calendar import Step, first_month_of, parse_dates, parse_month, step_of
 from forebay_core.records.series import Series
-from forebay_core.records.settings import MethodSettings, SenSettings, SiteSettings
+from forebay_core.records.settings import MethodSettings, Nameplate, SenSettings, SiteSettings
 
 DEFAULT_QUANTILES = (0.1, 0.5, 0.9)
 REFERENCE = "mean"
@@ -59,17 +59,20 @@ class WriteRequest(Frozen):
 class CreateSiteRequest(WriteRequest):
     site: SiteId
     settings: SiteSettings = Field(default_factory=SiteSettings)
+    nameplate: Nameplate | None = None
 
 
 class UpdateSiteRequest(WriteRequest):
     site: SiteId
     settings: SiteSettings
     only: tuple[Label, ...] = ()
-    """The settings to change, such as "model" or "sen.drift". Empty: all are replaced."""
+    """What to change, such as "model", "sen.drift" or "name". Empty: all that is given."""
+    nameplate: Nameplate | None = None
 
     @model_validator(mode="after")
     def _names_settings(self) -> Self:
         known = [*SiteSettings.model_fields, *(f"sen.{name}" for name in SenSettings.model_fields)]
+        known += Nameplate.model_fields
         for name in self.only:
             if name not in known:
                 raise InvalidInputError(
@@ -83,6 +86,12 @@ class UpdateSiteRequest(WriteRequest):
         sen = {name: value for name, value in self.settings.sen if f"sen.{name}" in self.only}
         own = {name: value for name, value in self.settings if name in self.only}
         return held.model_copy(update={"sen": held.sen.model_copy(update=sen)} | own)
+
+    def nameplate_after(self, held: Nameplate) -> Nameplate:
+        if not self.only:
+            return self.nameplate or held
+        given = self.nameplate or Nameplate()
+        return held.model_copy(update={name: value for name, value in given if name in self.only})
 
 
 class DeleteSiteRequest(WriteRequest):
@@ -110,6 +119,8 @@ class SiteObservations(Frozen):
     """Years, months or days to take back, before the series is added."""
     feed: FeedMark | None = None
     """Without one, this is a manual change, and the site keeps its feed."""
+    nameplate: Nameplate | None = None
+    """Fills in only what the site lacks, so a name set by hand is never overwritten."""
 
 
 class ObserveRequest(WriteRequest):

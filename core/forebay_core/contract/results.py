@@ -36,6 +36,10 @@ class Site(Frozen):
     """The feed that keeps the site current, if any."""
     cursor: str = ""
     """How far that feed has read, in its own terms."""
+    name: str = ""
+    river: str = ""
+    latitude: float | None = None
+    longitude: float | None = None
 
 
 class SitePage(Frozen):
@@ -130,6 +134,8 @@ class ModelAnswer(Frozen):
     notes: tuple[str, ...] = ()
     recomputed: bool = False
     """Made by today's model from an earlier record, so perhaps not what was answered then."""
+    name: str = ""
+    """What people call the site, if it has a name."""
 
 
 class SpanTotal(Frozen):

@@ -134,7 +134,7 @@ class SpanTotal(_message.Message):
     def __init__(self, first: _Optional[str] = ..., last: _Optional[str] = ..., observed: _Optional[float] = ..., mean: _Optional[float] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[_Iterable[float]] = ..., percent_of_mean: _Optional[float] = ..., percent_of_median: _Optional[float] = ...) -> None: ...
 
 class Outlook(_message.Message):
-    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "dates", "leads", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "totals", "recomputed")
+    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "dates", "leads", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "totals", "recomputed", "name")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
@@ -152,6 +152,7 @@ class Outlook(_message.Message):
     PERCENT_OF_MEDIAN_FIELD_NUMBER: _ClassVar[int]
     TOTALS_FIELD_NUMBER: _ClassVar[int]
     RECOMPUTED_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     model: str
@@ -169,7 +170,8 @@ class Outlook(_message.Message):
     percent_of_median: _containers.RepeatedScalarFieldContainer[float]
     totals: _containers.RepeatedCompositeFieldContainer[SpanTotal]
     recomputed: bool
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., dates: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., mean: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Union[Matrix, _Mapping]] = ..., members: _Optional[_Union[Matrix, _Mapping]] = ..., percent_of_mean: _Optional[_Iterable[float]] = ..., percent_of_median: _Optional[_Iterable[float]] = ..., totals: _Optional[_Iterable[_Union[SpanTotal, _Mapping]]] = ..., recomputed: _Optional[bool] = ...) -> None: ...
+    name: str
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., dates: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., mean: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Union[Matrix, _Mapping]] = ..., members: _Optional[_Union[Matrix, _Mapping]] = ..., percent_of_mean: _Optional[_Iterable[float]] = ..., percent_of_median: _Optional[_Iterable[float]] = ..., totals: _Optional[_Iterable[_Union[SpanTotal, _Mapping]]] = ..., recomputed: _Optional[bool] = ..., name: _Optional[str] = ...) -> None: ...
 
 class InspectRequest(_message.Message):
     __slots__ = ("site", "model", "origin", "as_of")
@@ -184,7 +186,7 @@ class InspectRequest(_message.Message):
     def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ...) -> None: ...
 
 class Inspection(_message.Message):
-    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "space", "months", "transition", "noise", "spectral_radius", "years", "prior_trace", "posterior_trace", "innovations", "standardised_innovations", "autocorrelations", "whiteness_p_value", "recomputed")
+    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "space", "months", "transition", "noise", "spectral_radius", "years", "prior_trace", "posterior_trace", "innovations", "standardised_innovations", "autocorrelations", "whiteness_p_value", "recomputed", "name")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
@@ -205,6 +207,7 @@ class Inspection(_message.Message):
     AUTOCORRELATIONS_FIELD_NUMBER: _ClassVar[int]
     WHITENESS_P_VALUE_FIELD_NUMBER: _ClassVar[int]
     RECOMPUTED_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     model: str
@@ -225,7 +228,8 @@ class Inspection(_message.Message):
     autocorrelations: _containers.RepeatedScalarFieldContainer[float]
     whiteness_p_value: float
     recomputed: bool
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., space: _Optional[str] = ..., months: _Optional[_Iterable[str]] = ..., transition: _Optional[_Union[Matrix, _Mapping]] = ..., noise: _Optional[_Union[Matrix, _Mapping]] = ..., spectral_radius: _Optional[float] = ..., years: _Optional[_Iterable[int]] = ..., prior_trace: _Optional[_Iterable[float]] = ..., posterior_trace: _Optional[_Iterable[float]] = ..., innovations: _Optional[_Iterable[float]] = ..., standardised_innovations: _Optional[_Iterable[float]] = ..., autocorrelations: _Optional[_Iterable[float]] = ..., whiteness_p_value: _Optional[float] = ..., recomputed: _Optional[bool] = ...) -> None: ...
+    name: str
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., space: _Optional[str] = ..., months: _Optional[_Iterable[str]] = ..., transition: _Optional[_Union[Matrix, _Mapping]] = ..., noise: _Optional[_Union[Matrix, _Mapping]] = ..., spectral_radius: _Optional[float] = ..., years: _Optional[_Iterable[int]] = ..., prior_trace: _Optional[_Iterable[float]] = ..., posterior_trace: _Optional[_Iterable[float]] = ..., innovations: _Optional[_Iterable[float]] = ..., standardised_innovations: _Optional[_Iterable[float]] = ..., autocorrelations: _Optional[_Iterable[float]] = ..., whiteness_p_value: _Optional[float] = ..., recomputed: _Optional[bool] = ..., name: _Optional[str] = ...) -> None: ...
 
 class MethodSettings(_message.Message):
     __slots__ = ("trend", "smoothing", "period_test", "level", "periods", "order", "fit")
@@ -292,7 +296,7 @@ class AnnualSkill(_message.Message):
     def __init__(self, lead: _Optional[_Iterable[int]] = ..., count: _Optional[_Iterable[int]] = ..., rmse: _Optional[_Iterable[float]] = ..., rmse_ratio: _Optional[_Iterable[float]] = ..., skill: _Optional[_Iterable[float]] = ..., skill_low: _Optional[_Iterable[float]] = ..., skill_high: _Optional[_Iterable[float]] = ..., coverage: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Extrapolation(_message.Message):
-    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "subject", "description", "dates", "first_months", "last_months", "leads", "mean", "levels", "quantiles", "scores", "routes", "recomputed")
+    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "subject", "description", "dates", "first_months", "last_months", "leads", "mean", "levels", "quantiles", "scores", "routes", "recomputed", "name")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
@@ -312,6 +316,7 @@ class Extrapolation(_message.Message):
     SCORES_FIELD_NUMBER: _ClassVar[int]
     ROUTES_FIELD_NUMBER: _ClassVar[int]
     RECOMPUTED_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     model: str
@@ -331,4 +336,5 @@ class Extrapolation(_message.Message):
     scores: AnnualSkill
     routes: _containers.RepeatedCompositeFieldContainer[Extrapolation]
     recomputed: bool
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., subject: _Optional[str] = ..., description: _Optional[str] = ..., dates: _Optional[_Iterable[str]] = ..., first_months: _Optional[_Iterable[str]] = ..., last_months: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., mean: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Union[Matrix, _Mapping]] = ..., scores: _Optional[_Union[AnnualSkill, _Mapping]] = ..., routes: _Optional[_Iterable[_Union[Extrapolation, _Mapping]]] = ..., recomputed: _Optional[bool] = ...) -> None: ...
+    name: str
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., subject: _Optional[str] = ..., description: _Optional[str] = ..., dates: _Optional[_Iterable[str]] = ..., first_months: _Optional[_Iterable[str]] = ..., last_months: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., mean: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Union[Matrix, _Mapping]] = ..., scores: _Optional[_Union[AnnualSkill, _Mapping]] = ..., routes: _Optional[_Iterable[_Union[Extrapolation, _Mapping]]] = ..., recomputed: _Optional[bool] = ..., name: _Optional[str] = ...) -> None: ...

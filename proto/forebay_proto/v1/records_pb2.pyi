@@ -56,8 +56,20 @@ class SiteSettings(_message.Message):
     sen: SenSettings
     def __init__(self, unit: _Optional[str] = ..., model: _Optional[str] = ..., year_start: _Optional[int] = ..., allow_negative: _Optional[bool] = ..., min_day_share: _Optional[float] = ..., sen: _Optional[_Union[SenSettings, _Mapping]] = ...) -> None: ...
 
+class Nameplate(_message.Message):
+    __slots__ = ("name", "river", "latitude", "longitude")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    RIVER_FIELD_NUMBER: _ClassVar[int]
+    LATITUDE_FIELD_NUMBER: _ClassVar[int]
+    LONGITUDE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    river: str
+    latitude: float
+    longitude: float
+    def __init__(self, name: _Optional[str] = ..., river: _Optional[str] = ..., latitude: _Optional[float] = ..., longitude: _Optional[float] = ...) -> None: ...
+
 class Site(_message.Message):
-    __slots__ = ("site", "revision", "settings", "first", "last", "days", "months", "years", "feed", "cursor", "weeks")
+    __slots__ = ("site", "revision", "settings", "first", "last", "days", "months", "years", "feed", "cursor", "weeks", "name", "river", "latitude", "longitude")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
@@ -69,6 +81,10 @@ class Site(_message.Message):
     FEED_FIELD_NUMBER: _ClassVar[int]
     CURSOR_FIELD_NUMBER: _ClassVar[int]
     WEEKS_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    RIVER_FIELD_NUMBER: _ClassVar[int]
+    LATITUDE_FIELD_NUMBER: _ClassVar[int]
+    LONGITUDE_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     settings: SiteSettings
@@ -80,33 +96,41 @@ class Site(_message.Message):
     feed: str
     cursor: str
     weeks: int
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., settings: _Optional[_Union[SiteSettings, _Mapping]] = ..., first: _Optional[str] = ..., last: _Optional[str] = ..., days: _Optional[int] = ..., months: _Optional[int] = ..., years: _Optional[int] = ..., feed: _Optional[str] = ..., cursor: _Optional[str] = ..., weeks: _Optional[int] = ...) -> None: ...
+    name: str
+    river: str
+    latitude: float
+    longitude: float
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., settings: _Optional[_Union[SiteSettings, _Mapping]] = ..., first: _Optional[str] = ..., last: _Optional[str] = ..., days: _Optional[int] = ..., months: _Optional[int] = ..., years: _Optional[int] = ..., feed: _Optional[str] = ..., cursor: _Optional[str] = ..., weeks: _Optional[int] = ..., name: _Optional[str] = ..., river: _Optional[str] = ..., latitude: _Optional[float] = ..., longitude: _Optional[float] = ...) -> None: ...
 
 class CreateSiteRequest(_message.Message):
-    __slots__ = ("site", "settings", "request_id", "source")
+    __slots__ = ("site", "settings", "request_id", "source", "nameplate")
     SITE_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
+    NAMEPLATE_FIELD_NUMBER: _ClassVar[int]
     site: str
     settings: SiteSettings
     request_id: str
     source: str
-    def __init__(self, site: _Optional[str] = ..., settings: _Optional[_Union[SiteSettings, _Mapping]] = ..., request_id: _Optional[str] = ..., source: _Optional[str] = ...) -> None: ...
+    nameplate: Nameplate
+    def __init__(self, site: _Optional[str] = ..., settings: _Optional[_Union[SiteSettings, _Mapping]] = ..., request_id: _Optional[str] = ..., source: _Optional[str] = ..., nameplate: _Optional[_Union[Nameplate, _Mapping]] = ...) -> None: ...
 
 class UpdateSiteRequest(_message.Message):
-    __slots__ = ("site", "settings", "request_id", "source", "only")
+    __slots__ = ("site", "settings", "request_id", "source", "only", "nameplate")
     SITE_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     ONLY_FIELD_NUMBER: _ClassVar[int]
+    NAMEPLATE_FIELD_NUMBER: _ClassVar[int]
     site: str
     settings: SiteSettings
     request_id: str
     source: str
     only: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, site: _Optional[str] = ..., settings: _Optional[_Union[SiteSettings, _Mapping]] = ..., request_id: _Optional[str] = ..., source: _Optional[str] = ..., only: _Optional[_Iterable[str]] = ...) -> None: ...
+    nameplate: Nameplate
+    def __init__(self, site: _Optional[str] = ..., settings: _Optional[_Union[SiteSettings, _Mapping]] = ..., request_id: _Optional[str] = ..., source: _Optional[str] = ..., only: _Optional[_Iterable[str]] = ..., nameplate: _Optional[_Union[Nameplate, _Mapping]] = ...) -> None: ...
 
 class GetSiteRequest(_message.Message):
     __slots__ = ("site", "as_of")
@@ -157,18 +181,20 @@ class FeedMark(_message.Message):
     def __init__(self, name: _Optional[str] = ..., cursor: _Optional[str] = ..., after: _Optional[str] = ..., take_over: _Optional[bool] = ...) -> None: ...
 
 class SiteObservations(_message.Message):
-    __slots__ = ("site", "series", "create_with", "withdraw", "feed")
+    __slots__ = ("site", "series", "create_with", "withdraw", "feed", "nameplate")
     SITE_FIELD_NUMBER: _ClassVar[int]
     SERIES_FIELD_NUMBER: _ClassVar[int]
     CREATE_WITH_FIELD_NUMBER: _ClassVar[int]
     WITHDRAW_FIELD_NUMBER: _ClassVar[int]
     FEED_FIELD_NUMBER: _ClassVar[int]
+    NAMEPLATE_FIELD_NUMBER: _ClassVar[int]
     site: str
     series: Series
     create_with: SiteSettings
     withdraw: _containers.RepeatedScalarFieldContainer[str]
     feed: FeedMark
-    def __init__(self, site: _Optional[str] = ..., series: _Optional[_Union[Series, _Mapping]] = ..., create_with: _Optional[_Union[SiteSettings, _Mapping]] = ..., withdraw: _Optional[_Iterable[str]] = ..., feed: _Optional[_Union[FeedMark, _Mapping]] = ...) -> None: ...
+    nameplate: Nameplate
+    def __init__(self, site: _Optional[str] = ..., series: _Optional[_Union[Series, _Mapping]] = ..., create_with: _Optional[_Union[SiteSettings, _Mapping]] = ..., withdraw: _Optional[_Iterable[str]] = ..., feed: _Optional[_Union[FeedMark, _Mapping]] = ..., nameplate: _Optional[_Union[Nameplate, _Mapping]] = ...) -> None: ...
 
 class ObserveRequest(_message.Message):
     __slots__ = ("observations", "request_id", "source")

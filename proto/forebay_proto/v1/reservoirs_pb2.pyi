@@ -49,7 +49,7 @@ class AdviseRequest(_message.Message):
     def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., reservoir: _Optional[_Union[Reservoir, _Mapping]] = ..., storage: _Optional[float] = ..., quantiles: _Optional[_Iterable[float]] = ..., given: _Optional[_Iterable[_Union[_outlooks_pb2.Given, _Mapping]]] = ...) -> None: ...
 
 class Advice(_message.Message):
-    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "recomputed", "storage", "dates", "leads", "releases", "demand", "capacity", "levels", "storage_quantiles", "shortage_chance", "deep_shortage_chance", "spill_chance", "dead_storage")
+    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "recomputed", "storage", "dates", "leads", "releases", "demand", "capacity", "levels", "storage_quantiles", "shortage_chance", "deep_shortage_chance", "spill_chance", "dead_storage", "name")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
@@ -70,6 +70,7 @@ class Advice(_message.Message):
     DEEP_SHORTAGE_CHANCE_FIELD_NUMBER: _ClassVar[int]
     SPILL_CHANCE_FIELD_NUMBER: _ClassVar[int]
     DEAD_STORAGE_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     model: str
@@ -90,4 +91,5 @@ class Advice(_message.Message):
     deep_shortage_chance: _containers.RepeatedScalarFieldContainer[float]
     spill_chance: _containers.RepeatedScalarFieldContainer[float]
     dead_storage: float
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., recomputed: _Optional[bool] = ..., storage: _Optional[float] = ..., dates: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., releases: _Optional[_Iterable[float]] = ..., demand: _Optional[_Iterable[float]] = ..., capacity: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., storage_quantiles: _Optional[_Union[_outlooks_pb2.Matrix, _Mapping]] = ..., shortage_chance: _Optional[_Iterable[float]] = ..., deep_shortage_chance: _Optional[_Iterable[float]] = ..., spill_chance: _Optional[_Iterable[float]] = ..., dead_storage: _Optional[float] = ...) -> None: ...
+    name: str
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., recomputed: _Optional[bool] = ..., storage: _Optional[float] = ..., dates: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., releases: _Optional[_Iterable[float]] = ..., demand: _Optional[_Iterable[float]] = ..., capacity: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., storage_quantiles: _Optional[_Union[_outlooks_pb2.Matrix, _Mapping]] = ..., shortage_chance: _Optional[_Iterable[float]] = ..., deep_shortage_chance: _Optional[_Iterable[float]] = ..., spill_chance: _Optional[_Iterable[float]] = ..., dead_storage: _Optional[float] = ..., name: _Optional[str] = ...) -> None: ...

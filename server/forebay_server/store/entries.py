@@ -11,7 +11,7 @@ from forebay_core.arrays import Ints
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series, trusted_series
-from forebay_core.records.settings import SiteSettings
+from forebay_core.records.settings import Nameplate, SiteSettings
 
 _PERIOD = np.dtype("<i4")
 _FLOW = np.dtype("<f8")
@@ -26,6 +26,11 @@ class Created:
 @dataclass(frozen=True)
 class SettingsChanged:
     settings: SiteSettings
+
+
+@dataclass(frozen=True)
+class Named:
+    nameplate: Nameplate
 
 
 @dataclass(frozen=True)
@@ -52,11 +57,12 @@ class Deleted:
     pass
 
 
-Entry = Created | SettingsChanged | Observed | Withdrawn | Deleted
+Entry = Created | SettingsChanged | Named | Observed | Withdrawn | Deleted
 
 _KINDS = {
     Created: "created",
     SettingsChanged: "settings",
+    Named: "named",
     Observed: "observed",
     Withdrawn: "withdrawn",
     Deleted: "deleted",
@@ -68,6 +74,8 @@ def pack(entry: Entry) -> dict[str, Any]:
     row: dict[str, Any] = dict.fromkeys(COLUMNS) | {"kind": _KINDS[type(entry)]}
     if isinstance(entry, Created | SettingsChanged):
         row["settings"] = entry.settings.model_dump_json()
+    if isinstance(entry, Named):
+        row["settings"] = entry.nameplate.model_dump_json()
     if isinstance(entry, Observed | Withdrawn):
         row["step"] = entry.step.value
         row["periods"] = entry.periods.astype(_PERIOD).tobytes()
@@ -83,6 +91,8 @@ def unpack(
     """The entry of a row's `COLUMNS`, of which those that its kind does not use are null."""
     if kind == "deleted":
         return Deleted()
+    if kind == "named":
+        return Named(Nameplate(**json.loads(settings)))
     if kind in ("created", "settings"):
         parsed = SiteSettings(**json.loads(settings))
         return Created(parsed) if kind == "created" else SettingsChanged(parsed)
@@ -100,6 +110,8 @@ def replay(record: Record, entries: Sequence[Entry]) -> Record:
     for entry in entries:
         if isinstance(entry, Created | SettingsChanged):
             record = replace(record, settings=entry.settings)
+        elif isinstance(entry, Named):
+            record = replace(record, nameplate=entry.nameplate)
         elif isinstance(entry, Observed | Withdrawn):
             by_step.setdefault(entry.step, []).append(entry)
     for step, run in by_step.items():

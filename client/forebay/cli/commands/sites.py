@@ -1,6 +1,8 @@
 """`forebay sites`"""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import wraps
+from typing import Any
 
 import click
 from click.core import ParameterSource
@@ -16,9 +18,25 @@ from forebay_core.contract.requests import check_site_id
 from forebay_core.contract.results import Site
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import MONTH_NAMES
-from forebay_core.records.settings import SiteSettings
+from forebay_core.records.settings import Nameplate, SiteSettings
 
 _NEGATIVE_FORECASTS = {True: "yes", False: "no", None: "only if over 1% of the months are"}
+
+
+def _nameplate_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give the command a `nameplate`, whose `model_fields_set` holds the options given."""
+
+    @click.option("--name", help="What people call the site, shown in tables and on pages.")
+    @click.option("--river", help="The river that it is on.")
+    @click.option("--latitude", type=float, metavar="DEGREES", help="Negative in the south.")
+    @click.option("--longitude", type=float, metavar="DEGREES", help="Negative in the west.")
+    @wraps(command)
+    def with_nameplate(**options: Any) -> None:
+        given = {name: options.pop(name) for name in Nameplate.model_fields}
+        stated = {name: value for name, value in given.items() if value is not None}
+        command(nameplate=Nameplate(**stated), **options)
+
+    return with_nameplate
 
 
 @click.group(invoke_without_command=True)
@@ -43,11 +61,12 @@ def sites(store: Store, sites: tuple[str, ...], output: Output) -> None:
 @click.argument("site")
 @store_options
 @settings_options
-def create(site: str, store: Store, changes: SettingChanges) -> None:
+@_nameplate_options
+def create(site: str, store: Store, changes: SettingChanges, nameplate: Nameplate) -> None:
     """Create a site, and the database if need be."""
     check_site_id(site)
     settings = changes.for_new_site()
-    created = store.connect(create=True).create_site(site, **dict(settings))
+    created = store.connect(create=True).create_site(site, **dict(settings), **dict(nameplate))
     click.echo(f'Site "{site}" is ready, at revision {created.revision}.')
 
 
@@ -55,11 +74,13 @@ def create(site: str, store: Store, changes: SettingChanges) -> None:
 @click.argument("site")
 @store_options
 @settings_options
-def set_settings(site: str, store: Store, changes: SettingChanges) -> None:
-    """Change some of a site's settings, and keep the rest."""
-    if not changes.named:
+@_nameplate_options
+def set_settings(site: str, store: Store, changes: SettingChanges, nameplate: Nameplate) -> None:
+    """Change a site's name, place or settings, and keep the rest."""
+    captions = nameplate.model_dump(exclude_unset=True)
+    if not changes.named and not captions:
         raise InvalidInputError("Name a setting to change, as in --unit m3/s.")
-    updated = store.connect().update_site(site, **changes.nested())
+    updated = store.connect().update_site(site, **changes.nested(), **captions)
     click.echo(f'Site "{site}" has those settings, at revision {updated.revision}.')
 
 
@@ -86,10 +107,11 @@ def withdraw(site: str, dates: tuple[str, ...], store: Store) -> None:
 
 def _rows(found: Sequence[Site]) -> Columns:
     settings = [_settings_cells(site.settings) for site in found]
-    own = [name for name in Site.model_fields if name not in ("settings", "cursor")]
+    own = ("site", "revision", "first", "last", "days", "weeks", "months", "years", "feed")
     return {
         **{name: [getattr(site, name) for site in found] for name in own},
         **{name: [cells[name] for cells in settings] for name in flat_settings(SiteSettings())},
+        **{name: [getattr(site, name) for site in found] for name in Nameplate.model_fields},
     }
 
 
@@ -101,9 +123,14 @@ def _listing(found: Sequence[Site]) -> Iterator[Table]:
     if not found:
         note("There are no sites yet. Add some with `forebay load`.")
         return
+    captions = {
+        "name": [site.name for site in found],
+        "river": [site.river for site in found],
+    }
     yield Table(
         columns=[
             Column("site", [site.site for site in found], is_text=True),
+            *(Column(name, cells, is_text=True) for name, cells in captions.items() if any(cells)),
             Column("unit", [site.settings.unit or "-" for site in found], is_text=True),
             Column("model", [site.settings.model for site in found], is_text=True),
             Column("year\nstart", [_year_start(site)[:3] for site in found], is_text=True),
@@ -120,6 +147,11 @@ def _description(site: Site) -> Table:
     settings = site.settings
     weights = ",".join(f"{weight:g}" for weight in settings.sen.weights)
     facts = {
+        **{
+            name: str(value)
+            for name in Nameplate.model_fields
+            if (value := getattr(site, name)) not in ("", None)
+        },
         "record": f"{site.first} to {site.last}" if site.first else "empty",
         "days held": f"{site.days:,}",
         "weeks held": f"{site.weeks:,}",
