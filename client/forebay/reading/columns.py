@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from forebay.reading import headings
 from forebay.reading.dates import looks_like_date
@@ -36,6 +36,8 @@ class Columns:
     """Of the month in which each row's year starts."""
     wide: tuple[int, ...] = ()
     """Flow columns whose headings are their sites. `flow` is then the first of them."""
+    nameplate: dict[str, int] = field(default_factory=dict)
+    """The columns of the site's name, river, latitude and longitude, by those words."""
 
     @property
     def flows(self) -> tuple[int, ...]:
@@ -75,16 +77,19 @@ def find_columns(source: Source, header: Header, options: ReadOptions = ReadOpti
     flows = tuple(dict.fromkeys(chosen)) or _flow_columns(source, header, free, sample, found)
     if len({*flows, *found.values()}) < len(flows) + len(found):
         raise source.error("one column is named for two roles. Name it once.", header.line)
-    unused = [
-        header.names[place]
+    spare = {
+        place: bare[place]
         for place in free
         if place not in flows and not ("first_month" in found and bare[place] == "last")
-    ]
-    if unused:
+    }
+    # Only spare columns can describe a site, and a table with a column a site has no one site.
+    nameplate = headings.nameplate_places(spare) if "site" in found or len(flows) == 1 else {}
+    if unused := [header.names[place] for place in spare if place not in nameplate.values()]:
         source.notes.append(f"Columns not used ({len(unused)}): {listed(unused)}.")
     name = header.names[flows[0]]
     names_site = not ("site" in found or headings.says_flow(name) or headings.is_general(name))
-    return Columns(flow=flows[0], wide=flows if names_site or len(flows) > 1 else (), **found)
+    wide = flows if names_site or len(flows) > 1 else ()
+    return Columns(flow=flows[0], wide=wide, nameplate=nameplate, **found)
 
 
 def place_named(source: Source, header: Header, name: str) -> int:

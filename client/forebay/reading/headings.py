@@ -31,6 +31,12 @@ _ROLES = {
     "unit": ("unit", "units unidade unidad unite einheit"),
     "flag": ("flag", "flags quality qualitycode qualifier qualityflag qc"),
 }
+_NAMEPLATE = {
+    "name": "name sitename stationname gaugename gagename stationnm nome nombre nom",
+    "river": "river rivername stream streamname watercourse rio riviere fluss gewasser",
+    "latitude": "latitude lat gaugelat declatva latitud",
+    "longitude": "longitude lon long lng gaugelon declongva longitud",
+}
 _FLOW = (
     "flow flows inflow inflows outflow discharge streamflow runoff q qobs qsim qmean qm qd qmm qls "
     "vazao vazoes afluencia caudal caudales gasto aporte aportacion debit debits apport apports "
@@ -66,6 +72,16 @@ def places_of(role: str, names: list[str]) -> list[int]:
     if role == "vague date":
         return [place for place, name in enumerate(names) if _DATE_AT_AN_END.search(name)]
     return []
+
+
+def nameplate_places(names: dict[int, str]) -> dict[str, int]:
+    """Which of these columns, by their `bare_name`s, holds a site's name, river or place."""
+    places = {name: place for place, name in reversed(names.items())}
+    return {
+        field: places[known[0]]
+        for field, spellings in _NAMEPLATE.items()
+        if (known := [name for name in spellings.split() if name in places])
+    }
 
 
 def bare_name(heading: str) -> str:

@@ -11,6 +11,7 @@ import pandas as pd
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.cells import Cells
 from forebay.reading.dates import Dates, read_dates
+from forebay.reading.nameplates import Mention
 from forebay.reading.numbers import read_numbers
 from forebay.reading.options import DecimalMark
 from forebay.reading.records import Rows, build_records, rows_of_each
@@ -38,18 +39,25 @@ class NotFlow(NamedTuple):
     what: str
 
 
+Found = Observation | NotFlow | Mention
+"""What an agency's format yields as it goes through a file."""
+
+
 def reading_of(
     source: Source,
-    found: Iterable[Observation | NotFlow],
+    found: Iterable[Found],
     options: ReadOptions,
     usual: DecimalMark = ".",
 ) -> Reading:
-    """`usual` is the agency's own decimal mark."""
+    """The records of all that was found in a file. `usual` is the agency's decimal mark."""
     observations = []
+    mentions: dict[Mention, None] = {}
     others: Counter[str] = Counter()
     for each in found:
         if isinstance(each, NotFlow):
             others[each.what] += 1
+        elif isinstance(each, Mention):
+            mentions[each] = None
         else:
             observations.append(each)
     kinds = ", ".join(map(quoted, list(others)[:8]))
@@ -72,6 +80,7 @@ def reading_of(
         units=units,
         flags=flags,
         series=series,
+        mentions=mentions,
     )
     _require_one_value_a_day(source, rows, series, stamps)
     return Reading(build_records(source, rows), tuple(source.notes), names_sites=True)

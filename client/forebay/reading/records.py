@@ -1,6 +1,7 @@
 """Parsed rows into one record a site: the last stage of every format."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from forebay.reading.cells import Cells
 from forebay.reading.dates import STEPS, WEEK_53, Dates
 from forebay.reading.missing import codes_among
+from forebay.reading.nameplates import Mention, nameplates_of
 from forebay.reading.source import Source, counted, quoted
 from forebay_core.arrays import Floats, Ints
 from forebay_core.contract.requests import check_site_id
@@ -16,7 +18,7 @@ from forebay_core.records.calendar import Step, first_day_of, format_dates, mont
 from forebay_core.records.coarsening import with_53rd_weeks
 from forebay_core.records.record import Record
 from forebay_core.records.series import LARGEST_FLOW, Series
-from forebay_core.records.settings import SiteSettings
+from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_core.records.units import parse_unit
 
 
@@ -31,10 +33,15 @@ class Rows:
     flags: Cells | None = None
     series: Cells | None = None
     """Tells apart the series of a site that has several, such as two sensors."""
+    mentions: Collection[Mention] = ()
 
 
 def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[Record, ...]:
-    """`unit` is the user's word, which a file without its own needs only for a 53rd week."""
+    """A record for each site that has flows.
+
+    `unit` is the user's, and says how a 53rd week joins the 52nd if the file names no unit.
+    """
+    nameplates, sites_in_file = nameplates_of(rows.mentions, source.notes), rows.sites
     units = None if rows.units is None else _unit_names(source, rows.units)
     rows = replace(rows, sites=_sites_of_series(source, rows, units))
     _require_sites_and_finite_flows(source, rows)
@@ -48,7 +55,9 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
         if not seen.size:
             source.notes.append(f"Site {quoted(site)} has no flows, and was left out.")
             continue
-        record = Record(site, SiteSettings(unit=_unit_of(source, site, units, seen)))
+        settings = SiteSettings(unit=_unit_of(source, site, units, seen))
+        nameplate = nameplates.get(sites_in_file[own[0]]) or Nameplate()
+        record = Record(site, settings, nameplate=nameplate)
         for place, step in enumerate(STEPS):
             if (picked := seen[dates.steps[seen] == place]).size:
                 series = _series(source, rows, step, dates.periods[picked], picked)
@@ -218,6 +227,8 @@ def _fix_for_a_clash(source: Source, rows: Rows) -> str:
     if source.text.startswith(b"site,member,date,"):
         return "The file holds several members. Read one site's with --site-column member."
     if rows.sites.texts == [source.stem]:
+        if len({mention.name for mention in rows.mentions} - {""}) > 1:
+            return "If the names are those of several sites, give their column as --site-column."
         return "Remove one of the two rows, or add a site column if they are of two sites."
     return "Remove one of the two rows."
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from forebay.reading.observations import NotFlow, Observation
+from forebay.reading.observations import Found, NotFlow, Observation
 from forebay.reading.source import Source, counted, quoted
 
 INSTANTANEOUS = NotFlow("instantaneous values")
@@ -29,9 +29,7 @@ def unit_of(parameter: str, statistic: str = _MEAN) -> str | NotFlow:
     return _UNITS[parameter]
 
 
-def decoded(
-    source: Source, found: Iterable[Observation | NotFlow]
-) -> Iterator[Observation | NotFlow]:
+def decoded(source: Source, found: Iterable[Found]) -> Iterator[Found]:
     """With whole site numbers, and with zero for the words that mean it."""
     zeros, padded = 0, ""
     for each in found:

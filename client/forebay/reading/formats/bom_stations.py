@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.named_rows import Row, has_header, named_rows
-from forebay.reading.observations import NotFlow, Observation, reading_of
+from forebay.reading.nameplates import Mention
+from forebay.reading.observations import Found, Observation, reading_of
 from forebay.reading.source import Source
 
 _TITLE = re.compile(rb"^\W*Hydrologic Reference Stations\W*$", re.IGNORECASE | re.MULTILINE)
@@ -13,6 +14,7 @@ _TITLE_WITHIN = 2000
 _DATE = ("date", "startdate", "month")
 _FLOW = ("q", "flowml", "flowmlday", "flowmlmonth")
 _STATION = re.compile(r"\(([A-Z]{0,3}\d{5,8}[A-Z]?)\)\W*$", re.IGNORECASE | re.MULTILINE)
+_DEGREES = re.compile(r"(?<![\d.])-?(\d+[.,]?\d*)\W{1,9}degrees ([NSEW])\b")
 _QUANTITY = re.compile(r"(daily|monthly)[a-z ]* streamflow \(([^)]+)\)", re.IGNORECASE)
 
 
@@ -29,12 +31,13 @@ def _is_header(names: Collection[str]) -> bool:
     return is_dated and any(name in names for name in _FLOW) and "site" not in names
 
 
-def _observations(source: Source) -> Iterator[Observation | NotFlow]:
+def _observations(source: Source) -> Iterator[Found]:
     remarks, site, unit = None, "", ""
     for row in named_rows(source, _is_header):
         # A header that is repeated with nothing above it goes on with the same station.
         if row.remarks is not remarks and (row.remarks or not site):
             remarks, (site, unit) = row.remarks, _station_and_unit(source, row)
+            yield _mention(site, row.remarks)
         flag = row.get("bureauqcode", "qcode")
         yield Observation(row.line, site, row.get(*_DATE), row.get(*_FLOW), unit, flag)
 
@@ -49,3 +52,12 @@ def _station_and_unit(source: Source, row: Row) -> tuple[str, str]:
             row.line,
         )
     return station[1], quantity[2]
+
+
+def _mention(site: str, remarks: tuple[str, ...]) -> Mention:
+    """From the comments `Cotter River at Gingera (410730)` and `148.8,"degrees E", 35.6,...`."""
+    title = next((line for line in remarks if f"({site})" in line), "")
+    name = title.partition(f"({site})")[0].lstrip('#,;|"\t ')
+    location = next((line[:200] for line in remarks if "Location:" in line), "")
+    place = {side in "NS": f"{size} {side}" for size, side in _DEGREES.findall(location)}
+    return Mention(site, name, latitude=place.get(True, ""), longitude=place.get(False, ""))

@@ -5,12 +5,13 @@ from collections.abc import Collection, Iterator
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.named_rows import Row, has_header, named_rows, plain_name
-from forebay.reading.observations import NotFlow, Observation, reading_of
+from forebay.reading.nameplates import Mention
+from forebay.reading.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.source import Source
 
 _STATION = re.compile(rb"^\W*#\W*station[ _]?(number|no)\b", re.IGNORECASE | re.MULTILINE)
 _STATION_WITHIN = 4000
-_FIELD = re.compile(r'\W*([^,;:|\t"]+)[,;:|\t" ]+([^,;|\t"]*)')
+_FIELD = re.compile(r'\W*([^,;:|\t"]+)[,;:|\t" ]+((?<=")[^"]*|[^,;|\t"]*)')
 # The Bureau's interpolation types for a period's minimum and maximum.
 _EXTREMES = ("403", "404", "503", "504")
 
@@ -27,7 +28,7 @@ def _is_header(names: Collection[str]) -> bool:
     return "timestamp" in names and "value" in names
 
 
-def _observations(source: Source) -> Iterator[Observation | NotFlow]:
+def _observations(source: Source) -> Iterator[Found]:
     remarks: tuple[str, ...] = ()
     site = parameter = series = unit = ""
     for row in named_rows(source, _is_header):
@@ -38,6 +39,9 @@ def _observations(source: Source) -> Iterator[Observation | NotFlow]:
             series = _field(row, "(timeseries|ts)(name)?")
             unit = _field(row, "(ts)?unitsymbol") or _field(row, "(ts)?units?(name)?")
             unit = re.sub(r"(?i)cubic met(er|re)s? per second", "m3/s", unit)
+            name = _field(row, "stationlongname") or _field(row, "stationname")
+            place = _field(row, "(station)?latitude"), _field(row, "(station)?longitude")
+            yield Mention(site, name, _field(row, "river(name)?"), *place)
         if not re.search("discharge|flow", parameter.lower()) and (parameter or not unit):
             yield NotFlow(parameter or "an unnamed parameter")
         elif row.get("interpolationtype") in _EXTREMES or re.search(r"ly(Max|Min)", series):

@@ -7,7 +7,8 @@ from contextlib import suppress
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.named_rows import Row, has_header, named_rows, plain_name
-from forebay.reading.observations import NotFlow, Observation, reading_of
+from forebay.reading.nameplates import Mention
+from forebay.reading.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.source import Source, quoted
 from forebay_core.records.calendar import MONTH_NAMES
 
@@ -41,7 +42,7 @@ def _is_header(names: Collection[str]) -> bool:
     return is_tidyhydat or (any(name in names for name in _SITE) and bool(_OWN_NAMES & {*names}))
 
 
-def _observations(source: Source) -> Iterator[Observation | NotFlow]:
+def _observations(source: Source) -> Iterator[Found]:
     for row in named_rows(source, _is_header):
         parameter = row.code(*_PARAMETER)
         if "level1" in row.places or parameter == "2":
@@ -52,6 +53,8 @@ def _observations(source: Source) -> Iterator[Observation | NotFlow]:
             yield NotFlow("extremes or other statistics")
         else:
             site = row.get(*_SITE)
+            place = row.get("latitude", "y"), row.get("longitude", "x")
+            yield Mention(site, row.get("stationname"), "", *place)
             for date, flow, flag in _values(source, row):
                 yield Observation(row.line, site, date, flow, "m3/s", flag, row.get("type"))
 

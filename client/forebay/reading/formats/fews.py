@@ -13,7 +13,8 @@ from defusedxml import DefusedXmlException
 from defusedxml.expatreader import DefusedExpatParser
 
 from forebay.reading import Reading, ReadOptions
-from forebay.reading.observations import NotFlow, Observation, reading_of
+from forebay.reading.nameplates import Mention
+from forebay.reading.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.source import Source
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import (
@@ -110,7 +111,7 @@ def _parse(source: Source) -> list[_Series]:
     return collector.series
 
 
-def _observations(source: Source, all_series: list[_Series]) -> Iterator[Observation | NotFlow]:
+def _observations(source: Source, all_series: list[_Series]) -> Iterator[Found]:
     seen: Counter[tuple[str, str]] = Counter()
     for series in all_series:
         header = series.header
@@ -120,6 +121,9 @@ def _observations(source: Source, all_series: list[_Series]) -> Iterator[Observa
         if not _is_flow(parameter, unit):
             yield from [NotFlow(f"{parameter} in {unit or 'no unit'}")] * len(series.events)
             continue
+        yield Mention(
+            site, header.get("stationName", ""), "", header.get("lat", ""), header.get("lon", "")
+        )
         name = ".".join(header[tag] for tag in _NAMING if header.get(tag))
         seen[site, name] += 1
         name += f".{seen[site, name]}" if seen[site, name] > 1 else ""

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.cells import Cells
@@ -19,6 +20,7 @@ from forebay.reading.dates import (
 )
 from forebay.reading.grid import Grid, Header, require_full_rows, split_rows
 from forebay.reading.headers import table_header
+from forebay.reading.nameplates import Mention
 from forebay.reading.numbers import read_numbers
 from forebay.reading.options import DecimalMark
 from forebay.reading.records import Rows, build_records, unit_name
@@ -56,6 +58,7 @@ def read(source: Source, options: ReadOptions) -> Reading:
         flows=flows,
         units=_units(source, header, columns, grid, units_below),
         flags=None if columns.flag is None else Cells.stacked([_text(grid, columns.flag)] * count),
+        mentions=_mentions(columns, grid, sites),
     )
     records = build_records(source, rows, options.unit)
     if columns.first_month is not None:
@@ -111,6 +114,18 @@ def _sites(source: Source, header: Header, columns: Columns, grid: Grid) -> Cell
             for name in names
         ]
     )
+
+
+def _mentions(columns: Columns, grid: Grid, sites: Cells) -> list[Mention]:
+    """Each different thing that the rows say of their sites, in the file's order."""
+    if not columns.nameplate:
+        return []
+    cells = {"site": sites} | {
+        field: Cells.stacked([_text(grid, place)] * len(columns.flows))
+        for field, place in columns.nameplate.items()
+    }
+    rows = pd.DataFrame({field: each.codes for field, each in cells.items()}).drop_duplicates()
+    return [Mention(**{field: each[row] for field, each in cells.items()}) for row in rows.index]
 
 
 def _site_in(heading: str) -> str:

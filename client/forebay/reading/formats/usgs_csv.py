@@ -1,11 +1,12 @@
 """The CSV of the US Geological Survey's Water Data API, which has the fields of its JSON."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.formats.usgs_json import ogc_observation
 from forebay.reading.named_rows import has_header, named_rows, plain_name
-from forebay.reading.observations import reading_of
+from forebay.reading.nameplates import Mention
+from forebay.reading.observations import Found, Observation, reading_of
 from forebay.reading.source import Source
 from forebay.reading.usgs_codes import decoded
 
@@ -19,11 +20,16 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Reading:
-    found = (
-        ogc_observation(row.line, {field: row.get(name) for field, name in _COLUMNS.items()})
-        for row in named_rows(source, _is_header)
-    )
-    return reading_of(source, decoded(source, found), options)
+    return reading_of(source, decoded(source, _observations(source)), options)
+
+
+def _observations(source: Source) -> Iterator[Found]:
+    for row in named_rows(source, _is_header):
+        fields = {field: row.get(name) for field, name in _COLUMNS.items()}
+        yield (found := ogc_observation(row.line, fields))
+        if isinstance(found, Observation):
+            name = row.get("monitoringlocationname")
+            yield Mention(found.site, name, latitude=row.get("y"), longitude=row.get("x"))
 
 
 def _is_header(names: Collection[str]) -> bool:

@@ -3,11 +3,12 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from forebay.reading import Reading, ReadOptions
-from forebay.reading.missing import is_missing_word
-from forebay.reading.observations import NotFlow, Observation, reading_of
+from forebay.reading.nameplates import Mention
+from forebay.reading.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.source import Source, quoted
 from forebay.reading.usgs_codes import decoded, unit_of
 from forebay_core.errors import InvalidInputError
@@ -57,7 +58,14 @@ def ogc_observation(line: int, fields: Mapping[str, Any]) -> Observation | NotFl
     )
 
 
-def _checked(source: Source, found: Iterable[Observation | NotFlow]) -> list[Observation | NotFlow]:
+def ogc_mention(site: str, feature: object) -> Mention:
+    """The name and place in a feature of daily values or of a monitoring location."""
+    name = _text_at(feature, "properties", "monitoring_location_name")
+    east, north = (_text_at(feature, "geometry", "coordinates", axis) for axis in (0, 1))
+    return Mention(site, name, latitude=north, longitude=east)
+
+
+def _checked(source: Source, found: Iterable[Found]) -> list[Found]:
     try:
         return list(decoded(source, found))
     except (LookupError, TypeError, AttributeError) as error:
@@ -67,7 +75,7 @@ def _checked(source: Source, found: Iterable[Observation | NotFlow]) -> list[Obs
         ) from None
 
 
-def _document(source: Source, document: dict[str, Any]) -> Iterator[Observation | NotFlow]:
+def _document(source: Source, document: dict[str, Any]) -> Iterator[Found]:
     if "value" in document:
         yield from _waterml(document["value"]["timeSeries"])
         return
@@ -76,19 +84,24 @@ def _document(source: Source, document: dict[str, Any]) -> Iterator[Observation 
     yield from _features([document] if "properties" in document else document["features"])
 
 
-def _features(features: list[dict[str, Any]]) -> Iterator[Observation | NotFlow]:
+def _features(features: list[dict[str, Any]]) -> Iterator[Found]:
     for number, feature in enumerate(features, start=1):
-        yield ogc_observation(number, feature["properties"])
+        yield (found := ogc_observation(number, feature["properties"]))
+        if isinstance(found, Observation):
+            yield ogc_mention(found.site, feature)
 
 
-def _waterml(all_series: list[dict[str, Any]]) -> Iterator[Observation | NotFlow]:
+def _waterml(all_series: list[dict[str, Any]]) -> Iterator[Found]:
     number = 0
     for series in all_series:
         site, variable = _text(series["sourceInfo"]["siteCode"][0]["value"]), series["variable"]
+        about = partial(_text_at, series["sourceInfo"])
+        place = (about("geoLocation", "geogLocation", axis) for axis in ("latitude", "longitude"))
+        yield Mention(site, about("siteName"), "", *place)
         statistic = _text(variable["options"]["option"][0]["optionCode"])
         unit = unit_of(_text(variable["variableCode"][0]["value"]), statistic)
-        for place, block in enumerate(series["values"], start=1):
-            method = _text((block.get("method") or [{}])[0].get("methodID", place))
+        for position, block in enumerate(series["values"], start=1):
+            method = _text((block.get("method") or [{}])[0].get("methodID", position))
             for point in block["value"]:
                 number += 1
                 if isinstance(unit, NotFlow):
@@ -99,8 +112,14 @@ def _waterml(all_series: list[dict[str, Any]]) -> Iterator[Observation | NotFlow
                 yield Observation(number, site, date, flow, unit, flag, method)
 
 
-def _is_value(flow: str) -> bool:
-    return not is_missing_word(flow) and not re.fullmatch(r"-999999(\.0*)?", flow)
+def _text_at(node: Any, *path: str | int) -> str:
+    """The text or number at a path of keys, or nothing if the JSON has another shape."""
+    try:
+        for key in path:
+            node = node[key]
+    except (LookupError, TypeError):
+        return ""
+    return str(node) if isinstance(node, str | int | float) else ""
 
 
 def _text(value: object) -> str:

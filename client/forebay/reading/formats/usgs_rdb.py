@@ -7,13 +7,15 @@ from functools import lru_cache
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.named_rows import Row, has_header, named_rows
-from forebay.reading.observations import NotFlow, Observation, reading_of
+from forebay.reading.nameplates import Mention
+from forebay.reading.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.source import Source
 from forebay.reading.usgs_codes import INSTANTANEOUS, decoded, unit_of
 
 _COLUMN_WIDTH = re.compile(r"\d+[sdn]", re.IGNORECASE)
 # 72905_00060_00003 is a series, a parameter and a statistic. R's dataRetrieval puts an X first.
 _DAILY_COLUMN = re.compile(r"x?(.*)(\d{5})(\d{5})")
+_LISTED_SITE = re.compile(r"\W*USGS\s+(\d{8,15})\s+(.*)")
 _WATER_YEARS = re.compile(rb"^\W*#.*water.year", re.IGNORECASE | re.MULTILINE)
 _CALENDAR_YEARS = re.compile(rb"year_nu\W+calendar year", re.IGNORECASE)
 _OCTOBER = 10
@@ -45,8 +47,13 @@ def _is_header(names: Collection[str]) -> bool:
     return any(name in coded or _DAILY_COLUMN.fullmatch(name) for name in names)
 
 
-def _observations(source: Source) -> Iterator[Observation | NotFlow]:
+def _observations(source: Source) -> Iterator[Found]:
+    remarks = None
     for row in named_rows(source, _is_header):
+        if row.remarks is not remarks:
+            remarks = row.remarks
+            for listed in filter(None, map(_LISTED_SITE.match, remarks)):
+                yield Mention(listed[1], listed[2].rstrip('",;|\t '))
         if _COLUMN_WIDTH.fullmatch(row.code("siteno")):
             continue
         if "tzcd" in row.places:
@@ -70,7 +77,7 @@ def _statistic(row: Row) -> Observation | NotFlow:
     return Observation(row.line, row.code("siteno"), date, row.get("meanva"), unit, series=series)
 
 
-def _daily(row: Row) -> Iterator[Observation | NotFlow]:
+def _daily(row: Row) -> Iterator[Found]:
     site, date = row.code("siteno"), row.get("datetime", "date")
     for name, series, unit in _value_columns(tuple(row.places)):
         flow = row.get(name)
