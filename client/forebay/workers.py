@@ -15,7 +15,10 @@ _CONNECT_SECONDS = 10
 
 @dataclass(frozen=True)
 class Workers:
-    """A `Mapper`. By default, all cores for large work and this process for small."""
+    """Runs a function on each batch of records, and gives the results in order.
+
+    By default it uses all cores for large work, and this process for small.
+    """
 
     count: int | None = None
     scheduler: str | None = None
@@ -70,7 +73,7 @@ def _connect(scheduler: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InvalidInputError(
-            "A Dask cluster needs the extra `dask`. Install it with: pip install 'forebay[dask]'"
+            "A Dask cluster needs the extra `dask`. In Forebay's folder, run: pip install '.[dask]'"
         ) from None
     try:
         return Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -27,15 +27,19 @@ MOVED = {
 
 
 class OldPaths(MetaPathFinder, Loader):
+    """Imports the modules of `package` by the paths that they had before they `moved`."""
+
+    def __init__(self, package: str = "forebay_core", moved: dict[str, str] = MOVED) -> None:
+        self._package, self._moved = package, moved
+
     def find_spec(self, name: str, *_: object, **__: object) -> ModuleSpec | None:
         package, _dot, path = name.partition(".")
-        moves = [
-            old for old in MOVED if package == __package__ and f"{path}.".startswith(f"{old}.")
-        ]
-        if not moves:
+        moves = [old for old in self._moved if f"{path}.".startswith(f"{old}.")]
+        if package != self._package or not moves:
             return None
         old = max(moves, key=len)
-        return ModuleSpec(name, self, loader_state=f"{package}.{MOVED[old]}{path[len(old) :]}")
+        new = f"{package}.{self._moved[old]}{path[len(old) :]}"
+        return ModuleSpec(name, self, loader_state=new)
 
     def exec_module(self, module: ModuleType) -> None:
         assert module.__spec__ is not None

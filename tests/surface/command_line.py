@@ -4,9 +4,9 @@ import re
 from pathlib import Path
 
 import click
+from forebay.cli.exits import ExitStatus
 
 from forebay.cli import main
-from forebay.cli.exits import ExitStatus
 from forebay.writing.formats import FORMATS
 from forebay_core.forecasting.extrapolators.methods import FOR_SEASONS, FOR_YEARS
 from forebay_core.forecasting.generators.models import GENERATORS

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from forebay.calls.annual_values import run_of_years
+import numpy as np
+
 from forebay.calls.base import Calls, When
-from forebay.calls.observations import Values
+from forebay.calls.observations import Values, is_dated, to_series
 from forebay.reading.reservoirs import AnyReservoir, as_reservoir
 from forebay_core.arrays import Floats
 from forebay_core.contract import requests
@@ -17,6 +18,8 @@ from forebay_core.contract.results import (
     Outlook,
 )
 from forebay_core.contract.spans import Given, Season, Years
+from forebay_core.errors import InvalidInputError
+from forebay_core.records.calendar import Step
 from forebay_core.records.settings import MethodSettings
 
 
@@ -174,3 +177,22 @@ class OutlookCalls(Calls):
         """The filter's matrices, and its track record year by year."""
         fields = {"site": site, "model": model, "origin": origin, "as_of": as_of}
         return self._service.inspect(requests.InspectRequest.model_validate(fields))
+
+
+def run_of_years(annual: Any, year: int | None) -> tuple[int | None, Any]:
+    """From a number, a list or {year: value}: the first year, if it is known, and the values."""
+    if annual is None:
+        return year, ()
+    if not is_dated(annual):
+        return year, annual if isinstance(annual, list | tuple) else np.atleast_1d(annual).tolist()
+    series, *others = to_series(annual)
+    if others or series.step is not Step.ANNUAL or np.any(np.diff(series.periods) != 1):
+        raise InvalidInputError(
+            "The annual values must be those of consecutive years, as in {2027: 950, 2028: 870}."
+        )
+    first = int(series.periods[0])
+    if year not in (None, first):
+        raise InvalidInputError(
+            f"The annual values start in {first}, not {year}. Leave out `year`."
+        )
+    return first, series.flows.tolist()

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from forebay.calls.annual_values import run_of_years
 from forebay.calls.base import Calls
+from forebay.calls.outlooks import run_of_years
 from forebay_core.contract import limits
 from forebay_core.contract.requests import DisaggregateRequest, ForecastRequest
 from forebay_core.contract.systems import (

@@ -1,4 +1,4 @@
-"""The command line. A command is one file in `commands`, and one line in `app.COMMANDS`."""
+"""The command line. A command is a function in `commands`, and one line in `app.COMMANDS`."""
 
 from forebay.cli.app import main
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from forebay.cli.exits import ExitStatus
+from forebay.cli.messages import ExitStatus
 from forebay_core.errors import ForebayError, InvalidInputError
 
 COMMANDS = {
@@ -30,6 +30,9 @@ COMMANDS = {
 }
 """The summaries stand here so that the list of commands can be shown without importing any."""
 
+_IN_THE_FILE_OF = {"watch": "forecast", "history": "read", "restore": "backup"}
+"""Every other command is in the file of its own name."""
+
 
 class Program(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -38,9 +41,8 @@ class Program(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = getattr(
-            import_module(f"forebay.cli.commands.{cmd_name}"), cmd_name
-        )
+        file = _IN_THE_FILE_OF.get(cmd_name, cmd_name)
+        command: click.Command = getattr(import_module(f"forebay.cli.commands.{file}"), cmd_name)
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -1,8 +1,9 @@
-"""Standard error: notes, and progress where someone is watching."""
+"""Besides its result, a run gives notes and progress on standard error, and an exit status."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from enum import IntEnum
 
 import click
 
@@ -24,3 +25,10 @@ def progress(doing: str, total: int) -> Iterator[Callable[[int], None]]:
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(doing, total=total)
         yield lambda steps: bar.advance(task, steps)
+
+
+class ExitStatus(IntEnum):
+    FAILED = 1
+    BAD_INPUT = 2
+    SOME_SITES_FAILED = 3
+    INTERRUPTED = 130

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from forebay.cli.messages import note
+from forebay.cli.options import Weights
 from forebay.cli.outlooks import csv_parts, observed_months, stale_notes
 from forebay.cli.output import Columns, Output
 from forebay.cli.plots import Plot
@@ -12,7 +13,6 @@ from forebay.cli.runs import answers_for
 from forebay.cli.sources import Source
 from forebay.cli.tables.layout import Table
 from forebay.cli.tables.outlooks import TablesOf, all_rates
-from forebay.cli.weights import Weights
 from forebay.client import Client
 from forebay_core.contract.results import Outlook
 from forebay_core.contract.systems import SystemOutlook

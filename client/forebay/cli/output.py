@@ -18,8 +18,10 @@ from forebay.writing.cells import inert
 from forebay.writing.files import text_stream
 from forebay.writing.formats import FORMATS, check_format
 from forebay.writing.formats.json_series import write_documents
+from forebay_core.arrays import Ints
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
+from forebay_core.records.calendar import Step, first_month_of, format_dates
 
 Columns = Mapping[str, Any]
 """Some rows of a CSV file: for each column a list or an array, or one value for every row."""
@@ -156,3 +158,12 @@ trace_output_options = option_group(
     _file_option,
 )
 """For a command that can write members."""
+
+
+def year_ends(years: Ints, year_start: int) -> dict[str, tuple[str, ...]]:
+    """The columns `first` and `last`: each year's months, where it does not start in January."""
+    firsts, nexts = first_month_of(years, year_start), first_month_of(years + 1, year_start)
+    return {
+        "first": format_dates(firsts, Step.MONTHLY),
+        "last": format_dates(nexts - 1, Step.MONTHLY),
+    }

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 
 import click
 
-from forebay.cli.exits import ExitStatus
-from forebay.cli.messages import note
+from forebay.cli.messages import ExitStatus, note
 from forebay.cli.options import option_group
 from forebay.cli.output import Output, output_options
 from forebay.cli.tables.layout import Column, Table

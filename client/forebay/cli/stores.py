@@ -7,8 +7,7 @@ import click
 
 import forebay
 from forebay.cli.options import option_group
-from forebay.client import Client
-from forebay.connection import DEFAULT_TIMEOUT
+from forebay.client import DEFAULT_TIMEOUT, Client
 from forebay_core.errors import InvalidInputError
 from forebay_proto.addresses import Address
 

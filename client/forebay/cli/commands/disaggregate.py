@@ -8,14 +8,13 @@ import numpy as np
 
 from forebay.cli.files import STANDARD_INPUT, FlowFile
 from forebay.cli.method_options import method_options
-from forebay.cli.options import as_of_option
+from forebay.cli.options import Weights, as_of_option, weight_options
 from forebay.cli.outlook_runs import OutlookRun, check_output
 from forebay.cli.outlooks import month_rows, outlook_options
 from forebay.cli.output import Output, trace_output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.sources import SourceOptions, source_options
 from forebay.cli.tables.outlooks import disaggregation_tables
-from forebay.cli.weights import Weights, weight_options
 from forebay.client import Client
 from forebay_core.contract.requests import DisaggregateRequest
 from forebay_core.errors import InvalidInputError

@@ -9,13 +9,12 @@ from typing import Any
 import click
 
 from forebay.cli.messages import note, progress
-from forebay.cli.options import seed_option
+from forebay.cli.options import Weights, seed_option, weight_options
 from forebay.cli.output import Output, trace_output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import answers_for
 from forebay.cli.sources import SourceOptions, record_source_options
 from forebay.cli.tables.checks import check_table
-from forebay.cli.weights import Weights, weight_options
 from forebay_core.contract.description import Description
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError

@@ -10,8 +10,8 @@ from forebay.cli.method_options import refuse_model, yearly_options
 from forebay.cli.options import option_group, quantiles_option
 from forebay.cli.output import Columns, Output, output_options
 from forebay.cli.plots import Plot, plot_option
+from forebay.cli.runs import StudyRun, study_options
 from forebay.cli.sources import SourceOptions, source_options
-from forebay.cli.study_runs import StudyRun, study_options
 from forebay.cli.tables.extrapolations import hindcast_tables
 from forebay.cli.tables.hindcasts import skill_tables
 from forebay.workers import Workers

@@ -7,13 +7,12 @@ import click
 
 from forebay.cli.options import as_of_option, idle_seed_option, origin_option
 from forebay.cli.outlooks import provenance
-from forebay.cli.output import Columns, Output, output_options
+from forebay.cli.output import Columns, Output, output_options, year_ends
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import answers_for
 from forebay.cli.sources import SourceOptions, source_options
 from forebay.cli.tables.layout import Column, Table
 from forebay.cli.tables.outlooks import title_of
-from forebay.cli.year_columns import year_ends
 from forebay.rounding import rounded, rounding
 from forebay_core.arrays import Floats
 from forebay_core.contract.requests import InspectRequest

@@ -15,9 +15,8 @@ from forebay.cli.options import (
 from forebay.cli.outlooks import provenance, stale_notes
 from forebay.cli.output import Columns, Output, output_options
 from forebay.cli.plots import Plot, plot_option
-from forebay.cli.runs import answers_for
+from forebay.cli.runs import StudyRun, answers_for, study_options
 from forebay.cli.sources import SourceOptions, source_options
-from forebay.cli.study_runs import StudyRun, study_options
 from forebay.cli.tables.reservoirs import advice_table, study_tables
 from forebay.reading.reservoirs import as_reservoir
 from forebay_core.contract.reservoir import Advice, AdviseRequest
