@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PEERS_VENV ?= .venv-peers
 DEMO := build/demo
 
-.PHONY: help install demo test lint surface format proto bench peers clean
+.PHONY: help install demo quick test lint docs surface format proto bench peers clean
 
 help: ## List these tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-9s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -36,7 +36,10 @@ demo: $(VENV)/.installed ## Load a real river, forecast it, add a year, and writ
 	.venv-pywr/bin/python -m pip install --quiet --no-compile pywr
 	@touch $@
 
-test: install .venv-pywr/.installed ## Run the tests
+quick: install ## Run the tests of everyday work, without the slow ones
+	$(BIN)/pytest --numprocesses auto -m 'not slow'
+
+test: install .venv-pywr/.installed ## Run every test
 	$(BIN)/pytest --numprocesses auto
 
 lint: install ## Check style, types, import rules and the wire contract
@@ -47,6 +50,9 @@ lint: install ## Check style, types, import rules and the wire contract
 	$(BIN)/buf lint proto
 	$(BIN)/buf breaking proto --against proto/baseline.json
 	$(BIN)/python proto/generate.py --check
+
+docs: install ## Regenerate docs/reference.md from the code
+	$(BIN)/python docs/generate.py
 
 surface: install ## Record additions to the public surface, and refuse a break
 	$(BIN)/python -m tests.surface.record $(if $(filter yes,$(ALLOW_BREAKS)),--allow-breaks)

@@ -41,16 +41,16 @@ def cell(skill: AnnualSkill) -> str:
 def summary(scores: Scores, method: str, lead: int) -> str:
     skills = [by_method[method] for by_method in scores.values()]
     ratio = np.median([one.rmse_ratio[lead - 1] for one in skills])
-    skill = np.median([one.skill[lead - 1] for one in skills])
     better = sum(one.beats_the_mean[lead - 1] for one in skills)
-    return f"{ratio:.3f}, {skill:+z.1%}; better at {better}"
+    return f"{ratio:.3f} ({better})"
 
 
 def table(heading: list[str], rows: list[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in [heading, ["---"] * len(heading), *rows])
 
 
-def tables() -> str:
+def tables() -> tuple[str, str]:
+    """Each long river one year ahead, and the medians of both sets."""
     rivers = scores_of("paper_rivers_annual.csv")
     brazil = scores_of("brazil_monthly.csv")
     names = [f"`{method}`" for method in METHODS]
@@ -60,22 +60,20 @@ def tables() -> str:
     ]
     medians = [
         [f"{len(scores)} {name}", str(lead), *(summary(scores, one, lead) for one in METHODS)]
-        for name, scores in (("rivers above", rivers), ("Brazilian sites", brazil))
-        for lead in (1, 2, 5)
+        for name, scores in (("long records", rivers), ("Brazilian sites", brazil))
+        for lead in (1, 5)
     ]
-    return "\n\n".join(
-        [
-            table(["One year ahead", "Years scored", *names], by_river),
-            table(["Median over", "Lead", *names], medians),
-        ]
+    return (
+        table(["One year ahead", "Years scored", *names], by_river),
+        table(["Set", "Lead", *names], medians),
     )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--write", action="store_true", help=f"Put them into {PAGE}.")
-    write, text = parser.parse_args().write, tables()
-    print(text)
+    parser.add_argument("--write", action="store_true", help=f"Put the medians into {PAGE}.")
+    write, (by_river, text) = parser.parse_args().write, tables()
+    print(by_river, text, sep="\n\n")
     if write:
         between = r"(?s)(?<=<!-- measured -->\n).*(?=<!-- end -->)"
         PAGE.write_text(re.sub(between, f"\n{text}\n\n", PAGE.read_text("utf-8")), "utf-8")

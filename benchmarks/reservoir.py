@@ -1,4 +1,4 @@
-"""The figures on reservoirs in docs/figures.md and docs/mishalani.md.
+"""The figures on reservoirs in docs/figures.md and docs/papers.md.
 
 python -m benchmarks.reservoir speed | seattle | tables | brazil FOLDER
 """

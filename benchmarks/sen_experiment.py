@@ -1,6 +1,6 @@
 """Şen's (1983) experiment on the St. Lawrence: annual values split into months.
 
-Prints the table of docs/sen1983.md and draws its figure.
+Prints the table behind docs/papers.md and draws its figure.
 """
 
 import argparse

@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -17,6 +18,36 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+# What `make quick` leaves out, beside every test on PostgreSQL.
+SLOW = (
+    "tests/client/page/test_in_a_browser.py",
+    "tests/client/reading/test_fuzzed_files.py",
+    "tests/client/test_cli_process.py",
+    "tests/client/test_workers.py",
+    "tests/client/writing/test_pywr.py",
+    "tests/docs/test_examples.py",
+    "tests/server/test_fuzzed_messages.py",
+    "tests/server/test_store_faults.py",
+    "tests/server/test_store_postgres.py",
+    "tests/server/test_under_load.py",
+)
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "slow: left out of `make quick`")
+    missing = [name for name in SLOW if not (Path(__file__).parents[1] / name).exists()]
+    if missing:
+        raise pytest.UsageError(f"SLOW in tests/conftest.py names {missing[0]}, which is gone.")
+
+
+@pytest.hookimpl(tryfirst=True)  # Before `-m` selects.
+def pytest_collection_modifyitems(items):
+    for item in items:
+        parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
+        words = [*item.fixturenames, *(one for one in parameters if isinstance(one, str))]
+        if item.nodeid.startswith(SLOW) or "postgres" in words:
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")

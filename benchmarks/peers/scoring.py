@@ -129,7 +129,7 @@ def _skill_cell(scores: Floats, origins: Ints) -> str:
     """From the CRPS of Forebay, the peer and the reference, [3, case]."""
     ours, theirs = 100 * (1 - scores[:2].sum(axis=1) / scores[2].sum())
     error = 100 * _standard_error(scores, origins)
-    cell = f"{ours:.1f} / {theirs:.1f} ({ours - theirs:+.1f} ± {error:.1f})"
+    cell = f"{ours - theirs:+.1f} ± {error:.1f}"
     return f"**{cell}**" if theirs > ours else cell
 
 

@@ -17,21 +17,17 @@ from forebay_core.records.series import Series
 
 def speed_table(rivers: Rivers) -> Iterator[str]:
     count, ours = _hindcast_seconds(rivers)
-    yield "| One forecast by | Timed over | Time | Over Forebay's | Target |"
-    yield "|---|--:|--:|--:|--:|"
-    yield f"| Forebay, in a hindcast | {count:,} | {ours * 1e3:.3g} ms | | |"
+    yield "| One forecast by | Timed over | Time | Over Forebay's |"
+    yield "|---|--:|--:|--:|"
+    yield f"| Forebay, in a hindcast | {count:,} | {ours * 1e3:.3g} ms | |"
     sample = rivers.sample()
-    for name, peer, cases, together, target in (
-        ("Chronos-2, one at a time", chronos, 24, 1, 1_000),
-        (f"Chronos-2, in batches of {CHRONOS_BATCH}", chronos, 64, 64, 1_000),
-        ("AutoETS, refitted", auto_ets, 24, 1, 5_000),
+    for name, peer, cases, together in (
+        ("Chronos-2, one at a time", chronos, 24, 1),
+        (f"Chronos-2, in batches of {CHRONOS_BATCH}", chronos, 64, 64),
+        ("AutoETS, refitted", auto_ets, 24, 1),
     ):
         theirs = _peer_seconds(peer, rivers, sample[:cases], together)
-        verdict = "met" if theirs / ours >= target else "**missed**"
-        yield (
-            f"| {name} | {cases} | {theirs * 1e3:,.0f} ms | {theirs / ours:,.0f}× "
-            f"| {target:,}×, {verdict} |"
-        )
+        yield f"| {name} | {cases} | {theirs * 1e3:,.0f} ms | {theirs / ours:,.0f}× |"
 
 
 def _hindcast_seconds(rivers: Rivers) -> tuple[int, float]:

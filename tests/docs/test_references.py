@@ -5,7 +5,6 @@ import re
 
 import pytest
 
-from forebay.cli.app import COMMANDS
 from tests.docs.pages import PAGES, ROOT, text_of
 
 
@@ -22,15 +21,17 @@ def test_links_lead_to_a_file_and_a_heading(page):
         assert not anchor or anchor in anchors(path), f"{target}#{anchor}"
 
 
-def test_the_readme_lists_every_page_and_the_reference_every_command():
+def test_the_readme_lists_every_page():
     assert set(re.findall(r"\((docs/[\w-]+\.md)", text_of("README.md"))) == {
         page for page in PAGES if page.startswith("docs/")
     }
-    assert set(COMMANDS) <= set(re.findall(r"`(\w+)", text_of("docs/command-line.md")))
 
 
-def test_every_function_in_the_table_of_equations_exists():
-    names = re.findall(r"`((?:classical|analyses)\.[\w.]+)`", text_of("docs/okubo.md"))
-    assert len(names) > 25
-    for name in names:
-        assert callable(pkgutil.resolve_name(f"forebay_core.{name}"))
+def test_every_name_in_the_tables_of_equations_exists():
+    tables = re.findall(r"\| In `([\w.]+)` \|\n((?:\|.*\n)+)", text_of("docs/papers.md"))
+    assert len(tables) >= 4
+    for package, rows in tables:
+        names = re.findall(r"`(\w[\w.]*)`", rows)
+        assert names
+        for name in names:
+            pkgutil.resolve_name(f"forebay_core.{package}.{name}")

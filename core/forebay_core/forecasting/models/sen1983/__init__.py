@@ -1,4 +1,4 @@
 """Şen (1983), "Predictive aggregation models in hydrology", to the letter.
 
-Equation numbers are the paper's. docs/sen1983.md says where the print had to be interpreted.
+Equation numbers are the paper's. docs/papers.md says where the print had to be interpreted.
 """
