@@ -10,7 +10,8 @@ import numpy as np
 from forebay.reading import read_records
 from forebay_core.contract.results import AnnualSkill
 from forebay_core.errors import InvalidInputError
-from forebay_core.forecasting.verification.annual import AnnualHindcastOptions, hindcast_annual
+from forebay_core.forecasting.verification.hindcast import hindcast
+from forebay_core.forecasting.verification.options import AnnualHindcastOptions
 
 DATA = Path("../shared/data")
 PAGE = Path("docs/figures.md")
@@ -26,7 +27,7 @@ def scores_of(name: str) -> Scores:
         for record in read_records(str(DATA / name)).records
     ]
     scores = {}
-    for site, outcome in hindcast_annual(records, AnnualHindcastOptions(methods=METHODS)):
+    for site, outcome in hindcast(records, AnnualHindcastOptions(methods=METHODS)):
         if isinstance(outcome, InvalidInputError):
             raise outcome
         scores[site] = outcome.scores

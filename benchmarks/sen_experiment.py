@@ -15,7 +15,7 @@ from forebay_core.forecasting.models.interface import Block
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.forecasting.models.shocks import reference_shocks
 from forebay_core.forecasting.models.totals import Total
-from forebay_core.forecasting.outlooks.inspection import ljung_box
+from forebay_core.numerics.statistics.hypotheses import ljung_box
 from forebay_core.records.calendar import parse_month
 from forebay_core.records.settings import SenSettings, SiteSettings
 from forebay_core.records.units import span_weights
@@ -116,7 +116,7 @@ def print_table(river, runs):
             print(
                 f"| | {name} | {error:,.0f} | {error / baseline:.2f} "
                 f"| {np.mean(found.estimates < 0):.1%} | {found.radius:.2f} "
-                f"| {found.trace:.1e} | {ljung_box(found.innovations)[1]:.3f} |"
+                f"| {found.trace:.1e} | {ljung_box(found.innovations)[-1]:.3f} |"
             )
 
 

@@ -12,8 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from forebay.reading import read_records
-from forebay_core.forecasting.verification.hindcast import Hindcast, hindcast
+from forebay_core.forecasting.verification.hindcast import hindcast
 from forebay_core.forecasting.verification.options import HindcastOptions
+from forebay_core.forecasting.verification.results import Hindcast
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 

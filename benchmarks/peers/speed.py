@@ -8,8 +8,9 @@ import numpy as np
 from benchmarks.peers.forecasters import CHRONOS_BATCH, auto_ets, chronos
 from benchmarks.peers.rivers import Cases, Rivers
 from forebay_core.arrays import Floats
-from forebay_core.forecasting.verification.hindcast import Hindcast, hindcast
+from forebay_core.forecasting.verification.hindcast import hindcast
 from forebay_core.forecasting.verification.options import HindcastOptions
+from forebay_core.forecasting.verification.results import Hindcast
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series

@@ -38,8 +38,8 @@ from forebay_core.errors import RecordTooShortError as RecordTooShortError
 from forebay_core.errors import SiteExistsError as SiteExistsError
 from forebay_core.errors import SiteNotFoundError as SiteNotFoundError
 from forebay_core.errors import UnavailableError as UnavailableError
-from forebay_core.forecasting.verification.annual import AnnualHindcast as AnnualHindcast
-from forebay_core.forecasting.verification.hindcast import Hindcast as Hindcast
+from forebay_core.forecasting.verification.results import AnnualHindcast as AnnualHindcast
+from forebay_core.forecasting.verification.results import Hindcast as Hindcast
 from forebay_core.operation.reservoir.results import ReservoirStudy as ReservoirStudy
 from forebay_core.records.calendar import Step as Step
 from forebay_core.records.record import Record as Record

@@ -11,7 +11,7 @@ MOVED = {
     "analyses.description": "contract.description",
     "analyses.duration": "records.duration",
     "analyses.usable_flow": "records.usable_flow",
-    "briefing": "forecasting.briefing",
+    "briefing": "operation.briefing",
     "classical": "numerics.classical",
     "contract.extrapolation": "records.settings",
     "extrapolators": "forecasting.extrapolators",
@@ -22,6 +22,7 @@ MOVED = {
     "reservoir": "operation.reservoir",
     "statistics": "numerics.statistics",
     "verification": "forecasting.verification",
+    "verification.annual": "forecasting.verification.years",
 }
 """Within the core. A package takes its modules along, unless they have a line of their own."""
 

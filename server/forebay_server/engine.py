@@ -25,9 +25,8 @@ from forebay_core.errors import InvalidInputError, RecordTooShortError
 from forebay_core.forecasting.outlooks.disaggregation import disaggregate, plan_disaggregation
 from forebay_core.forecasting.outlooks.extrapolation import extrapolate
 from forebay_core.forecasting.outlooks.fitted import FittedSite
-from forebay_core.forecasting.outlooks.forecast import forecast, plan_forecast
+from forebay_core.forecasting.outlooks.forecast import Plan, forecast, plan_forecast
 from forebay_core.forecasting.outlooks.inspection import inspect
-from forebay_core.forecasting.outlooks.plan import Plan
 from forebay_core.forecasting.outlooks.system import system_outlook
 from forebay_core.operation.reservoir.advice import advise
 from forebay_core.records.calendar import Step, format_month

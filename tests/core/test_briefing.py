@@ -7,9 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import forebay
-from forebay_core.forecasting.briefing.briefing import brief, wet_season
-from forebay_core.forecasting.briefing.chances import Chances
-from forebay_core.forecasting.briefing.options import LEVELS, BriefingOptions
+from forebay_core.operation.briefing.briefing import Chances, brief, wet_season
+from forebay_core.operation.briefing.options import LEVELS, BriefingOptions
 from tests.rivers import record_of, simulated_flows
 
 FLOWS = simulated_flows(45)

@@ -12,7 +12,8 @@ from forebay_core.forecasting.models import annual
 from forebay_core.forecasting.outlooks.disaggregation import disaggregate
 from forebay_core.forecasting.outlooks.extrapolation import extrapolate
 from forebay_core.forecasting.outlooks.fitted import FittedSite
-from forebay_core.forecasting.verification.annual import AnnualHindcastOptions, hindcast_annual
+from forebay_core.forecasting.verification.hindcast import hindcast
+from forebay_core.forecasting.verification.options import AnnualHindcastOptions
 from forebay_core.records.calendar import Step, parse_month
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
@@ -42,7 +43,7 @@ def served(record, **asked):
 
 def scored(record, **asked):
     options = AnnualHindcastOptions(keep_forecasts=True, **asked)
-    return dict(hindcast_annual([record], options))["river"]
+    return dict(hindcast([record], options))["river"]
 
 
 def split(record, **asked):

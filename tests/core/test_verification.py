@@ -19,8 +19,8 @@ from forebay_core.forecasting.outlooks.forecast import forecast
 from forebay_core.forecasting.verification import scores
 from forebay_core.forecasting.verification.hindcast import hindcast
 from forebay_core.forecasting.verification.options import HindcastOptions, warm_up_years
+from forebay_core.forecasting.verification.scores import TrackRecord, Trials, levels_to_score
 from forebay_core.forecasting.verification.skill import summarise
-from forebay_core.forecasting.verification.trials import TrackRecord, Trials, levels_to_score
 from forebay_core.records.calendar import Step, days_in, first_day_of, parse_month
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series

@@ -20,8 +20,7 @@ from forebay_core.contract.results import Extrapolation, Inspection, Outlook, Si
 from forebay_core.contract.systems import SystemOutlook
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
-from forebay_core.forecasting.verification.annual import AnnualHindcast
-from forebay_core.forecasting.verification.hindcast import Hindcast
+from forebay_core.forecasting.verification.results import AnnualHindcast, Hindcast
 from forebay_core.operation.reservoir.results import ReservoirStudy
 from forebay_core.records.record import Record
 
@@ -29,7 +28,7 @@ MOST_SITES = 50
 
 DRAWINGS: dict[type, Callable[..., Picture]] = {
     Advice: reservoirs.of_advice,
-    AnnualHindcast: hindcasts.of_annual_hindcast,
+    AnnualHindcast: hindcasts.of_hindcast,
     Description: topics.of_description,
     Extrapolation: extrapolations.of_extrapolation,
     Hindcast: hindcasts.of_hindcast,

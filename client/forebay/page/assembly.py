@@ -18,9 +18,9 @@ from forebay.rounding import rounding
 from forebay.workers import Workers
 from forebay.writing.files import is_pipe_or_device
 from forebay_core.errors import InvalidInputError
-from forebay_core.forecasting.briefing.briefing import Briefing, brief
-from forebay_core.forecasting.briefing.options import BriefingOptions
 from forebay_core.forecasting.verification.batches import batched
+from forebay_core.operation.briefing.briefing import Briefing, brief
+from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.records.record import Record
 
 _MOST_SITES = 500

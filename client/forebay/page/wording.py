@@ -9,9 +9,8 @@ import numpy as np
 
 from forebay.drawing.style import unit_text
 from forebay.page.figures import numbers, percent, share
-from forebay_core.forecasting.briefing.briefing import Briefing, SpanBriefing
-from forebay_core.forecasting.briefing.chances import Chances
-from forebay_core.forecasting.briefing.track_record import Score
+from forebay_core.operation.briefing.briefing import Briefing, Chances, SpanBriefing
+from forebay_core.operation.briefing.track_record import Score
 from forebay_core.records.calendar import MONTH_NAMES, days_in, parse_month
 from forebay_core.records.units import convert, parse_unit
 

@@ -8,14 +8,9 @@ from forebay.workers import Workers
 from forebay_core.contract.requests import DEFAULT_QUANTILES
 from forebay_core.contract.spans import Season
 from forebay_core.errors import InvalidInputError
-from forebay_core.forecasting.verification.annual import (
-    AnnualHindcast,
-    AnnualHindcastOptions,
-    hindcast_annual,
-)
-from forebay_core.forecasting.verification.hindcast import Hindcast
 from forebay_core.forecasting.verification.hindcast import hindcast as hindcast_each
-from forebay_core.forecasting.verification.steps import options_for
+from forebay_core.forecasting.verification.options import AnnualHindcastOptions, options_for
+from forebay_core.forecasting.verification.results import AnnualHindcast, Hindcast
 from forebay_core.records.record import Record
 from forebay_core.records.settings import MethodSettings
 
@@ -79,10 +74,8 @@ def hindcast(  # type: ignore[misc]  # The overloads tell only what is returned.
         },
     )
     records = records if isinstance(records, Record) else listed
-    if isinstance(options, AnnualHindcastOptions):
-        if model is not None:
-            raise InvalidInputError("Years are extrapolated by a `method`. Leave `model` out.")
-        return by_site(records, lambda listed: hindcast_annual(listed, options, mapper))
+    if isinstance(options, AnnualHindcastOptions) and model is not None:
+        raise InvalidInputError("Years are extrapolated by a `method`. Leave `model` out.")
     return by_site(
         records,
         lambda listed: hindcast_each(

@@ -10,7 +10,7 @@ from forebay.studies.sites import Records, by_site, listed_records, with_setting
 from forebay.writing.files import file_to_write, text_stream
 from forebay_core.contract.spans import Given, Season, Years
 from forebay_core.errors import InvalidInputError
-from forebay_core.forecasting.briefing.options import BriefingOptions
+from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.records.record import Record
 
 

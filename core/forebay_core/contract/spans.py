@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
-from forebay_core.records.calendar import MONTH_NAMES, format_month, parse_month
+from forebay_core.records.calendar import MONTH_NAMES, format_month, months_until, parse_month
 from forebay_core.records.series import LARGEST_FLOW
 from forebay_core.records.settings import MonthNumber
 
@@ -38,7 +38,7 @@ class Season(Frozen):
 
     @property
     def length(self) -> int:
-        return (self.last - self.first) % 12 + 1
+        return months_until(self.first, self.last) + 1
 
     @property
     def name(self) -> str:
@@ -46,7 +46,7 @@ class Season(Frozen):
 
     def next_after(self, origin: int) -> range:
         """The months of the first such season that is not over when month `origin` ends."""
-        last = origin + 1 + (self.last - 1 - (origin + 1)) % 12
+        last = origin + 1 + months_until(origin + 1, self.last - 1)
         return range(last - self.length + 1, last + 1)
 
 

@@ -21,6 +21,9 @@ MONTH_NAMES = (
     *("July", "August", "September", "October", "November", "December"),
 )
 
+JANUARY = 0
+"""As `calendar_month` counts."""
+
 Whole = TypeVar("Whole", int, Ints)
 
 
@@ -33,6 +36,7 @@ class Step(StrEnum):
     ANNUAL = "annual"
 
 
+PERIOD_NAMES = {Step.DAILY: "day", Step.WEEKLY: "week", Step.MONTHLY: "month", Step.ANNUAL: "year"}
 PERIODS_A_YEAR = {Step.WEEKLY: 52, Step.MONTHLY: 12, Step.ANNUAL: 1}
 
 _NUMPY_TYPE = {Step.DAILY: "M8[D]", Step.MONTHLY: "M8[M]", Step.ANNUAL: "M8[Y]"}
@@ -114,6 +118,12 @@ def month_name(month: int) -> str:
 def months_until(month: Whole, other: int | Whole) -> Whole:
     """0 to 11: how long after `month` the calendar month of `other` next comes."""
     return (other - month) % 12
+
+
+def months_apart(months: Ints, other: int | Ints) -> Ints:
+    """0 to 6: between two calendar months, the shorter way round the year."""
+    ahead = months_until(months, other)
+    return np.minimum(ahead, 12 - ahead)
 
 
 def months_of(years: range, year_start: int = 1) -> range:

@@ -119,7 +119,7 @@ class Record(Drawable):
         """The weights that turn the consecutive months along the last axis into their value."""
         weights = span_weights(months, self.settings.is_rate)
         if months.shape[-1] == len(self.settings.year_weights) == 12:
-            is_a_year = months[..., :1] % 12 == self.settings.year_start - 1
+            is_a_year = calendar.calendar_month(months[..., :1]) == self.settings.year_start - 1
             return np.where(is_a_year, self.settings.year_weights, weights)
         return weights
 

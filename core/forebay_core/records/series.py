@@ -84,7 +84,7 @@ class Series(Frozen):
         )
 
     def news_to(self, held: "Series") -> "Series":
-        """The values that `held` lacks, or has with another flow or flag."""
+        """The values of this series that `held` lacks, or has with another flow or flag."""
         if not held.periods.size or not self.periods.size:
             return self
         rows = np.minimum(np.searchsorted(held.periods, self.periods), held.periods.size - 1)

@@ -54,7 +54,7 @@ def extrapolate(
 
     def past_of(answer: Extrapolation) -> dict[str, Any]:
         # Imported here, since an answer from a server needs no scipy.
-        from forebay_core.forecasting.extrapolators.history import yearly_values
+        from forebay_core.forecasting.extrapolators.known_years import yearly_values
 
         record = opened.record(answer.site).through(parse_month(answer.origin))
         return {"past": yearly_values(record, request)}

@@ -1,29 +1,21 @@
 """`forebay hindcast`"""
 
-from collections.abc import Iterator
-from functools import partial
 from typing import Any
 
 import click
 
 from forebay.cli.method_options import refuse_model, yearly_options
 from forebay.cli.options import option_group, quantiles_option
-from forebay.cli.output import Columns, Output, output_options
+from forebay.cli.output import Output, output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import StudyRun, study_options
 from forebay.cli.sources import SourceOptions, source_options
-from forebay.cli.tables.extrapolations import hindcast_tables
 from forebay.cli.tables.hindcasts import skill_tables
 from forebay.workers import Workers
 from forebay_core.errors import InvalidInputError
-from forebay_core.forecasting.verification.annual import (
-    AnnualHindcast,
-    AnnualHindcastOptions,
-    hindcast_annual,
-)
-from forebay_core.forecasting.verification.hindcast import Hindcast
-from forebay_core.forecasting.verification.hindcast import hindcast as hindcast_monthly
-from forebay_core.forecasting.verification.steps import options_for
+from forebay_core.forecasting.verification.hindcast import hindcast as hindcast_each
+from forebay_core.forecasting.verification.options import AnnualHindcastOptions, options_for
+from forebay_core.forecasting.verification.results import forecast_rows, score_rows
 
 
 def _asked(
@@ -118,29 +110,5 @@ def hindcast(
     options = options_for(run.records, asked)
     if isinstance(options, AnnualHindcastOptions):
         refuse_model(source)
-        annual = hindcast_annual(run.records, options, mapper)
-        run.write(annual, plot.before(hindcast_tables), _rows, "forecasts", _saved_rows)
-    else:
-        monthly = hindcast_monthly(run.records, options, mapper)
-        tables_of = plot.before(partial(skill_tables, options=options))
-        run.write(monthly, tables_of, _rows, "forecasts", _saved_rows)
-
-
-def _saved_rows(result: Hindcast | AnnualHindcast) -> Iterator[Columns]:
-    if isinstance(result, AnnualHindcast):
-        for method, forecasts in (result.forecasts or {}).items():
-            yield {
-                "site": result.site,
-                **forecasts.columns(),
-                "method": method,
-                "unit": result.unit,
-            }
-    elif result.forecasts is not None:
-        yield {"site": result.site, **result.forecasts.columns(), "unit": result.unit}
-
-
-def _rows(result: Hindcast | AnnualHindcast) -> Columns:
-    if isinstance(result, AnnualHindcast):
-        return {**result.columns(), "unit": result.unit}
-    names = ("unit", "reference", "model", "model_version")
-    return {**result.columns(), **{name: getattr(result, name) for name in names}}
+    outcomes = hindcast_each(run.records, options, mapper)
+    run.write(outcomes, plot.before(skill_tables), score_rows, "forecasts", forecast_rows)

@@ -21,7 +21,7 @@ from forebay.page.assembly import Section, check_page_name, page_html, sections
 from forebay.reading.reservoirs import as_reservoir
 from forebay.writing.files import text_stream
 from forebay_core.errors import InvalidInputError
-from forebay_core.forecasting.briefing.options import BriefingOptions
+from forebay_core.operation.briefing.options import BriefingOptions
 
 
 @click.command()

@@ -1,22 +1,16 @@
-"""Extrapolations and their hindcasts as tables for people."""
-
-from __future__ import annotations
+"""Extrapolations as tables for people."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
 
 import numpy as np
 
 from forebay.cli.tables.layout import Column, Table
 from forebay.cli.tables.outlooks import quantile_heading, title_of
 from forebay.rounding import rounding
-from forebay_core.arrays import Floats, quantiles_of_known
+from forebay_core.arrays import Floats
 from forebay_core.contract.requests import REFERENCE
 from forebay_core.contract.results import AnnualSkill, Extrapolation
-
-if TYPE_CHECKING:  # It loads scipy, which a call to a server can do without.
-    from forebay_core.forecasting.verification.annual import AnnualHindcast
 
 _LEGEND = (
     "Both are against the mean of earlier years: an RMSE ratio under 1 is better, and so is "
@@ -50,54 +44,6 @@ def extrapolation_table(answer: Extrapolation) -> Table:
         columns += _score_columns([part.scores for part in parts])
         caption.append(f"The two scores come from {answer.scores.count[0]} hindcasts. {_LEGEND}")
     return Table(title_of(answer, answer.subject), columns, "\n".join(caption))
-
-
-def hindcast_tables(results: Sequence[AnnualHindcast]) -> Iterator[Table]:
-    for result in results:
-        scores, rows = list(result.scores.values()), result.columns()
-        intervals = [
-            "-" if math.isnan(low) else f"{low:z.0%} to {high:z.0%}"
-            for low, high in zip(rows["skill_low"], rows["skill_high"], strict=True)
-        ]
-        columns = [
-            *_names(result),
-            Column("count", list(map(str, rows["count"]))),
-            *_score_columns(scores),
-            Column("skill's 90%\ninterval", intervals),
-            Column("within\nq0.1-q0.9", _shown(rows["coverage"], ".0%")),
-        ]
-        verdicts = [one.verdict(name) for name, one in result.scores.items() if name != REFERENCE]
-        yield Table(
-            f"{result.site}: hindcast of {result.subject}\n"
-            f"Origins {result.first_origin} to {result.last_origin}",
-            columns,
-            "\n".join([*verdicts, *([_LEGEND] if result is results[-1] else [])]),
-        )
-    if len(results) > 1:
-        yield _medians(results)
-
-
-def _medians(results: Sequence[AnnualHindcast]) -> Table:
-    def median(name: str) -> Floats:
-        by_site = np.column_stack([result.columns()[name] for result in results])
-        return quantiles_of_known(by_site, np.array([0.5]))[:, 0]
-
-    beats = [np.concatenate([one.beats_the_mean for one in r.scores.values()]) for r in results]
-    columns = [
-        *_names(results[0]),
-        Column("RMSE\nratio", _shown(median("rmse_ratio"), ".2f")),
-        Column("CRPS\nskill", _shown(median("skill"), "z.0%")),
-        Column("sites where it\nbeats the mean", list(map(str, np.sum(beats, axis=0)))),
-    ]
-    return Table(f"Median over {len(results):,} sites: hindcast of {results[0].subject}", columns)
-
-
-def _names(result: AnnualHindcast) -> list[Column]:
-    rows = result.columns()
-    return [
-        Column("method", rows["method"], is_text=True),
-        Column("lead", list(map(str, rows["lead"]))),
-    ]
 
 
 def _score_columns(scores: Sequence[AnnualSkill]) -> list[Column]:

@@ -1,99 +1,115 @@
-"""Hindcasts as tables for people."""
+"""Hindcasts of any kind as tables for people: a row for each forecaster and lead."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from forebay.cli.tables.layout import Column, Table
-from forebay_core.arrays import Bools, Floats, quantiles_of_known
-from forebay_core.forecasting.verification.hindcast import Hindcast
-from forebay_core.forecasting.verification.options import HindcastOptions
-from forebay_core.forecasting.verification.skill import Skill
-from forebay_core.records.calendar import MONTH_NAMES
+from forebay_core.arrays import Floats
+from forebay_core.contract.requests import REFERENCE
+from forebay_core.forecasting.verification.results import (
+    AnnualHindcast,
+    AnyHindcast,
+)
+from forebay_core.records.calendar import month_name
 
+_FIGURES = {
+    "recent_skill": ("vs last\n30 yr, %", 100, 1),
+    "rmse_ratio": ("RMSE\nratio", 1, 2),
+    "coverage": ("cover\n%", 100, 0),
+    "bias": ("bias\n%", 100, 0),
+    "nse": ("NSE", 1, 2),
+    "kge": ("KGE", 1, 2),
+}
+"""Each score that a hindcast may have beside its skill: its heading, factor and decimals."""
+_ROW = ["origin_month", "lead", "forecaster"]
 _BARS = "▁▂▃▄▅▆▇█"
 _LEVEL_BAR = 3
 """The bar of a tenth that holds its fair share of the outcomes."""
 
 
-def skill_tables(results: Sequence[Hindcast], options: HindcastOptions) -> Iterator[Table]:
-    *tables, last = (table for result in results for table in _site_tables(result, options))
+def skill_tables(results: Sequence[AnyHindcast]) -> Iterator[Table]:
+    """Each site's tables, and then the medians over the sites."""
+    first, scores = results[0], [_scores_of(result) for result in results]
+    *tables, last = (table for pair in zip(results, scores, strict=True) for table in _site(*pair))
     yield from tables
-    yield replace(last, caption=f"{last.caption}\n{_legend(results[0].reference)}")
+    yield replace(last, caption=f"{last.caption}\n{_legend(first)}")
     if len(results) > 1:
-        medians, skilful = _over_sites([result.scores for result in results])
-        title = f"Median over {len(results):,} sites: hindcast of {_subject(options)}"
-        for rows, which in _parts(medians, options):
-            counts = Column("sites\nwith skill", [skilful[row] for row in rows])
-            yield Table(title + which, _columns(_rows_of(medians, rows), counts, options))
+        alike = pd.concat(scores).groupby(_ROW, sort=False)
+        medians = alike.median().assign(proven=alike.proven.sum(), sites=alike.size()).reset_index()
+        title = f"Median over {len(results):,} sites: hindcast of {first.subject}"
+        for rows, which in _parts(first, medians):
+            counts = list(map("{} of {}".format, rows.proven, rows.sites))
+            yield Table(title + which, _columns(first, rows, Column("sites\nwith skill", counts)))
 
 
-def _site_tables(result: Hindcast, options: HindcastOptions) -> Iterator[Table]:
+def _scores_of(result: AnyHindcast) -> pd.DataFrame:
+    rows = pd.DataFrame({"origin_month": 0, **result.columns()}).drop(columns="site")
+    if isinstance(result, AnnualHindcast):
+        proven = np.concatenate([one.beats_the_mean for one in result.scores.values()])
+        return rows.rename(columns={"method": "forecaster"}).assign(proven=proven)
+    return rows.assign(forecaster=result.model, proven=rows.skill_low > 0)
+
+
+def _site(result: AnyHindcast, scores: pd.DataFrame) -> Iterator[Table]:
+    site = f"{result.name} ({result.site})" if result.name else result.site
     title = (
-        f"{result.site}: hindcast of {_subject(options)}\nOrigins {result.first_origin} to "
-        f"{result.last_origin}, model {result.model} v{result.model_version}"
+        f"{site}: hindcast of {result.subject}\n"
+        f"Origins {result.first_origin} to {result.last_origin}"
     )
-    for rows, which in _parts(result.scores, options):
-        scores = _rows_of(result.scores, rows)
-        columns = _columns(scores, Column("90%\ninterval", _intervals(scores)), options)
-        yield Table(title + which, columns, _verdict(scores, result.reference, options))
+    if not isinstance(result, AnnualHindcast):
+        title += f", model {result.model} v{result.model_version}"
+    for rows, which in _parts(result, scores):
+        ends = zip(_shown(rows.skill_low, 100, 1), _shown(rows.skill_high, 100, 1), strict=True)
+        intervals = ["-" if low == "-" else f"{low} to {high}" for low, high in ends]
+        columns = _columns(result, rows, Column("90%\ninterval", intervals))
+        yield Table(title + which, columns, "\n".join(_verdicts(result, rows)))
 
 
-def _subject(options: HindcastOptions) -> str:
-    if options.season is not None:
-        ends = dict.fromkeys((options.season.first, options.season.last))
-        return "the season " + " to ".join(MONTH_NAMES[month - 1] for month in ends)
-    return "each year's split" if options.task == "disaggregate" else "monthly flow"
-
-
-def _parts(scores: Skill, options: HindcastOptions) -> Iterator[tuple[list[int], str]]:
+def _parts(result: AnyHindcast, scores: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, str]]:
     """The rows of each table, and what its title adds."""
-    if options.season is not None:
-        yield np.argsort(-scores.lead).tolist(), ""
+    if _is_by_origin(result):
+        yield scores.sort_values("lead", ascending=False, kind="stable"), ""
         return
     for month in np.unique(scores.origin_month):
-        which = f"\nFrom the end of {MONTH_NAMES[month - 1]}" if month else ""
-        yield np.flatnonzero(scores.origin_month == month).tolist(), which
+        which = f"\nFrom the end of {month_name(month - 1)}" if month else ""
+        yield scores[scores.origin_month == month], which
 
 
-def _rows_of(scores: Skill, rows: list[int]) -> Skill:
-    return Skill(**{name: values[rows] for name, values in scores})
+def _is_by_origin(result: AnyHindcast) -> bool:
+    return not isinstance(result, AnnualHindcast) and result.season is not None
 
 
-def _labels(scores: Skill, options: HindcastOptions) -> list[str]:
-    if options.season is None:
-        return [str(lead) for lead in scores.lead]
-    return [MONTH_NAMES[month - 1][:3] for month in scores.origin_month]
+def _labels(result: AnyHindcast, rows: pd.DataFrame) -> list[str]:
+    if _is_by_origin(result):
+        return [month_name(month - 1)[:3] for month in rows.origin_month]
+    return list(map(str, rows.lead))
 
 
-def _columns(scores: Skill, certainty: Column, options: HindcastOptions) -> list[Column]:
-    return [
-        Column("lead" if options.season is None else "end\nof", _labels(scores, options)),
-        Column("skill\n%", _figures(100 * scores.skill, 1)),
+def _columns(result: AnyHindcast, rows: pd.DataFrame, certainty: Column) -> list[Column]:
+    columns = [
+        Column("end\nof" if _is_by_origin(result) else "lead", _labels(result, rows)),
+        Column("skill\n%", _shown(rows.skill, 100, 1)),
         certainty,
-        Column("vs last\n30 yr, %", _figures(100 * scores.recent_skill, 1)),
-        Column("cover\n%", _figures(100 * scores.coverage, 0)),
-        Column("bias\n%", _figures(100 * scores.bias, 0)),
-        Column("NSE", _figures(scores.nse, 2)),
-        Column("KGE", _figures(scores.kge, 2)),
-        Column("ranks\ndry    wet", [_histogram(shares) for shares in scores.ranks], is_text=True),
+        *(
+            Column(heading, _shown(rows[name], factor, decimals))
+            for name, (heading, factor, decimals) in _FIGURES.items()
+            if name in rows
+        ),
     ]
+    if isinstance(result, AnnualHindcast):
+        columns.insert(0, Column("method", rows.forecaster.tolist(), is_text=True))
+    if (ranks := rows.filter(like="rank").to_numpy()).size:
+        columns.append(Column("ranks\ndry    wet", list(map(_histogram, ranks)), is_text=True))
+    return columns
 
 
-def _figures(values: Floats, decimals: int) -> list[str]:
-    return ["-" if math.isnan(value) else f"{value:z.{decimals}f}" for value in values]
-
-
-def _intervals(scores: Skill) -> list[str]:
-    ends = zip(
-        _figures(100 * scores.skill_low, 1), _figures(100 * scores.skill_high, 1), strict=True
-    )
-    return ["-" if low == "-" else f"{low} to {high}" for low, high in ends]
+def _shown(values: "pd.Series[float]", factor: int, decimals: int) -> list[str]:
+    return ["-" if math.isnan(value) else f"{factor * value:z.{decimals}f}" for value in values]
 
 
 def _histogram(shares: Floats) -> str:
@@ -103,55 +119,44 @@ def _histogram(shares: Floats) -> str:
     return "".join(_BARS[int(height)] for height in heights)
 
 
-def _verdict(scores: Skill, reference: str, options: HindcastOptions) -> str:
-    low, high = scores.skill_low, scores.skill_high
+def _verdicts(result: AnyHindcast, rows: pd.DataFrame) -> list[str]:
+    if isinstance(result, AnnualHindcast):
+        return [one.verdict(name) for name, one in result.scores.items() if name != REFERENCE]
+    low, high, reference = rows.skill_low, rows.skill_high, result.reference
     findings = {
         f"Better than {reference} {{}}.": low > 0,
         f"No skill shown {{}}: the interval includes 0, so {reference} may do as well.": (
             (low <= 0) & (high >= 0)
         ),
         f"Worse than {reference} {{}}.": high < 0,
-        "Too little was scored to tell the skill {}.": np.isnan(low),
+        "Too little was scored to tell the skill {}.": low.isna(),
     }
-    return "\n".join(
-        text.format(_where(rows, _labels(scores, options), options))
-        for text, rows in findings.items()
-        if rows.any()
-    )
+    return [
+        text.format(_where(result, holds.tolist(), _labels(result, rows)))
+        for text, holds in findings.items()
+        if holds.any()
+    ]
 
 
-def _where(rows: Bools, labels: list[str], options: HindcastOptions) -> str:
+def _where(result: AnyHindcast, holds: list[bool], labels: list[str]) -> str:
     """As in "at leads 1-3, 7"."""
     runs = [
         [labels[row] for row in run]
-        for chosen, run in groupby(range(rows.size), key=lambda row: rows[row])
+        for chosen, run in groupby(range(len(holds)), key=holds.__getitem__)
         if chosen
     ]
     named = ", ".join(run[0] if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs)
-    if options.season is not None:
-        return "from every month" if rows.all() else f"from the end of {named}"
-    return f"at lead{'s' if rows.sum() > 1 else ''} {named}"
+    if _is_by_origin(result):
+        return "from every month" if all(holds) else f"from the end of {named}"
+    return f"at lead{'s' if sum(holds) > 1 else ''} {named}"
 
 
-def _legend(reference: str) -> str:
+def _legend(result: AnyHindcast) -> str:
+    last = "Ranks show where outcomes fell in their forecasts, and should be level."
+    if isinstance(result, AnnualHindcast):
+        last = "To beat the mean, a method also needs an RMSE ratio under 1."
     return (
-        f"Skill is the cut in error (CRPS) from that of {reference}: 0 is no better, and 100 is "
-        "perfect. Cover is the share of outcomes from q0.1 to q0.9, and should be near 80. Ranks "
-        "show where outcomes fell in their forecasts, and should be level."
+        f"Skill is the cut in error (CRPS) from that of {result.reference}: 0 is no better, and "
+        "100 is perfect. Cover is the share of outcomes from q0.1 to q0.9, and should be near 80. "
+        + last
     )
-
-
-def _over_sites(sites: list[Skill]) -> tuple[Skill, list[str]]:
-    """Each row's median scores, and how many of its sites have an interval above 0."""
-    every = {name: np.concatenate([getattr(one, name) for one in sites]) for name, _ in sites[0]}
-    alike = defaultdict(list)
-    for row, key in enumerate(zip(every["origin_month"], every["lead"], strict=True)):
-        alike[key].append(row)
-    groups = [alike[key] for key in sorted(alike)]
-    half = np.array([0.5])
-    medians: dict[str, Any] = {
-        name: [quantiles_of_known(values[rows].T, half)[..., 0] for rows in groups]
-        for name, values in every.items()
-    }
-    skilful = [f"{(every['skill_low'][rows] > 0).sum()} of {len(rows)}" for rows in groups]
-    return Skill(**medians), skilful

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from forebay.drawing import marks, style
 from forebay.drawing.fan import draw_line, with_gaps
 from forebay.drawing.sheet import Picture
-from forebay.drawing.subjects.hindcasts import draw_annual_skill
+from forebay.drawing.subjects.hindcasts import draw_skill
 from forebay.drawing.subjects.outlooks import provenance
 from forebay_core.contract.requests import REFERENCE
 from forebay_core.contract.results import Extrapolation
@@ -26,7 +26,7 @@ def of_extrapolation(answer: Extrapolation, past: Series | None = None) -> Pictu
     remarks.append(answer.scores.verdict(answer.model))
     if np.isnan(answer.scores.skill).all():
         return Picture(answer.site, answer.subject, [years], remarks)
-    skill = partial(draw_annual_skill, {one.model: one.scores for one in (answer, *answer.routes)})
+    skill = partial(draw_skill, {one.model: one.scores for one in (answer, *answer.routes)})
     return Picture(answer.site, answer.subject, [years, skill], remarks, (5, 2))
 
 

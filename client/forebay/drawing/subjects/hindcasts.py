@@ -1,116 +1,82 @@
 """A track record: skill with its interval, and how often the range held the outcome."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from forebay.drawing import marks, style
-from forebay.drawing.fan import draw_line
-from forebay.drawing.sheet import Chart, Picture
-from forebay_core.arrays import Floats, Ints
+from forebay.drawing.sheet import Picture
+from forebay_core.arrays import Floats
 from forebay_core.contract.requests import REFERENCE
-from forebay_core.contract.results import AnnualSkill
-from forebay_core.forecasting.verification.annual import AnnualHindcast
-from forebay_core.forecasting.verification.hindcast import Hindcast
-from forebay_core.records.calendar import MONTH_NAMES
+from forebay_core.forecasting.verification.results import (
+    AnyHindcast,
+    Hindcast,
+    Scores,
+    scores_by_forecaster,
+)
+from forebay_core.records.calendar import MONTH_NAMES, PERIOD_NAMES, month_name
 
 _PROMISED_COVERAGE = 80
-_SKILL = "Skill is the share by which the error (CRPS) is below that of {}."
-_INTERVALS = "Bars are 90% intervals."
 
 
-def of_hindcast(hindcast: Hindcast) -> Picture:
-    scores, subject = hindcast.scores, f"hindcast of {hindcast.model}"
-    remarks = [_origins(hindcast), _SKILL.format(hindcast.reference)]
-    starts = np.unique(scores.origin_month).size
-    if starts > 1 and (ends := np.unique((scores.origin_month + scores.lead - 1) % 12)).size == 1:
-        subject += f", for the season that ends in {MONTH_NAMES[ends[0]]}"
-    if 1 < starts < scores.lead.size:
-        remarks[1] += " A dot marks skill whose 90% interval lies above zero."
+def of_hindcast(hindcast: AnyHindcast) -> Picture:
+    origins = f"Origins from {hindcast.first_origin} to {hindcast.last_origin}."
+    remark = f"Skill is the share by which the error (CRPS) is below that of {hindcast.reference}."
+    if (
+        isinstance(hindcast, Hindcast)
+        and hindcast.season is None
+        and hindcast.scores.origin_month.any()
+    ):
+        remark += " A dot marks skill whose 90% interval lies above zero."
         charts = [partial(_skill_by_start, hindcast), partial(_coverage_by_start, hindcast)]
     else:
-        remarks[1] += f" {_INTERVALS}"
-        charts = [partial(_skill, hindcast), partial(_coverage, hindcast)]
-    return Picture(hindcast.site, subject, charts, remarks)
+        remark += " Bars are 90% intervals."
+        charts = [partial(_by_lead, draw, hindcast) for draw in (draw_skill, _draw_coverage)]
+    models = f", by {hindcast.model}" if isinstance(hindcast, Hindcast) else ""
+    return Picture(
+        hindcast.site, f"hindcast of {hindcast.subject}{models}", charts, [origins, remark]
+    )
 
 
-def of_annual_hindcast(hindcast: AnnualHindcast) -> Picture:
-    def coverage(axes: Axes) -> None:
-        for index, (method, scores) in enumerate(_reference_last(hindcast.scores).items()):
-            marks.draw_series(axes, scores.lead, 100 * scores.coverage, method, index)
-        _coverage_axis(axes)
-        marks.count_axis(axes, "Lead (years)")
-
-    charts: list[Chart] = [partial(draw_annual_skill, hindcast.scores), coverage]
-    remarks = [_origins(hindcast), f"{_SKILL.format('the mean of earlier years')} {_INTERVALS}"]
-    return Picture(hindcast.site, f"hindcast of {hindcast.subject}", charts, remarks)
-
-
-def draw_annual_skill(by_method: Mapping[str, AnnualSkill], axes: Axes) -> None:
-    methods = [method for method in by_method if method != REFERENCE]
-    for index, method in enumerate(methods):
-        scores, aside = by_method[method], 0.14 * (index - (len(methods) - 1) / 2)
-        look = style.series_style(index) | {"linestyle": "none", "label": method}
+def draw_skill(by_forecaster: Mapping[str, Scores], axes: Axes) -> None:
+    """The forecasters side by side at each lead. The reference has no skill to draw."""
+    names = [name for name in by_forecaster if name != REFERENCE]
+    for index, name in enumerate(names):
+        scores, aside = by_forecaster[name], 0.14 * (index - (len(names) - 1) / 2)
+        look = style.series_style(index) | {"linestyle": "none", "label": name}
         interval = scores.skill_low, scores.skill_high
         marks.draw_estimates(axes, scores.lead + aside, scores.skill, *interval, **look)
-    _skill_axis(axes)
+    marks.draw_zero(axes)
+    axes.set(title="Skill", ylabel="Skill (%)")
     marks.count_axis(axes, "Lead (years)")
 
 
-def _reference_last(by_method: Mapping[str, AnnualSkill]) -> dict[str, AnnualSkill]:
-    """The reference has no skill to draw, and so must not shift the others' colours."""
-    return dict(sorted(by_method.items(), key=lambda item: item[0] == REFERENCE))
-
-
-def _origins(hindcast: Hindcast | AnnualHindcast) -> str:
-    return f"Origins from {hindcast.first_origin} to {hindcast.last_origin}."
-
-
-def _skill(hindcast: Hindcast, axes: Axes) -> None:
-    scores = hindcast.scores
-    marks.draw_estimates(axes, _places(hindcast), scores.skill, scores.skill_low, scores.skill_high)
-    _skill_axis(axes)
-    _lead_axis(axes, hindcast)
-
-
-def _coverage(hindcast: Hindcast, axes: Axes) -> None:
-    shares = 100 * hindcast.scores.coverage
-    draw_line(axes, _places(hindcast), shares, "", style.FORECAST, marker="o", linestyle="none")
-    _coverage_axis(axes)
-    _lead_axis(axes, hindcast)
-
-
-def _is_by_start(hindcast: Hindcast) -> bool:
-    return np.unique(hindcast.scores.origin_month).size > 1
-
-
-def _places(hindcast: Hindcast) -> Ints:
-    """A season's rows run from its earliest origin to its latest."""
-    leads = hindcast.scores.lead
-    return np.argsort(np.argsort(-leads, kind="stable")) if _is_by_start(hindcast) else leads
-
-
-def _lead_axis(axes: Axes, hindcast: Hindcast) -> None:
-    if _is_by_start(hindcast):
-        names = [MONTH_NAMES[month - 1][:3] for month in hindcast.scores.origin_month]
-        axes.set_xticks(_places(hindcast), names, rotation=90)
-        axes.set_xlabel("Last month observed")
-    else:
-        is_split = hindcast.reference == "fragments"
-        marks.count_axis(axes, "Month of the year that is split" if is_split else "Lead (months)")
-
-
-def _skill_axis(axes: Axes) -> None:
-    marks.draw_zero(axes)
-    axes.set(title="Skill", ylabel="Skill (%)")
-
-
-def _coverage_axis(axes: Axes) -> None:
+def _draw_coverage(by_forecaster: Mapping[str, Scores], axes: Axes) -> None:
+    # The reference comes last, so that the others have the colours of their skill.
+    for index, name in enumerate(sorted(by_forecaster, key=REFERENCE.__eq__)):
+        scores = by_forecaster[name]
+        marks.draw_series(axes, scores.lead, 100 * scores.coverage, name, index)
     label = f"{_PROMISED_COVERAGE}%, as promised"
     axes.axhline(_PROMISED_COVERAGE, label=label, color=style.GUIDE, linestyle="--", linewidth=0.8)
     axes.set(title="Coverage", ylabel="Outcomes in the 10–90% range (%)", ylim=(0, 102))
+
+
+def _by_lead(
+    draw: Callable[[Mapping[str, Scores], Axes], None], hindcast: AnyHindcast, axes: Axes
+) -> None:
+    draw(scores_by_forecaster(hindcast), axes)
+    if isinstance(hindcast, Hindcast) and hindcast.season is not None:
+        # A season's origins run from the earliest, which has the longest lead.
+        names = [month_name(month - 1)[:3] for month in hindcast.scores.origin_month]
+        axes.set_xticks(hindcast.scores.lead, names, rotation=90)
+        axes.set_xlabel("Last month observed")
+        axes.invert_xaxis()
+    elif hindcast.reference == "fragments":
+        marks.count_axis(axes, "Month of the year that is split")
+    else:
+        marks.count_axis(axes, f"Lead ({PERIOD_NAMES[hindcast.step]}s)")
 
 
 def _skill_by_start(hindcast: Hindcast, axes: Axes) -> None:

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from forebay_core.arrays import Floats
 from forebay_core.contract.requests import REFERENCE, YearlyOptions
 from forebay_core.errors import InvalidInputError, RecordTooShortError
-from forebay_core.forecasting.extrapolators.history import Filtered, History
+from forebay_core.forecasting.extrapolators.known_years import Filtered, KnownYears
 from forebay_core.forecasting.models import annual
 from forebay_core.numerics.classical import extrapolation as classical
 from forebay_core.numerics.classical.extrapolation import Extrapolated
@@ -22,7 +22,7 @@ VERSION = 1
 """Raise it when any method's figures change."""
 COMBINED, ROUTES = "combined", ("direct", "smoothed")
 
-Method = Callable[[History, int, MethodSettings], Extrapolated]
+Method = Callable[[KnownYears, int, MethodSettings], Extrapolated]
 
 
 @dataclass(frozen=True)
@@ -45,16 +45,16 @@ class Spread:
         return np.clip(values, self.floor, self.ceiling)
 
 
-def _kalman(history: History, years: int, settings: MethodSettings) -> Extrapolated:
-    known_years(history.values, annual.LEAST_YEARS, "The method kalman")
-    mean, deviation = annual.predict(Filtered.of(history.values, history.filtered).state, years)
+def _kalman(past: KnownYears, years: int, settings: MethodSettings) -> Extrapolated:
+    known_years(past.values, annual.LEAST_YEARS, "The method kalman")
+    mean, deviation = annual.predict(Filtered.of(past.values, past.filtered).state, years)
     return Extrapolated(mean, deviation, "an AR(1) about a drifting level")
 
 
-def _mean(history: History, years: int, settings: MethodSettings) -> Extrapolated:
+def _mean(past: KnownYears, years: int, settings: MethodSettings) -> Extrapolated:
     """Student's prediction interval for one more of n independent years."""
-    known_years(history.values, 3, "The method mean")
-    known = history.values[~np.isnan(history.values)]
+    known_years(past.values, 3, "The method mean")
+    known = past.values[~np.isnan(past.values)]
     widening = np.sqrt(1 + 1 / known.size) * classical.student_widening(known.size - 1)
     return Extrapolated(
         np.full(years, known.mean()),
@@ -64,12 +64,12 @@ def _mean(history: History, years: int, settings: MethodSettings) -> Extrapolate
 
 
 def _of_values(method: Callable[[Floats, int, MethodSettings], Extrapolated]) -> Method:
-    return lambda history, years, settings: method(history.values, years, settings)
+    return lambda past, years, settings: method(past.values, years, settings)
 
 
-def _season(route: str, history: History, years: int, settings: MethodSettings) -> Extrapolated:
-    assert history.earlier_season is not None
-    season = season_from_season(history.earlier_season, np.append(history.values, np.nan), settings)
+def _season(route: str, past: KnownYears, years: int, settings: MethodSettings) -> Extrapolated:
+    assert past.earlier_season is not None
+    season = season_from_season(past.earlier_season, np.append(past.values, np.nan), settings)
     estimate, description = {
         COMBINED: (season.combined, season.description),
         "direct": (season.direct, "the regression on the seasons as they are"),
@@ -122,12 +122,12 @@ def one(name: str | None, options: YearlyOptions) -> str:
     return chosen([next(iter(_registry(options))) if name is None else name], options)[0]
 
 
-def extrapolated(name: str, history: History, options: YearlyOptions) -> Spread:
+def extrapolated(name: str, past: KnownYears, options: YearlyOptions) -> Spread:
     try:
-        found = _registry(options)[name](history, options.leads, options.settings)
+        found = _registry(options)[name](past, options.leads, options.settings)
     except RecordTooShortError as error:
-        raise RecordTooShortError(f'Site "{history.site}": {error}') from None
-    return Spread(found.mean, found.deviation, history.floor, history.ceiling, found.description)
+        raise RecordTooShortError(f'Site "{past.site}": {error}') from None
+    return Spread(found.mean, found.deviation, past.floor, past.ceiling, found.description)
 
 
 def _registry(options: YearlyOptions) -> dict[str, Method]:

@@ -28,7 +28,7 @@ def pairwise_correlations(values: Floats) -> Floats:
 
 
 def system_correlations(values: Floats) -> Floats:
-    """The same, but a pair that shares too little takes what its links to a third site imply.
+    """As `pairwise_correlations`, but a pair with little overlap takes what a third site implies.
 
     To call such a pair independent would contradict those links, and weaken them in the root.
     """

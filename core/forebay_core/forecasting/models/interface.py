@@ -12,6 +12,7 @@ import numpy as np
 
 from forebay_core.arrays import Bools, Floats
 from forebay_core.forecasting.models.totals import Total
+from forebay_core.records.calendar import JANUARY, Step, calendar_month, last_ended, months_until
 from forebay_core.records.record import Record, lone_annual_values
 
 State = TypeVar("State")
@@ -20,7 +21,7 @@ ReadState = TypeVar("ReadState", contravariant=True)
 
 @dataclass(frozen=True)
 class Block:
-    """Consecutive months at some sites. Predictors such as rain would be further fields."""
+    """The months of some records side by side, which is how a model reads them."""
 
     first_month: int
     flows: Floats
@@ -46,6 +47,10 @@ class Block:
         columns = slice(months.start - self.first_month, months.stop - self.first_month)
         return Block(months.start, self.flows[:, columns], self.annual[:, columns])
 
+    def until(self, day: int) -> "Block":
+        """The months that are over when `day` ends, as in `Record.until`."""
+        return self.part(range(self.first_month, last_ended(day, Step.MONTHLY) + 1))
+
     def last(self, count: int) -> "Block":
         """A copy of the last months, which lets the rest be freed."""
         tail = self.part(self.months[-count:])
@@ -53,7 +58,7 @@ class Block:
 
     def by_calendar_month(self) -> Floats:
         """[site, year, month from January], NaN outside the block."""
-        padding = (self.first_month % 12, -self.months.stop % 12)
+        padding = (calendar_month(self.first_month), months_until(self.months.stop, JANUARY))
         flows = np.pad(self.flows, ((0, 0), padding), constant_values=np.nan)
         return flows.reshape(len(flows), -1, 12)
 

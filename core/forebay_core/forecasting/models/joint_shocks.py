@@ -15,9 +15,10 @@ from forebay_core.cancellation import checkpoint
 from forebay_core.forecasting.models.dependence import correlation_root, system_correlations
 from forebay_core.forecasting.models.interface import Block, Prediction, Recalls
 from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS, Stream
+from forebay_core.records.calendar import months_apart, months_until
 
 LEAST_YEARS, MOST_YEARS = 10, 100
-"""Of the past that is used. Years that no record reaches are filled in like any other gap."""
+"""How much of the past is used. Years that no record reaches are filled in like any gap."""
 
 _LARGEST_ERROR = 4.0
 """In deviations, so that one flood or one misprint cannot set a correlation."""
@@ -70,7 +71,9 @@ class JointShocks:
 
     def _blends_over(self, months: range, stream: Stream, seed: int, count: int) -> list[Floats]:
         """For each year that the months touch, [member, factor]."""
-        firsts = range(months.start - (months.start - self._first_month) % 12, months.stop, 12)
+        firsts = range(
+            months.start - months_until(self._first_month, months.start), months.stop, 12
+        )
         for first in firsts:
             if (stream, first) not in self._blends:
                 checkpoint()
@@ -80,7 +83,7 @@ class JointShocks:
         return [self._blends[stream, first] for first in firsts]
 
     def _cut(self, years: list[Floats], months: range) -> Floats:
-        start = (months.start - self._first_month) % 12
+        start = months_until(self._first_month, months.start)
         return np.hstack(years)[:, start : start + len(months)]
 
 
@@ -103,11 +106,14 @@ def _without_gaps(errors: Floats) -> Floats:
 
 
 def _loadings(errors: Floats) -> Floats:
-    """[site, 12, factor]: each site's twelve rows are orthonormal."""
+    """[site, 12, factor]: weights that turn independent normals into each site's year of shocks.
+
+    A site's twelve rows are orthonormal, so its own shocks stay independent and standard.
+    """
     sites, length = errors.shape
     starts = np.arange(length)
     borrowed = np.minimum((_BORROWING_YEARS / (length / 12)) ** 2, 0.5)
-    weights = np.append(1, borrowed)[np.minimum(starts % 12, -starts % 12)]
+    weights = np.append(1, borrowed)[months_apart(starts, 0)]
     runs = errors[:, (starts[:, None] + np.arange(12)) % length] * np.sqrt(weights)[:, None]
     # Gram-Schmidt, month after month, takes out what chance left of a site's own memory.
     unit, triangle = np.linalg.qr(runs)

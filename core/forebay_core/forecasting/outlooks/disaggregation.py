@@ -10,6 +10,7 @@ from forebay_core.contract.results import Outlook
 from forebay_core.forecasting.models.totals import Total
 from forebay_core.forecasting.outlooks.extrapolated_total import extrapolated_total
 from forebay_core.forecasting.outlooks.fitted import FittedSite
+from forebay_core.forecasting.outlooks.forecast import Plan
 from forebay_core.forecasting.outlooks.given import (
     beyond_the_record,
     check_not_exceeded,
@@ -17,7 +18,6 @@ from forebay_core.forecasting.outlooks.given import (
     total_kind,
     total_over,
 )
-from forebay_core.forecasting.outlooks.plan import Plan
 from forebay_core.records.calendar import Step, first_month_of, year_of
 from forebay_core.records.record import Record, require_unit
 

@@ -8,11 +8,11 @@ from forebay_core.contract import limits
 from forebay_core.contract.requests import REFERENCE, DisaggregateRequest, YearlyOptions
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.extrapolators import methods
-from forebay_core.forecasting.extrapolators.history import history_of
+from forebay_core.forecasting.extrapolators.known_years import known_years_of
 from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS
 from forebay_core.forecasting.models.totals import Total
 from forebay_core.forecasting.outlooks.given import total_over
-from forebay_core.forecasting.verification.annual import track_records
+from forebay_core.forecasting.verification.years import track_records
 from forebay_core.records.calendar import format_month, year_of
 from forebay_core.records.record import Record
 
@@ -24,19 +24,19 @@ def extrapolated_total(
     record: Record, months: range, request: DisaggregateRequest
 ) -> tuple[Total, list[str]]:
     """The total of the year of these months, and what a reader should know of it."""
-    history = history_of(record, YearlyOptions())
+    past = known_years_of(record, YearlyOptions())
     year = year_of(months[0], record.settings.year_start)
-    lead = year - history.next_year + 1
+    lead = year - past.next_year + 1
     if not 1 <= lead <= limits.EXTRAPOLATED_YEARS:
-        past = f", or use --origin {format_month(months[0] - 1)}" if lead < 1 else ""
+        hint = f", or use --origin {format_month(months[0] - 1)}" if lead < 1 else ""
         raise InvalidInputError(
-            f'The annual values of site "{record.site}" run to {history.next_year - 1}, so {year} '
+            f'The annual values of site "{record.site}" run to {past.next_year - 1}, so {year} '
             "cannot be extrapolated. "
-            f"Choose one of the next {limits.EXTRAPOLATED_YEARS} years{past}."
+            f"Choose one of the next {limits.EXTRAPOLATED_YEARS} years{hint}."
         )
     options = YearlyOptions(years=lead, settings=request.method_settings)
     method = methods.one(request.annual_from, options)
-    spread = methods.extrapolated(method, history, options)
+    spread = methods.extrapolated(method, past, options)
     notes = [f"The total of {year} is drawn from its extrapolation by {method}, at lead {lead}."]
     if method != REFERENCE:
         notes.append(track_records(record, options, [method])[method].verdict(method))

@@ -8,10 +8,10 @@ from forebay_core.contract.requests import REFERENCE, ExtrapolateRequest
 from forebay_core.contract.results import Extrapolation
 from forebay_core.errors import RecordTooShortError
 from forebay_core.forecasting.extrapolators import methods
-from forebay_core.forecasting.extrapolators.history import History, history_of
+from forebay_core.forecasting.extrapolators.known_years import KnownYears, known_years_of
 from forebay_core.forecasting.outlooks.fitted import FittedSite
-from forebay_core.forecasting.verification.annual import track_records
-from forebay_core.records.calendar import Step, first_month_of, format_dates, format_month
+from forebay_core.forecasting.verification.years import track_records
+from forebay_core.records.calendar import Step, first_month_of, format_dates, format_month, month_of
 from forebay_core.records.record import Record
 
 
@@ -20,21 +20,21 @@ def extrapolate(site: FittedSite, request: ExtrapolateRequest, revision: int) ->
     if (last := request.last_month(record.settings.year_start)) is not None:
         record = record.through(last)
     method = methods.one(request.method, request)
-    history = replace(history_of(record, request), filtered=site.annual)
-    spreads = {method: methods.extrapolated(method, history, request)}
-    notes = _caveats(record, history)
+    past = replace(known_years_of(record, request), filtered=site.annual)
+    spreads = {method: methods.extrapolated(method, past, request)}
+    notes = _caveats(record, past)
     for route in methods.ROUTES if method == methods.COMBINED else ():
         try:
-            spreads[route] = methods.extrapolated(route, history, request)
+            spreads[route] = methods.extrapolated(route, past, request)
         except RecordTooShortError as error:
             notes.append(str(error))
     skills = track_records(record, request, list(spreads))
 
-    years = history.next_year + np.arange(request.leads)
+    years = past.next_year + np.arange(request.leads)
     firsts, length = first_month_of(years, record.settings.year_start), 12
     if request.season is not None:
         length = request.season.length
-        firsts = 12 * years + request.season.last - length
+        firsts = month_of(years, request.season.last) - length + 1
     answer, *routes = (
         Extrapolation(
             site=record.site,
@@ -42,7 +42,7 @@ def extrapolate(site: FittedSite, request: ExtrapolateRequest, revision: int) ->
             model=name,
             model_version=methods.VERSION,
             unit=record.settings.unit,
-            origin=format_month(history.origin),
+            origin=format_month(past.origin),
             subject=request.subject,
             description=spread.description,
             dates=format_dates(years, Step.ANNUAL),
@@ -61,12 +61,12 @@ def extrapolate(site: FittedSite, request: ExtrapolateRequest, revision: int) ->
     return answer.model_copy(update={"routes": tuple(routes), "notes": tuple(notes)})
 
 
-def _caveats(record: Record, history: History) -> list[str]:
+def _caveats(record: Record, past: KnownYears) -> list[str]:
     notes = record.notes(Step.ANNUAL)
-    if gaps := np.isnan(history.values).sum():
-        notes.append(f"{gaps} of the {history.values.size} years are missing or incomplete.")
-    if record.span[-1] > history.origin:
+    if gaps := np.isnan(past.values).sum():
+        notes.append(f"{gaps} of the {past.values.size} years are missing or incomplete.")
+    if record.span[-1] > past.origin:
         notes.append(
-            f"The months after {format_month(history.origin)} are not used. `forecast` uses them."
+            f"The months after {format_month(past.origin)} are not used. `forecast` uses them."
         )
     return notes

@@ -5,7 +5,7 @@ from typing import Any
 
 from forebay_core.contract.requests import ModelRequest, YearlyOptions
 from forebay_core.errors import RecordTooShortError
-from forebay_core.forecasting.extrapolators.history import Filtered, history_of
+from forebay_core.forecasting.extrapolators.known_years import Filtered, known_years_of
 from forebay_core.forecasting.models.interface import Block, Model
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.records.calendar import Step, parse_month
@@ -20,7 +20,7 @@ class FittedSite:
     state_before: Any
     """The state a month earlier, since the latest month is the one that gets corrected."""
     annual: Filtered | None = None
-    """In place of those states, at a site that has only annual values."""
+    """The annual model, which a site with only annual values has in place of the two states."""
 
     @classmethod
     def of(cls, record: Record, model: Model[Any] | None = None) -> "FittedSite":
@@ -79,10 +79,11 @@ class FittedSite:
         return site
 
     def _with_years(self, record: Record) -> "FittedSite":
-        values = history_of(record, YearlyOptions()).values
+        values = known_years_of(record, YearlyOptions()).values
         return replace(self, record=record, annual=Filtered.of(values, self.annual))
 
     def _learnt_from(self, state: Any, first: int) -> "FittedSite":
+        """Carry `state`, which has learnt the months before `first`, to the end of the record."""
         if first >= self.months.stop:
             return self
         block = Block.of([self.record], range(first, self.months.stop))

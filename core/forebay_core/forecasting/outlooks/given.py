@@ -11,7 +11,7 @@ from forebay_core.contract.spans import Given
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.models.totals import Total
 from forebay_core.forecasting.outlooks.fitted import FittedSite
-from forebay_core.records.calendar import format_month
+from forebay_core.records.calendar import format_month, months_until
 from forebay_core.records.record import Record
 
 
@@ -101,7 +101,7 @@ def beyond_the_record(record: Record, total: Total) -> list[str]:
     """A note if the total asks more, or less, of its open months than they have ever brought."""
     flows = record.flows(range(total.start, total.stop))
     is_open, span = np.isnan(flows), record.span
-    firsts = np.arange((total.start - span.start) % 12, len(span) - flows.size + 1, 12)
+    firsts = np.arange(months_until(span.start, total.start), len(span) - flows.size + 1, 12)
     history = record.flows(span)[firsts[:, None] + np.flatnonzero(is_open)] @ total.weights[is_open]
     history = history[~np.isnan(history)]
     if not is_open.any() or not history.size:
@@ -120,7 +120,7 @@ def beyond_the_record(record: Record, total: Total) -> list[str]:
 
 
 def _check_inside(record: Record, part: Total, year: Total, parts: list[Total]) -> None:
-    """A given span may share months with a split year only if that leaves the year something."""
+    """Refuse a given span that crosses the end of a split year, or leaves it no month or water."""
     open_months = np.isnan(record.flows(range(year.start, year.stop)))
     taken = float(np.nansum(record.flows(range(year.start, year.stop)) * year.weights))
     for other in parts:

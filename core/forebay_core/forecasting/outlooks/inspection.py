@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
 
-from forebay_core.arrays import Floats, ratio
-from forebay_core.cancellation import checkpoint
+from forebay_core.arrays import ratio
 from forebay_core.contract.requests import InspectRequest
 from forebay_core.contract.results import Inspection
 from forebay_core.errors import InvalidInputError
@@ -15,10 +13,16 @@ from forebay_core.forecasting.models.interface import Block, Disaggregator, Insp
 from forebay_core.forecasting.models.shocks import reference_shocks
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.given import total_over
-from forebay_core.records.calendar import MONTH_NAMES, Step, first_month_of, format_month
+from forebay_core.forecasting.verification.replay import states
+from forebay_core.numerics.statistics.hypotheses import ljung_box
+from forebay_core.records.calendar import (
+    Step,
+    first_month_of,
+    format_month,
+    month_name,
+)
 
 _LEAST_YEARS_TO_TEST = 10
-_MOST_LAGS = 10
 
 
 @dataclass(frozen=True)
@@ -38,10 +42,12 @@ def inspect(site: FittedSite, request: InspectRequest, revision: int) -> Inspect
             f"The model {settings.model} has no filter to inspect. Use the default model."
         )
     matrices = model.year_matrices(site.state)
-    checks = list(_replay(site))
+    checks = list(_year_checks(site))
     innovations = np.array([check.innovation for check in checks])
     standardised = ratio(innovations, np.array([check.deviation for check in checks]))
-    autocorrelations, p_value = ljung_box(standardised)
+    autocorrelations, p_value = np.empty(0), np.nan
+    if len(checks) >= _LEAST_YEARS_TO_TEST:
+        autocorrelations, _, p_value = ljung_box(standardised)
 
     notes = model.warnings(site.state, np.empty(0)) if isinstance(model, Warns) else []
     if settings.unit is None:
@@ -60,7 +66,7 @@ def inspect(site: FittedSite, request: InspectRequest, revision: int) -> Inspect
         origin=format_month(site.origin),
         notes=tuple(notes),
         space=matrices.space,
-        months=tuple(MONTH_NAMES[(settings.year_start - 1 + row) % 12][:3] for row in range(12)),
+        months=tuple(month_name(settings.year_start - 1 + row)[:3] for row in range(12)),
         transition=matrices.transition[0],
         noise=matrices.noise[0],
         spectral_radius=np.abs(np.linalg.eigvals(matrices.transition[0])).max(),
@@ -74,31 +80,16 @@ def inspect(site: FittedSite, request: InspectRequest, revision: int) -> Inspect
     )
 
 
-def ljung_box(values: Floats) -> tuple[Floats, float]:
-    """The first autocorrelations, and the chance of ones as large if the values are white."""
-    count = len(values)
-    if count < _LEAST_YEARS_TO_TEST or np.ptp(values) == 0:
-        return np.empty(0), np.nan
-    lags = np.arange(1, min(_MOST_LAGS, count // 5) + 1)
-    centred = values - values.mean()
-    correlations = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / (centred @ centred)
-    statistic = count * (count + 2) * np.sum(correlations**2 / (count - lags))
-    return correlations, float(chdtrc(len(lags), statistic))
-
-
-def _replay(site: FittedSite) -> Iterator[_YearCheck]:
+def _year_checks(site: FittedSite) -> Iterator[_YearCheck]:
     """Each year with an annual value, as forecast from the years before it alone."""
     model, record = site.model, site.record
     annual, shocks = record.at(Step.ANNUAL), reference_shocks(12)
-    state, learnt = None, site.months.start
-    for year, value in zip(annual.periods.tolist(), annual.flows.tolist(), strict=True):
-        checkpoint()
-        first = first_month_of(year, record.settings.year_start)
-        if first <= learnt:
-            continue
-        state, learnt = model.learn(state, Block.of([record], range(learnt, first))), first
+    origins = first_month_of(annual.periods, record.settings.year_start) - 1
+    for origin, state in states(model, Block.of([record], site.months), origins.tolist()):
         if not model.ready(state)[0]:
             continue
+        row, first = int(np.searchsorted(origins, origin)), origin + 1
+        year, value = int(annual.periods[row]), float(annual.flows[row])
         prediction = model.predict(state, 12)
         prior = prediction.traces(shocks[None])[0]
         if np.isnan(prior).any():

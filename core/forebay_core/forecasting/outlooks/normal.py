@@ -7,7 +7,12 @@ import numpy as np
 from forebay_core.arrays import Floats, Ints
 from forebay_core.contract.spans import Years
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.calendar import first_month_of, year_of
+from forebay_core.records.calendar import (
+    calendar_month,
+    months_of,
+    months_until,
+    years_of,
+)
 from forebay_core.records.record import Record
 
 
@@ -35,7 +40,7 @@ class Normal:
 class NormalYears:
     def __init__(self, record: Record, asked: Years | None) -> None:
         year_start = record.settings.year_start
-        held = range(year_of(record.span[0], year_start), year_of(record.span[-1], year_start) + 1)
+        held = years_of(record.span, year_start)
         first, last = (asked.first, asked.last) if asked else (held[0], held[-1])
         years = range(max(first, held[0]), min(last, held[-1]) + 1)
         if not years:
@@ -50,9 +55,7 @@ class NormalYears:
             )
         self.years = years
         self._record = record
-        self._months = range(
-            first_month_of(years.start, year_start), first_month_of(years.stop, year_start)
-        )
+        self._months = months_of(years, year_start)
         missing = np.isnan(record.flows(self._months)).sum()
         if asked and missing:
             self.notes.append(
@@ -73,7 +76,7 @@ class NormalYears:
         return Normal(normal.mean[self._columns(months)], normal.median[self._columns(months)])
 
     def of_span(self, span: range) -> Normal:
-        key = span[-1] % 12, len(span)
+        key = calendar_month(span[-1]), len(span)
         if key not in self._spans:
             self._spans[key] = Normal.of(self.span_values(span))
         return self._spans[key]
@@ -88,4 +91,4 @@ class NormalYears:
         return self._record.span_values(lasts - len(span) + 1, len(span))
 
     def _columns(self, months: range) -> Ints:
-        return (np.arange(months.start, months.stop) - self._months.start) % 12
+        return months_until(np.array(self._months.start), np.arange(months.start, months.stop))

@@ -31,7 +31,7 @@ class Projection:
     """NaN where the month was not."""
     mean: Floats
     levels: Floats
-    """Those asked for, and then the median."""
+    """The levels that were asked for, and last 0.5, which the percentages of normal need."""
     quantiles: Floats
     traces: Floats
     """The reference ensemble, and then the members asked for."""
@@ -44,7 +44,7 @@ def project(
     annual: Sequence[Total] = (),
     draw: Callable[[range], Floats] | None = None,
 ) -> Projection:
-    """The months, held to the annual totals and to the request's given figures.
+    """The distribution of some months, held to the annual totals and the request's given figures.
 
     A total's `start` is a calendar month here. `draw` gives the members' shocks for a run of
     months, in place of those that the site has alone.

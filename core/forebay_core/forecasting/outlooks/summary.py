@@ -14,7 +14,7 @@ from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.given import beyond_the_record, total_over
 from forebay_core.forecasting.outlooks.normal import Normal, NormalYears
 from forebay_core.forecasting.outlooks.projection import Projection
-from forebay_core.records.calendar import MONTH_NAMES, Step, format_month
+from forebay_core.records.calendar import Step, format_month, month_name
 from forebay_core.records.record import Record, lone_annual_values
 
 _SHORT_RECORD_MONTHS = 60
@@ -50,7 +50,7 @@ def figures(
     record: Record,
     years: NormalYears | None,
 ) -> dict[str, Any]:
-    """The fields that an `Outlook` adds to any answer."""
+    """The dates and numbers of an `Outlook`, as keywords for it."""
     months = projection.months
     normal = years.of_months(months) if years else Normal.unknown()
     return {
@@ -92,6 +92,7 @@ def _total(projection: Projection, span: range, record: Record, normal: Normal) 
 
 
 def caveats(site: FittedSite, request: OutlookRequest, projection: Projection) -> list[str]:
+    """The notes that tell a reader where the outlook stands on weak ground."""
     record = site.record
     notes = record.notes(Step.MONTHLY)
     for one in request.given:
@@ -112,7 +113,7 @@ def caveats(site: FittedSite, request: OutlookRequest, projection: Projection) -
 
     unknown = np.flatnonzero(np.isnan(projection.mean)) + projection.months.start
     if unknown.size:
-        names = ", ".join(dict.fromkeys(MONTH_NAMES[month % 12] for month in unknown))
+        names = ", ".join(dict.fromkeys(month_name(month) for month in unknown.tolist()))
         notes.append(f"Never observed here, and so unknown (not zero): {names}.")
     last_year = range(site.origin - 11, site.origin + 1)
     if not np.isnan(lone_annual_values(record, last_year)[-1]):

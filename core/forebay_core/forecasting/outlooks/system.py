@@ -21,10 +21,10 @@ from forebay_core.forecasting.models.joint_shocks import (
     past_errors,
 )
 from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS
-from forebay_core.forecasting.outlooks.plan import Plan
+from forebay_core.forecasting.outlooks.forecast import Plan
 from forebay_core.forecasting.outlooks.projection import Projection, project
 from forebay_core.forecasting.outlooks.weighted_sum import WeightedSum
-from forebay_core.records.calendar import format_month
+from forebay_core.records.calendar import format_month, months_until
 from forebay_core.records.sums import lacking_term
 
 _SHORT_OVERLAP_MONTHS = 36
@@ -125,7 +125,7 @@ def _together(request: SystemRequest, roll: _Roll) -> tuple[dict[str, Outlook], 
 
 
 def _months_drawn(plans: Sequence[Plan]) -> int:
-    """At most, from the first month that any site draws to the last."""
+    """An upper bound on the months that must be drawn, for the check of the call's size."""
     for months in ([p.site.origin for p in plans], [p.months.start for p in plans]):
         if max(months) - min(months) > limits.FORECAST_MONTHS:
             early, late = (plans[months.index(end(months))].request.site for end in (min, max))
@@ -147,7 +147,7 @@ def _months_drawn(plans: Sequence[Plan]) -> int:
 def _joint_shocks(plans: Sequence[Plan]) -> tuple[JointShocks, list[str]]:
     sites = [plan.site for plan in plans]
     first, latest = min(site.origin for site in sites) + 1, max(site.origin for site in sites)
-    stop = latest + 1 + (first - latest - 1) % 12
+    stop = latest + 1 + months_until(latest + 1, first)
     years = -((min(site.months.start for site in sites) - stop) // 12)
     past = range(stop - 12 * min(max(years, LEAST_YEARS), MOST_YEARS), stop)
     errors, seen = [], np.empty((len(sites), len(past)))
@@ -176,7 +176,10 @@ def _draw(shocks: JointShocks, row: int, is_term: bool, months: range) -> Floats
 def _on_calendar(
     plan: Plan, alone: Projection, calendar: range, draw: Callable[[range], Floats] | None
 ) -> Projection:
-    """The site over the whole calendar, with the figures that it has alone for its own months."""
+    """The site's joint traces over the months of all the sites.
+
+    In the months of its own outlook, the means and quantiles stay those that it has alone.
+    """
     observed = plan.site.record.flows(calendar)
     own = slice(plan.months.start - calendar.start, plan.months.stop - calendar.start)
     known = int(np.argmax(np.append(np.isnan(observed[: own.start]), True)))

@@ -9,8 +9,8 @@ from forebay_core.contract.results import Outlook
 from forebay_core.contract.systems import SystemRequest
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS, reference_quantiles
+from forebay_core.forecasting.outlooks.forecast import Plan
 from forebay_core.forecasting.outlooks.normal import NormalYears
-from forebay_core.forecasting.outlooks.plan import Plan
 from forebay_core.forecasting.outlooks.projection import Projection
 from forebay_core.forecasting.outlooks.summary import figures
 from forebay_core.records.calendar import Step, format_month

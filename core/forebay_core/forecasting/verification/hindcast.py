@@ -3,113 +3,60 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from forebay_core.arrays import Ints
-from forebay_core.contract.results import data_frame, quantile_name
-from forebay_core.drawable import Drawable
 from forebay_core.errors import InvalidInputError, RecordTooShortError
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.forecasting.verification.batches import Mapper, batched, in_this_process
 from forebay_core.forecasting.verification.options import (
+    AnnualHindcastOptions,
     HindcastOptions,
-    first_origin,
     warm_up_years,
 )
-from forebay_core.forecasting.verification.skill import Skill, summarise
+from forebay_core.forecasting.verification.results import AnyHindcast, Hindcast, PastForecasts
+from forebay_core.forecasting.verification.scores import TrackRecord
+from forebay_core.forecasting.verification.skill import summarise
 from forebay_core.forecasting.verification.tasks import track_records
-from forebay_core.forecasting.verification.trials import TrackRecord
-from forebay_core.frozen import Frozen, Matrix, Vector
-from forebay_core.records.calendar import Step, format_dates, format_month
-from forebay_core.records.record import Record, require_unit
+from forebay_core.forecasting.verification.years import hindcast_years
+from forebay_core.records.calendar import Step, format_dates, format_month, months_until, year_of
+from forebay_core.records.record import Record
 
 _BATCH_SITES = 64
 _BATCH_YEARS = 10
 """Sites are batched with those that start in the same decade, as a batch shares one calendar."""
 
 
-class PastForecasts(Frozen):
-    """Every value that a hindcast forecast, a row each. A season's date is its last month."""
-
-    origins: tuple[str, ...]
-    dates: tuple[str, ...]
-    leads: tuple[int, ...]
-    mean: Vector
-    levels: tuple[float, ...]
-    quantiles: Matrix
-    """[level, row]"""
-    outcomes: Vector
-
-    def columns(self) -> dict[str, Any]:
-        return {
-            "origin": self.origins,
-            "date": self.dates,
-            "lead": self.leads,
-            "mean": self.mean,
-            **dict(zip(map(quantile_name, self.levels), self.quantiles, strict=True)),
-            "outcome": self.outcomes,
-        }
-
-    def to_pandas(self) -> Any:
-        return data_frame(self.columns())
-
-
-class Hindcast(Frozen, Drawable):
-    """A model's track record at one site."""
-
-    site: str
-    model: str
-    model_version: int
-    unit: str | None
-    reference: str
-    first_origin: str
-    last_origin: str
-    scores: Skill
-    forecasts: PastForecasts | None
-    notes: tuple[str, ...]
-
-    def columns(self) -> dict[str, Any]:
-        return {"site": self.site, **self.scores.columns()}
-
-    def to_pandas(self) -> Any:
-        """The scores, a row for each lead, or for each origin month and lead."""
-        return data_frame(self.columns())
-
-
-Outcome = tuple[str, Hindcast | InvalidInputError]
+Outcome = tuple[str, AnyHindcast | InvalidInputError]
+Options = HindcastOptions | AnnualHindcastOptions
 
 
 def hindcast(
-    records: Sequence[Record], options: HindcastOptions, mapper: Mapper = in_this_process
+    records: Sequence[Record], options: Options, mapper: Mapper = in_this_process
 ) -> Iterator[Outcome]:
     """Each site's id with its hindcast, or with the reason why it has none, batch by batch."""
     groups = defaultdict(list)
     for record in records:
-        try:
-            build_model(record.settings)
-            first_origin(record, options)
-            if options.task == "disaggregate":
-                require_unit(record, "disaggregation")
-        except InvalidInputError as error:
-            yield record.site, error
-        else:
-            groups[record.settings, record.span.start // (12 * _BATCH_YEARS)].append(record)
-    size = 1 if options.task == "disaggregate" else _BATCH_SITES
+        groups[record.settings, year_of(record.span.start) // _BATCH_YEARS].append(record)
+    together = isinstance(options, HindcastOptions) and options.task == "forecast"
+    size = _BATCH_SITES if together else 1
     batches = [batch for group in groups.values() for batch in batched(group, size)]
     for outcomes in mapper(partial(_run_batch, options), batches):
         yield from outcomes
 
 
-def _run_batch(options: HindcastOptions, records: list[Record]) -> list[Outcome]:
+def _run_batch(options: Options, records: list[Record]) -> list[Outcome]:
     try:
+        if isinstance(options, AnnualHindcastOptions):
+            return [(record.site, hindcast_years(record, options)) for record in records]
         tracks = track_records(records, options)
     except InvalidInputError as error:
         if len(records) == 1:
             return [(records[0].site, error)]
         # One site's fault must not cost the others their result.
-        return [outcome for record in records for outcome in _run_batch(options, [record])]
+        halves = batched(records, (len(records) + 1) // 2)
+        return [outcome for half in halves for outcome in _run_batch(options, half)]
     return [
         (record.site, _summary(record, track, options))
         for record, track in zip(records, tracks, strict=True)
@@ -130,7 +77,7 @@ def _summary(
     leads = np.broadcast_to(np.arange(1, track.reference.shape[1] + 1), track.reference.shape)
     notes = []
     if options.season:
-        leads = (options.season.last - 2 - track.origins[:, None]) % 12 + 1
+        leads = months_until(track.origins[:, None] + 1, options.season.last - 1) + 1
         if record.settings.unit is None:
             notes.append("The site has no unit, so a season's months were added up as amounts.")
     if options.warm_up is None and (years := warm_up_years(record, None)) < 20:
@@ -138,6 +85,9 @@ def _summary(
     by_origin_month = options.by_start_month or options.season is not None
     return Hindcast(
         site=record.site,
+        name=record.nameplate.name,
+        subject=options.subject,
+        season=options.season,
         model=record.settings.model,
         model_version=model.version,
         unit=record.settings.unit,

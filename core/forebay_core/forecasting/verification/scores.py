@@ -1,8 +1,11 @@
-"""Scores of forecasts against what happened. Plain array code: NaN in, NaN out."""
+"""Forecasts beside what happened, and their scores. Plain array code: NaN in, NaN out."""
+
+from dataclasses import dataclass, fields
+from typing import Self
 
 import numpy as np
 
-from forebay_core.arrays import Floats, mean_of_known, ratio
+from forebay_core.arrays import Bools, Floats, Ints, mean_of_known, quantiles_of_known, ratio
 
 CRPS_LEVELS: Floats = (np.arange(40) + 0.5) / 40
 DECILES: Floats = np.arange(1, 10) / 10
@@ -48,3 +51,74 @@ def kling_gupta(means: Floats, outcomes: Floats) -> Floats:
     variability = ratio(spread, observed_spread, np.nan)
     distance = (correlation - 1) ** 2 + (variability - 1) ** 2 + bias(means, outcomes) ** 2
     return 1 - np.sqrt(distance)
+
+
+RECENT_YEARS = 30
+_SCORED = CRPS_LEVELS.size + DECILES.size
+
+
+def levels_to_score(asked: tuple[float, ...]) -> Floats:
+    return np.concatenate([CRPS_LEVELS, DECILES, asked])
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Forecasts beside their outcomes, cut down to what the scores need.
+
+    The arrays have one shape, with an entry for each forecast value, and NaN where there is none.
+    """
+
+    outcome: Floats
+    mean: Floats
+    crps: Floats
+    deciles_below: Floats
+    deciles_up_to: Floats
+    quantiles: Floats
+    """At the levels that the user asked for, along a further axis."""
+
+    @classmethod
+    def of(cls, mean: Floats, quantiles: Floats, outcome: Floats) -> Self:
+        """`quantiles` are at the levels that `levels_to_score` gives, along the last axis."""
+        deciles = quantiles[..., CRPS_LEVELS.size : _SCORED]
+        return cls(
+            outcome,
+            mean,
+            crps(quantiles[..., : CRPS_LEVELS.size], outcome),
+            np.einsum("...q->...", deciles < outcome[..., None], dtype=float),
+            np.einsum("...q->...", deciles <= outcome[..., None], dtype=float),
+            quantiles[..., _SCORED:].copy(),
+        )
+
+    @classmethod
+    def stacked(cls, parts: list[Self]) -> Self:
+        return cls(*(np.stack([getattr(one, f.name) for one in parts]) for f in fields(cls)))
+
+    def __getitem__(self, index: object) -> Self:
+        return type(self)(*(getattr(self, field.name)[index] for field in fields(self)))
+
+    @property
+    def covered(self) -> Bools:
+        """Between q0.1 and q0.9, ends included."""
+        return (self.deciles_up_to >= 1) & (self.deciles_below < DECILES.size)
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    """One site's trials, [origin, lead], and the reference's CRPS on the same outcomes."""
+
+    origins: Ints
+    trials: Trials
+    reference: Floats
+    recent_reference: Floats
+    """Of the reference that knows only the last 30 years."""
+
+
+def climatology_crps(values: Floats, years_ahead: int = 1, recent: bool = False) -> Floats:
+    """[year, ...]: each value's CRPS under the empirical quantiles of earlier years' values."""
+    by_year = np.ascontiguousarray(np.moveaxis(values, 0, -1))
+    scores = np.full(values.shape, np.nan)
+    for year in range(years_ahead, len(values)):
+        stop = year - years_ahead + 1
+        earlier = by_year[..., max(0, stop - RECENT_YEARS) if recent else 0 : stop]
+        scores[year] = crps(quantiles_of_known(earlier, CRPS_LEVELS), values[year])
+    return scores

@@ -6,8 +6,9 @@ import numpy as np
 
 from forebay_core.arrays import Floats, Ints, mean_of_known, quantiles_of_known, ratio
 from forebay_core.forecasting.verification import scores
-from forebay_core.forecasting.verification.trials import TrackRecord
-from forebay_core.frozen import Frozen, Integers, Matrix, Vector
+from forebay_core.forecasting.verification.results import Skill
+from forebay_core.forecasting.verification.scores import TrackRecord
+from forebay_core.records.calendar import calendar_month, year_of
 
 _RESAMPLES = 1_000
 _BLOCK_YEARS = 3
@@ -16,39 +17,12 @@ _LEAST_YEARS_FOR_INTERVAL = 2 * _BLOCK_YEARS
 _INTERVAL = np.array([0.05, 0.95])
 
 
-class Skill(Frozen):
-    """A row for each lead, or for each origin month and lead. NaN where nothing can be said."""
-
-    origin_month: Integers
-    """1 to 12: the last month observed. 0 in a row for all origins."""
-    lead: Integers
-    count: Integers
-    crps: Vector
-    skill: Vector
-    """1 − ΣCRPS / ΣCRPS of the reference."""
-    skill_low: Vector
-    """With `skill_high`, a 90% block-bootstrap interval."""
-    skill_high: Vector
-    recent_skill: Vector
-    """Against a reference that knows only the last 30 years, which is harder on a drying river."""
-    coverage: Vector
-    """The share of outcomes from q0.1 to q0.9."""
-    bias: Vector
-    nse: Vector
-    kge: Vector
-    ranks: Matrix
-    """[row, tenth]: the share of outcomes in each tenth of the forecast, driest first."""
-
-    def columns(self) -> dict[str, Any]:
-        columns = {name: values for name, values in self if name != "ranks"}
-        if not self.origin_month.any():
-            del columns["origin_month"]
-        return columns | {f"rank{tenth + 1}": self.ranks[:, tenth] for tenth in range(10)}
-
-
 def summarise(track: TrackRecord, leads: Ints, by_origin_month: bool, seed: int) -> Skill:
-    """`leads` is [origin, lead], and the same for origins of one calendar month."""
-    groups = track.origins % 12 + 1 if by_origin_month else np.zeros_like(track.origins)
+    """The scores of a track record by lead, or by month of origin and lead.
+
+    `leads` is [origin, lead], and the same for origins of one calendar month.
+    """
+    groups = calendar_month(track.origins) + 1 if by_origin_month else np.zeros_like(track.origins)
     parts = []
     for month in np.unique(groups):
         rows = groups == month
@@ -67,7 +41,7 @@ def _scores(track: TrackRecord, rows: Ints, seed: int) -> dict[str, Any]:
     )
     count = scored.sum(axis=0)
     ranks = scores.rank_shares(trials.deciles_below, trials.deciles_up_to) * scored[..., None]
-    low, high = skill_interval(track.origins[rows] // 12, crps, reference, seed).T
+    low, high = skill_interval(year_of(track.origins[rows]), crps, reference, seed).T
     return {
         "count": count,
         "crps": mean_of_known(crps, axis=0),

@@ -19,16 +19,17 @@ from forebay_core.forecasting.models.shocks import reference_quantiles, referenc
 from forebay_core.forecasting.models.totals import Total
 from forebay_core.forecasting.verification.options import HindcastOptions, first_origin
 from forebay_core.forecasting.verification.replay import forecasts, states
-from forebay_core.forecasting.verification.scores import CRPS_LEVELS, crps
-from forebay_core.forecasting.verification.trials import (
+from forebay_core.forecasting.verification.scores import (
+    CRPS_LEVELS,
     RECENT_YEARS,
     TrackRecord,
     Trials,
     climatology_crps,
+    crps,
     levels_to_score,
 )
-from forebay_core.records.calendar import Step, first_month_of
-from forebay_core.records.record import Record
+from forebay_core.records.calendar import Step, first_month_of, month_of, months_until, year_of
+from forebay_core.records.record import Record, require_unit
 
 
 @dataclass(frozen=True)
@@ -46,13 +47,13 @@ class _Batch:
 
     def __init__(self, records: Sequence[Record], options: HindcastOptions) -> None:
         start, stop = min(one.span.start for one in records), max(one.span.stop for one in records)
+        self.model = build_model(records[0].settings)
         self.records = records
         self.first_origins = [first_origin(record, options) for record in records]
         self.origins = range(min(self.first_origins), stop)
         if month := options.only_origin_month:
-            self.origins = self.origins[(month - 1 - self.origins.start) % 12 :: 12]
+            self.origins = self.origins[months_until(self.origins.start, month - 1) :: 12]
         self.block = Block.of(records, range(start, stop + options.months))
-        self.model = build_model(records[0].settings)
         self.levels = levels_to_score(options.quantiles)
 
     def flows(self, months: Ints) -> Floats:
@@ -82,6 +83,7 @@ def track_records(records: Sequence[Record], options: HindcastOptions) -> list[T
     """The task that the options ask for. Splits are made for a batch of one."""
     batch = _Batch(records, options)
     if options.task == "disaggregate":
+        require_unit(records[0], "disaggregation")
         return batch.by_site(_splits(batch))
     if options.season is not None:
         return batch.by_site(_season_totals(batch, options.season))
@@ -93,7 +95,7 @@ def _months_ahead(batch: _Batch, months: int) -> list[_Scored]:
     # Past lead 12, the same month of the year before is itself still to come.
     hidden_years = np.arange(months) // 12
     by_year = np.moveaxis(batch.block.by_calendar_month(), 0, -1)
-    january = batch.block.first_month // 12 * 12
+    january = month_of(year_of(batch.block.first_month))
     whole, recent = (  # [hidden years, month from that January, site]
         np.stack(
             [

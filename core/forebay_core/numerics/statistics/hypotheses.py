@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import chdtrc
 
 from forebay_core.arrays import Floats
 from forebay_core.numerics.statistics.moments import FEWEST_YEARS, centred
@@ -79,21 +80,21 @@ def _runs(series: Floats) -> Finding:
     return Finding(float(z), float(2 * stats.norm.sf(abs(z))))
 
 
-def _ljung_box(series: Floats) -> Finding:
-    """Q, over lags up to a fifth of the years, and ten at most. No pair closes up a gap."""
-    from scipy import stats
+def ljung_box(series: Floats) -> tuple[Floats, float, float]:
+    """The first autocorrelations, their Q, and the chance of as large a Q in white noise.
 
+    The lags run to a fifth of the years, and ten at most. No pair closes up a gap.
+    """
     seen, deviations = ~np.isnan(series), centred(series)
-    n = int(seen.sum())
-    terms = [
-        (deviations[lag:] @ deviations[:-lag] / (deviations @ deviations)) ** 2 / pairs
-        for lag in range(1, min(10, n // 5) + 1)
-        if (pairs := np.sum(seen[lag:] & seen[:-lag]))
-    ]
-    if not terms:
-        return Finding()
-    q = n * (n + 2) * sum(terms)
-    return Finding(float(q), float(stats.chi2.sf(q, len(terms))))
+    count = int(seen.sum())
+    lags = [lag for lag in range(1, min(10, count // 5) + 1) if (seen[lag:] & seen[:-lag]).any()]
+    if not lags or not deviations.any():
+        return np.empty(0), np.nan, np.nan
+    products = np.array([deviations[lag:] @ deviations[:-lag] for lag in lags])
+    pairs = np.array([np.sum(seen[lag:] & seen[:-lag]) for lag in lags])
+    correlations = products / (deviations @ deviations)
+    q = float(count * (count + 2) * np.sum(correlations**2 / pairs))
+    return correlations, q, float(chdtrc(len(lags), q))
 
 
 def _mann_kendall(series: Floats) -> Finding:
@@ -118,6 +119,6 @@ HYPOTHESES = {
     "brown-forsythe": Hypothesis("homogeneity", _brown_forsythe),
     "pettitt": Hypothesis("homogeneity", _pettitt),
     "runs": Hypothesis("randomness", _runs),
-    "ljung-box": Hypothesis("independence", _ljung_box),
+    "ljung-box": Hypothesis("independence", lambda series: Finding(*ljung_box(series)[1:])),
     "mann-kendall": Hypothesis("trend", _mann_kendall),
 }

@@ -7,18 +7,19 @@ from scipy.special import ndtr
 
 from forebay_core.arrays import Bools, Floats, mean_of_known, quantiles_of_known
 from forebay_core.forecasting.models.interface import Block
+from forebay_core.records.calendar import calendar_month
 from forebay_core.records.settings import SiteSettings
 
 _LEAST_MONTHS = 30
 
 
 @dataclass(frozen=True)
-class History:
+class KeptMonths:
     block: Block
     next_month: int
 
 
-class KeepsHistory:
+class KeepsMonths:
     """The learning of a model whose state is the record itself."""
 
     version = 1
@@ -27,10 +28,10 @@ class KeepsHistory:
     def __init__(self, settings: SiteSettings) -> None:
         self.settings = settings
 
-    def learn(self, state: History | None, block: Block) -> History:
-        return History(block if state is None else state.block.then(block), block.months.stop)
+    def learn(self, state: KeptMonths | None, block: Block) -> KeptMonths:
+        return KeptMonths(block if state is None else state.block.then(block), block.months.stop)
 
-    def ready(self, state: History) -> Bools:
+    def ready(self, state: KeptMonths) -> Bools:
         ready: Bools = (~np.isnan(state.block.flows)).sum(axis=1) >= _LEAST_MONTHS
         return ready
 
@@ -55,8 +56,8 @@ class EmpiricalPrediction:
         return np.take_along_axis(ordered, drawn, axis=-1).mT
 
 
-class Climatology(KeepsHistory):
-    def _floored(self, state: History) -> Block:
+class Climatology(KeepsMonths):
+    def _floored(self, state: KeptMonths) -> Block:
         """The record, with zero for its negative months unless forecasts may go below zero."""
         flows = state.block.flows
         allowed = self.settings.allows_negative(
@@ -64,8 +65,8 @@ class Climatology(KeepsHistory):
         )
         return replace(state.block, flows=np.where(allowed[:, None], flows, np.maximum(flows, 0)))
 
-    def predict(self, state: History, months: int) -> EmpiricalPrediction:
+    def predict(self, state: KeptMonths, months: int) -> EmpiricalPrediction:
         samples = np.ascontiguousarray(self._floored(state).by_calendar_month().mT)
         return EmpiricalPrediction(
-            samples, [(state.next_month + lead) % 12 for lead in range(months)]
+            samples, [calendar_month(state.next_month + lead) for lead in range(months)]
         )

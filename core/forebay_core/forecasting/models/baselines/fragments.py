@@ -10,19 +10,20 @@ from scipy.special import ndtr
 from forebay_core.arrays import Floats, ratio
 from forebay_core.cancellation import checkpoint
 from forebay_core.errors import RecordTooShortError
-from forebay_core.forecasting.models.baselines.climatology import Climatology, History
+from forebay_core.forecasting.models.baselines.climatology import Climatology, KeptMonths
 from forebay_core.forecasting.models.interface import Block
 from forebay_core.forecasting.models.totals import Total
+from forebay_core.records.calendar import months_until
 
 
 class FixedShares(Climatology):
     """Every month gets the share that it has of the mean year."""
 
-    def resume(self, state: History, past: Block) -> History:
+    def resume(self, state: KeptMonths, past: Block) -> KeptMonths:
         return replace(state, next_month=past.months.stop)
 
     def hold(
-        self, state: History, known: Floats, totals: Sequence[Total], shocks: Floats
+        self, state: KeptMonths, known: Floats, totals: Sequence[Total], shocks: Floats
     ) -> Floats:
         settled = ~np.isnan(known)
         flows = np.where(settled, known, self.predict(state, len(known)).traces(shocks[None])[0])
@@ -62,7 +63,7 @@ class Fragments(FixedShares):
 
 def _earlier_spans(block: Block, next_month: int, total: Total) -> Floats:
     """[year, month]: every complete run of the total's calendar months in the record."""
-    offset = (next_month + total.start - block.first_month) % 12
+    offset = months_until(block.first_month, next_month + total.start)
     flows = np.pad(block.flows[0], (0, total.weights.size), constant_values=np.nan)
     spans = sliding_window_view(flows, total.weights.size)[offset::12]
     complete: Floats = spans[~np.isnan(spans).any(axis=1)]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from forebay_core.arrays import mean_of_known, ratio
-from forebay_core.forecasting.models.baselines.climatology import History, KeepsHistory
+from forebay_core.forecasting.models.baselines.climatology import KeepsMonths, KeptMonths
 from forebay_core.forecasting.models.interface import Block
 from forebay_core.forecasting.models.state_space.autoregression import (
     LAGS,
@@ -19,8 +19,8 @@ _OFFSET = 0.01
 _LEAST_PAIRS = 3
 
 
-class ThomasFiering(KeepsHistory):
-    def predict(self, state: History, months: int) -> GaussianPrediction:
+class ThomasFiering(KeepsMonths):
+    def predict(self, state: KeptMonths, months: int) -> GaussianPrediction:
         block = state.block
         scale = mean_of_known(np.abs(block.flows), axis=1)
         transform = LogTransform(_OFFSET * np.where(scale > 0, scale, 1.0))

@@ -17,7 +17,7 @@ from forebay_core.forecasting.models.state_space.filtering import RECENT_MONTHS,
 from forebay_core.forecasting.models.state_space.prediction import GaussianPrediction
 from forebay_core.forecasting.models.state_space.transform import RootTransform, root
 from forebay_core.forecasting.models.totals import Total
-from forebay_core.records.calendar import MONTH_NAMES
+from forebay_core.records.calendar import month_name
 from forebay_core.records.settings import SiteSettings
 
 _LEAST_MONTHS = 30
@@ -30,7 +30,7 @@ class KalmanState:
     """Arrays are [site]. Once the scale is fixed, nothing here grows with the record."""
 
     moments: Moments
-    """Under both transforms, since one more negative month can change which of them applies."""
+    """Kept for both transforms, since one more negative month can change which of them applies."""
     recent: Block
     early: Block | None
     """The whole record, until it is long enough to fix the scale."""
@@ -83,7 +83,7 @@ class Kalman:
             if unknown.size:
                 month = prediction.months[total.start + int(unknown[0])]
                 raise InvalidInputError(
-                    f"No {MONTH_NAMES[month % 12]} has ever been observed here, so its share of a "
+                    f"No {month_name(month)} has ever been observed here, so its share of a "
                     "total is unknown. Add some, or use --given on a span of observed months."
                 )
         return holding.hold(prediction, known, totals, shocks)

@@ -12,6 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from forebay_core.arrays import Bools, Floats, Ints, ratio
 from forebay_core.forecasting.models.state_space.autoregression import LAGS
+from forebay_core.records.calendar import calendar_month
 
 WINDOW = LAGS + 1
 VARIANCE_FLOOR = 0.001
@@ -20,6 +21,9 @@ VARIANCE_FLOOR = 0.001
 _RECENT_PACE = 20 / 3
 """How much faster the weights of the recent climate fade: they halve in 3 years, not 20."""
 
+_LONG_RUN, _RECENT, _FLOWED = slice(0, 4), slice(4, 8), 8
+"""The parts of `Moments.own`."""
+
 ByMonth = tuple[Floats, ...]
 """Twelve arrays, [transform, site, ...]. An update replaces one and shares the other eleven."""
 
@@ -27,8 +31,8 @@ ByMonth = tuple[Floats, ...]
 @dataclass(frozen=True)
 class Moments:
     own: ByMonth
-    """Σw², Σw, Σwy and Σwy²; the same with weights that fade faster; and the Σw of months that
-    flowed. These need no lags."""
+    """Sums that need no lags. For the long run: Σw², Σw, Σwy and Σwy². For recent years: the
+    same, with weights that fade faster. Last, the Σw of the months that were not dry."""
     products: ByMonth
     """Σw v vᵀ for v = (1, lags, y), in which a missing lag is zero."""
     unpaired: ByMonth | None
@@ -37,7 +41,7 @@ class Moments:
     @classmethod
     def empty(cls, transforms: int, sites: int) -> "Moments":
         shape = (transforms, sites)
-        return cls(_zeros(*shape, 9), _zeros(*shape, WINDOW + 1, WINDOW + 1), None)
+        return cls(_zeros(*shape, _FLOWED + 1), _zeros(*shape, WINDOW + 1, WINDOW + 1), None)
 
 
 @dataclass(frozen=True)
@@ -122,7 +126,13 @@ def read_statistics(moments: Moments, transforms: Ints) -> Statistics:
     own = np.moveaxis(gathered(moments.own), -1, 0)
     unpaired = None if moments.unpaired is None else gathered(moments.unpaired)
     correlations, support = _correlations(gathered(moments.products), unpaired)
-    return Statistics(Climate.of(own[:4]), Climate.of(own[4:8]), own[8] > 0, correlations, support)
+    return Statistics(
+        Climate.of(own[_LONG_RUN]),
+        Climate.of(own[_RECENT]),
+        own[_FLOWED] > 0,
+        correlations,
+        support,
+    )
 
 
 def _correlations(products: Floats, unpaired: Floats | None) -> tuple[Floats, Floats]:
@@ -151,7 +161,7 @@ def _discounted(
     sums: ByMonth, months: range, terms: Callable[[slice], Floats], decay: float | Floats
 ) -> ByMonth:
     """Fold in a year at a time: the same arithmetic, bit for bit, as a month at a time."""
-    touched = [month % 12 for month in months[:12]]
+    touched = [calendar_month(month) for month in months[:12]]
     running = np.stack([sums[month] for month in touched])
     for start in range(0, len(months), 12):
         news = terms(slice(start, start + 12))

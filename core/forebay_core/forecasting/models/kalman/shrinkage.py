@@ -7,13 +7,18 @@ are pulled towards those of a typical river. One set of constants serves every r
 import numpy as np
 
 from forebay_core.arrays import Bools, Floats, ratio
-from forebay_core.forecasting.models.kalman.drift import follow_drift, mean_over
-from forebay_core.forecasting.models.kalman.moments import VARIANCE_FLOOR, WINDOW, Statistics
+from forebay_core.forecasting.models.kalman.moments import (
+    VARIANCE_FLOOR,
+    WINDOW,
+    Climate,
+    Statistics,
+)
 from forebay_core.forecasting.models.state_space.autoregression import (
     LAGS,
     Autoregression,
     Parameters,
 )
+from forebay_core.records.calendar import calendar_month, months_apart
 
 _LAG = np.arange(LAGS, 0, -1)
 TYPICAL_COEFFICIENTS = np.where(_LAG == 1, 0.6, 0.06 / _LAG)
@@ -26,16 +31,20 @@ MONTH_SPREAD = np.where(_LAG == 1, 0.35, 0.3 / _LAG)
 _NEIGHBOUR_YEARS = 10.0
 """Each adjacent month counts as this many years of a month's own."""
 
+_LAST_HALF_YEAR = slice(LAGS - 6, LAGS)
 _MONTHS = np.arange(12)
-_WINDOW_MONTHS = (_MONTHS[:, None] + np.arange(-LAGS, 1)) % 12
+_WINDOW_MONTHS = calendar_month(_MONTHS[:, None] + np.arange(-LAGS, 1))
 """[month, 13]: the calendar month of each of (lags, y)."""
-_DISTANCE = np.minimum((_MONTHS[:, None] - _MONTHS) % 12, (_MONTHS - _MONTHS[:, None]) % 12)
+_DISTANCE = months_apart(_MONTHS[:, None], _MONTHS)
 _NEARNESS = 1 / np.maximum(_DISTANCE, 1) ** 4
 _DIAGONAL = np.arange(WINDOW)
 
 
 def estimate(statistics: Statistics, signed: Bools) -> Parameters:
-    """A month that has never flowed, or never been seen, lends nothing to the others."""
+    """Each calendar month's regression on the twelve before it, from what has been learnt.
+
+    A month that has never flowed, or never been seen, lends nothing to the others.
+    """
     climate = follow_drift(statistics, signed)
     lends, count = statistics.has_flowed, climate.count
     never_seen = count == 0
@@ -108,7 +117,7 @@ def _borrowed(
     """Each month's value averaged with its two neighbours'; `fallback` where none has support."""
 
     def with_neighbours(own: Floats) -> Floats:
-        neighbours = own[:, _MONTHS - 1] + own[:, (_MONTHS + 1) % 12]
+        neighbours = own[:, _MONTHS - 1] + own[:, calendar_month(_MONTHS + 1)]
         return count * own + _NEIGHBOUR_YEARS * neighbours
 
     weight = with_neighbours(support)
@@ -139,3 +148,42 @@ def _pairs(months: Bools) -> Bools:
     """[site, month, 13, 13]: whether both of a pair of (lags, y) are among these months."""
     window = months[:, _WINDOW_MONTHS]
     return window[..., None] & window[..., None, :]
+
+
+def follow_drift(statistics: Statistics, signed: Bools) -> Climate:
+    """The climate, moved towards that of recent years at sites whose flows can be negative.
+
+    A flow found by difference holds the errors of two gauges and of the accounts between them,
+    and those change every few years. At other sites the same steps earn nothing.
+    """
+    climate, recent = statistics.climate, statistics.recent
+    if not signed.any():
+        return climate
+    lends = statistics.has_flowed & (recent.count > 1.5) & signed[:, None]
+    floor = VARIANCE_FLOOR * mean_over(climate.variance, lends) + 1e-12
+    deviation = np.sqrt(climate.variance + floor)
+
+    # A shift of all months alike is a wet or dry spell, which the lags already carry.
+    shift = (recent.mean - climate.mean) / deviation
+    shift -= mean_over(shift, lends)
+    shared = statistics.correlations[..., _LAST_HALF_YEAR, LAGS].mean(axis=(1, 2))[:, None]
+    chance = ratio(climate.count - recent.count, climate.count * recent.count)
+    evidence = mean_over(ratio(shift**2, chance * np.clip(1 - shared, 0.05, 1)), lends)
+    # James and Stein's rule: keep the part of the shift that chance does not explain.
+    kept = np.maximum(1 - ratio(np.ones(1), evidence, 1.0), 0)
+
+    growth = mean_over((_unbiased(recent) + floor) / (_unbiased(climate) + floor), lends)
+    return Climate(
+        climate.count,
+        np.where(lends, climate.mean + kept * shift * deviation, climate.mean),
+        np.where(lends, climate.variance * np.sqrt(growth), climate.variance),
+    )
+
+
+def mean_over(values: Floats, months: Bools) -> Floats:
+    """[site, 1]: the mean over some of the calendar months."""
+    return ratio((values * months).sum(axis=1, keepdims=True), months.sum(axis=1, keepdims=True))
+
+
+def _unbiased(climate: Climate) -> Floats:
+    return climate.variance * ratio(climate.count, climate.count - 1, 1.0)

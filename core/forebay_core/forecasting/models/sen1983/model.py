@@ -24,7 +24,7 @@ from forebay_core.forecasting.models.sen1983.parameters import (
 )
 from forebay_core.forecasting.models.sen1983.prediction import REMEDY, Origin, SenPrediction
 from forebay_core.forecasting.models.totals import Total
-from forebay_core.records.calendar import MONTH_NAMES, format_month, year_of
+from forebay_core.records.calendar import MONTH_NAMES, format_month, months_until, year_of
 from forebay_core.records.settings import SiteSettings
 from forebay_core.records.units import span_weights
 
@@ -194,7 +194,7 @@ class Sen1983:
 
     def _unseen(self, block: Block) -> Floats:
         """The months of the block's first year that come before it."""
-        return np.full((block.first_month + 1 - self._settings.year_start) % 12, np.nan)
+        return np.full(months_until(self._settings.year_start - 1, block.first_month), np.nan)
 
 
 @np.errstate(over="ignore", invalid="ignore")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebay_core.arrays import Bools, Floats, Ints, ratio
+from forebay_core.records.calendar import calendar_month
 
 LAGS = 12
 
@@ -42,7 +43,7 @@ class Autoregression:
         L holds the coefficients on months of the same year, Φ those on the year before, and D
         the deviations.
         """
-        order = (first_month + np.arange(12)) % 12
+        order = calendar_month(first_month + np.arange(12))
         two_years = np.zeros((len(self.intercept), 12, 24))
         for row, month in enumerate(order):
             two_years[:, row, row : row + LAGS] = self.coefficients[:, month]
@@ -62,15 +63,16 @@ class Parameters:
 
 def predict(lags: Gaussian, model: Autoregression, month: int) -> Gaussian:
     """The twelve months that end with `month`, before it is seen (Şen 1983, eqs 8-9)."""
-    coefficients = model.coefficients[:, month % 12]
-    expected = model.intercept[:, month % 12] + np.einsum("si,si->s", coefficients, lags.mean)
+    month = calendar_month(month)
+    coefficients = model.coefficients[:, month]
+    expected = model.intercept[:, month] + np.einsum("si,si->s", coefficients, lags.mean)
     cross = np.einsum("sij,sj->si", lags.covariance, coefficients)
     inherited = np.maximum(np.einsum("si,si->s", coefficients, cross), 0)
 
     covariance = np.empty_like(lags.covariance)
     covariance[:, :-1, :-1] = lags.covariance[:, 1:, 1:]
     covariance[:, -1, :-1] = covariance[:, :-1, -1] = cross[:, 1:]
-    covariance[:, -1, -1] = inherited + model.deviation[:, month % 12] ** 2
+    covariance[:, -1, -1] = inherited + model.deviation[:, month] ** 2
     return Gaussian(np.concatenate([lags.mean[:, 1:], expected[:, None]], axis=1), covariance)
 
 

@@ -15,6 +15,7 @@ from forebay_core.forecasting.models.state_space.holding import condition_on_tot
 from forebay_core.forecasting.models.state_space.prediction import GaussianPrediction
 from forebay_core.forecasting.models.state_space.transform import Transform
 from forebay_core.forecasting.models.totals import Total
+from forebay_core.records.calendar import calendar_month
 from forebay_core.records.units import span_weights
 
 RECENT_MONTHS = 36
@@ -24,6 +25,7 @@ RECENT_MONTHS = 36
 def predict_after(
     recent: Block, parameters: Parameters, transform: Transform, is_rate: bool, months: int
 ) -> GaussianPrediction:
+    """The distribution of the `months` that follow the recent ones."""
     lags = _filtered(recent, parameters, transform, is_rate)
     ahead = range(recent.months.stop, recent.months.stop + months)
     return GaussianPrediction(
@@ -34,7 +36,10 @@ def predict_after(
 def _filtered(
     recent: Block, parameters: Parameters, transform: Transform, is_rate: bool
 ) -> Gaussian:
-    """A missing month stays uncertain, and a year's lone annual value is a measurement (eq 40)."""
+    """The mean and covariance of the last twelve latent values, from the recent months.
+
+    A missing month stays uncertain, and a year's lone annual value is a measurement (eq 40).
+    """
     latent = transform.latent(recent.flows)
     mean, covariance = latent[:, -LAGS:].copy(), np.zeros((len(latent), LAGS, LAGS))
     sites = np.flatnonzero(np.isnan(mean).any(axis=1))
@@ -42,7 +47,7 @@ def _filtered(
         return Gaussian(mean, covariance)
 
     model = parameters.autoregression.of_sites(sites)
-    before = (recent.first_month + np.arange(LAGS)) % 12
+    before = calendar_month(recent.first_month + np.arange(LAGS))
     variances: Floats = parameters.deviation[sites][:, before] ** 2
     lags = Gaussian(parameters.mean[sites][:, before], variances[:, None] * np.eye(LAGS))
     measured = ~np.isnan(recent.annual[sites]) & ~parameters.never_seen[sites].any(1, keepdims=True)

@@ -40,7 +40,11 @@ class _Ensemble:
 def hold(
     prediction: GaussianPrediction, known: Floats, totals: Sequence[Total], shocks: Floats
 ) -> Floats:
-    """[member, month] flows. Each stretch is held in turn, and the next carries on from it."""
+    """Traces [member, month] that keep the `known` months and meet every total.
+
+    The months are cut into stretches that no total straddles. Each is drawn from the end of the
+    one before, and then moved until it meets its totals.
+    """
     flows = np.empty(shocks.shape)
     lags = prediction.lags.mean[:, None]
     for months, inside in _stretches(known, totals):
@@ -59,7 +63,10 @@ def hold(
 def condition_on_total(
     year: Gaussian, known: Floats, total: Total, transform: Transform
 ) -> Gaussian:
-    """One site's twelve months given their total: the moments of the held reference ensemble."""
+    """What is known of one site's twelve latent values once their total is.
+
+    An ensemble is held to the total, and its mean and covariance are the answer.
+    """
     variances, axes = np.linalg.eigh(year.covariance[0])
     factor = axes * np.sqrt(np.where(variances > 1e-12 * variances[-1], variances, 0))
     factor[~np.isnan(known)] = 0

@@ -17,6 +17,7 @@ from forebay_core.forecasting.models.state_space.autoregression import (
     predict,
 )
 from forebay_core.forecasting.models.state_space.transform import Transform
+from forebay_core.records.calendar import calendar_month
 
 
 @dataclass(frozen=True)
@@ -42,11 +43,14 @@ class GaussianPrediction:
         return np.where(self.unknown[:, None], np.nan, self.transform.flows(latent))
 
     def errors(self, past: Block) -> Floats:
-        """A missing month is taken at its mean, for the months that follow it."""
+        """[site, month]: each past month less its forecast from the twelve before, in latent terms.
+
+        A missing month counts as its mean in the forecasts of the months that follow it.
+        """
         years = self.transform.latent(past.flows).reshape(len(past.flows), -1, 12)
         anomalies = (years - mean_of_known(years, axis=1)[:, None]).reshape(past.flows.shape)
         before = np.pad(np.nan_to_num(anomalies[:, :-1]), ((0, 0), (LAGS, 0)))
-        coefficients = self.model.coefficients[:, np.array(past.months) % 12]
+        coefficients = self.model.coefficients[:, calendar_month(np.array(past.months))]
         expected = np.einsum("sml,sml->sm", coefficients, sliding_window_view(before, LAGS, axis=1))
         errors: Floats = anomalies - expected
         return errors
@@ -54,7 +58,7 @@ class GaussianPrediction:
     @cached_property
     def unknown(self) -> Bools:
         """[site, month]"""
-        return self.never_seen[:, np.arange(self.months.start, self.months.stop) % 12]
+        return self.never_seen[:, calendar_month(np.arange(self.months.start, self.months.stop))]
 
     def advance(self, lags: Floats, shocks: Floats, start: int) -> tuple[Floats, Floats]:
         """Latent traces from the `start`-th month on, and the twelve values that they end with.
@@ -65,7 +69,7 @@ class GaussianPrediction:
         path = np.empty((LAGS + length, sites, members))
         path[:LAGS] = lags.transpose(2, 0, 1)
         for step in range(length):
-            month = self.months[start + step] % 12
+            month = calendar_month(self.months[start + step])
             np.einsum(
                 "sl,lsm->sm",
                 self.model.coefficients[:, month],

@@ -11,7 +11,7 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
 
 LEVELS = (0.1, 0.3, 0.5, 0.7, 0.9)
-"""Those at which agencies publish a season's volume."""
+"""The quantiles at which agencies publish a season's volume."""
 
 
 class BriefingOptions(Frozen):

@@ -12,15 +12,13 @@ from forebay_core.contract.reservoir import Advice
 from forebay_core.contract.results import Outlook, SpanTotal
 from forebay_core.contract.spans import Season
 from forebay_core.errors import InvalidInputError
-from forebay_core.forecasting.briefing.chances import Chances
-from forebay_core.forecasting.briefing.options import BriefingOptions
-from forebay_core.forecasting.briefing.track_record import Score, TrackRecords
 from forebay_core.forecasting.outlooks.fitted import FittedSite
-from forebay_core.forecasting.outlooks.forecast import forecast
+from forebay_core.forecasting.outlooks.forecast import Plan, forecast
 from forebay_core.forecasting.outlooks.normal import Normal, NormalYears
-from forebay_core.forecasting.outlooks.plan import Plan
+from forebay_core.operation.briefing.options import BriefingOptions
+from forebay_core.operation.briefing.track_record import Score, TrackRecords
 from forebay_core.operation.reservoir.advice import advise
-from forebay_core.records.calendar import format_month
+from forebay_core.records.calendar import calendar_month, format_month, months_of, years_of
 from forebay_core.records.record import Record
 
 _RECENT_MONTHS = 12
@@ -28,6 +26,42 @@ _COMING_MONTHS = 3
 _WET_SEASON_MONTHS = 4
 _LEAST_MEDIAN = 0.2
 _USUAL_LEVELS = np.array([0.1, 0.5, 0.9])
+
+
+LEAST_YEARS = 5
+"""The years needed for chances. With fewer, a third of the years is a single one."""
+
+
+@dataclass(frozen=True)
+class Shares:
+    low: float
+    normal: float
+    high: float
+
+    @classmethod
+    def of(cls, values: Floats, lower: float, upper: float) -> "Shares":
+        # A tie is normal, so that a river which is usually dry is not called low for it.
+        low, high = values < lower, values > upper
+        return cls(float(low.mean()), float((~low & ~high).mean()), float(high.mean()))
+
+
+@dataclass(frozen=True)
+class Chances:
+    """Low is under the past's lower tercile, and high is over its upper one."""
+
+    lower: float
+    upper: float
+    forecast: Shares
+    past: Shares
+    """Thirds, unless many years tie."""
+
+    @classmethod
+    def of(cls, members: Floats, past: Floats) -> "Chances | None":
+        past = past[~np.isnan(past)]
+        if past.size < LEAST_YEARS or np.isnan(members).any():
+            return None
+        lower, upper = np.quantile(past, [1 / 3, 2 / 3]).tolist()
+        return cls(lower, upper, Shares.of(members, lower, upper), Shares.of(past, lower, upper))
 
 
 @dataclass(frozen=True)
@@ -61,7 +95,7 @@ class Briefing:
     usual: Floats
     """[3, shown month]: q0.1, the median and q0.9 of the normal years."""
     percent_of_median: Floats
-    """Of each month's median, and last of the year's. NaN as for a span's `yardstick`."""
+    """The forecast's median over the normal one: for each month, and last for the whole year."""
     next_month: SpanBriefing
     coming: SpanBriefing
     """The next three months."""
@@ -107,7 +141,7 @@ def _seasons(site: FittedSite, options: BriefingOptions) -> tuple[Season, Season
 
 
 def _season_from(first: int, length: int) -> Season:
-    return Season(first=first % 12 + 1, last=(first + length - 1) % 12 + 1)
+    return Season(first=calendar_month(first) + 1, last=calendar_month(first + length - 1) + 1)
 
 
 def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) -> Briefing:
@@ -157,16 +191,19 @@ def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) 
 
 
 def _yardstick(past: Floats) -> Floats:
-    """From [year, ...]. A dry season's median can be a hundredth of its mean."""
+    """The median over the years of [year, ...], or NaN where it is too small to measure by.
+
+    A dry season's median can be a hundredth of its mean.
+    """
     median = Normal.of(past).median
     return np.where(median > _LEAST_MEDIAN * Normal.of(np.abs(past)).mean, median, np.nan)
 
 
 def wet_season(record: Record) -> Season:
     """The run of months with the highest mean, among those that the record knows most of."""
-    months = range(record.span.start // 12 * 12, (record.span.stop + 11) // 12 * 12)
+    months = months_of(years_of(record.span))
     means = mean_of_known(record.flows(months).reshape(-1, 12), axis=0)
-    runs = means[(np.arange(12)[:, None] + np.arange(_WET_SEASON_MONTHS)) % 12]
+    runs = means[calendar_month(np.arange(12)[:, None] + np.arange(_WET_SEASON_MONTHS))]
     best = np.lexsort((-np.nansum(runs, axis=1), np.isnan(runs).sum(axis=1)))[0]
     return _season_from(int(best), _WET_SEASON_MONTHS)
 
@@ -189,6 +226,6 @@ def _earlier(site: FittedSite | None, request: ForecastRequest, months: range) -
 def _advice(site: FittedSite, options: BriefingOptions) -> Advice | None:
     if options.reservoir is None:
         return None
-    full = options.reservoir.capacity[site.origin % 12]
+    full = options.reservoir.capacity[calendar_month(site.origin)]
     storage = full if options.storage is None else options.storage
     return advise(site, options.advice(site.record.site, storage), site.record.revision)

@@ -9,7 +9,16 @@ from forebay_core.contract.requests import YearlyOptions
 from forebay_core.contract.spans import Season
 from forebay_core.errors import InvalidInputError, RecordTooShortError
 from forebay_core.forecasting.models import annual
-from forebay_core.records.calendar import PERIODS_A_YEAR, Step, first_month_of, format_month
+from forebay_core.records.calendar import (
+    PERIODS_A_YEAR,
+    Step,
+    first_month_of,
+    format_month,
+    month_of,
+    months_until,
+    year_of,
+    years_of,
+)
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series, trusted_series
 from forebay_core.records.usable_flow import intakes, usable_flow
@@ -34,19 +43,19 @@ class Filtered:
 
 
 @dataclass(frozen=True)
-class History:
-    """All that is known of a subject at one origin."""
+class KnownYears:
+    """What a yearly method is shown at one origin."""
 
     site: str
     values: Floats
     """One for each year before `next_year`. NaN is a gap."""
     next_year: int
     origin: int
-    """The last month behind the values."""
+    """The last month that went into the values."""
     floor: float
     ceiling: float
     earlier_season: Floats | None = None
-    """For the same years, and then for `next_year`."""
+    """The values of the season to extrapolate from: for the same years, and for `next_year`."""
     filtered: Filtered | None = None
     """The annual model at this origin or an earlier one, which saves starting it afresh."""
 
@@ -59,8 +68,8 @@ def yearly_values(record: Record, options: YearlyOptions) -> Series:
                 f'Site "{record.site}" has only annual values, and seasons need monthly or daily '
                 "ones. Leave the seasons out."
             )
-        years = np.arange(record.span.start // 12, record.span.stop // 12 + 1)
-        lasts = 12 * years + options.season.last - 1
+        years = np.array(years_of(record.span))
+        lasts = month_of(years, options.season.last)
         values = record.span_values(lasts - options.season.length + 1, options.season.length)
         return trusted_series(Step.ANNUAL, years[~np.isnan(values)], values[~np.isnan(values)])
     if options.intake is not None:
@@ -75,7 +84,7 @@ def origin_before(year: int, record: Record, options: YearlyOptions) -> int:
     return _earlier_months(options.from_season, options.season, year)[-1]
 
 
-def history_of(record: Record, options: YearlyOptions) -> History:
+def known_years_of(record: Record, options: YearlyOptions) -> KnownYears:
     known = yearly_values(record, options) if record.span else record.annual
     if not known.periods.size:
         raise RecordTooShortError(
@@ -84,7 +93,7 @@ def history_of(record: Record, options: YearlyOptions) -> History:
         )
     next_year, earlier = int(known.periods[-1]) + 1, None
     if options.season is not None and options.from_season is not None:
-        next_year = options.season.next_after(record.span[-1])[-1] // 12
+        next_year = year_of(options.season.next_after(record.span[-1])[-1])
         months = _earlier_months(options.from_season, options.season, next_year)
         firsts = months.start + 12 * np.arange(known.periods[0] - next_year, 1)
         earlier = record.span_values(firsts, len(months))
@@ -95,7 +104,7 @@ def history_of(record: Record, options: YearlyOptions) -> History:
     origin = origin_before(next_year, record, options)
     floor = -np.inf if _allows_negative(record) else 0.0
     ceiling = _ceiling(record, options.intake, next_year)
-    return History(record.site, values, next_year, origin, floor, ceiling, earlier)
+    return KnownYears(record.site, values, next_year, origin, floor, ceiling, earlier)
 
 
 def _ceiling(record: Record, intake: str | None, year: int) -> float:
@@ -106,19 +115,19 @@ def _ceiling(record: Record, intake: str | None, year: int) -> float:
 
 
 def _earlier_months(earlier: Season, later: Season, year: int) -> range:
-    last = 12 * year + later.last - 1 - (later.last - earlier.last) % 12
+    last = month_of(year, later.last) - months_until(earlier.last, later.last)
     return range(last - earlier.length + 1, last + 1)
 
 
 def _season_incomplete(record: Record, months: range, complete: list[int]) -> InvalidInputError:
     missing = months[int(np.argmax(np.isnan(record.flows(months))))]
-    past = ""
+    hint = ""
     if complete:
-        past = f", or use --origin {format_month(complete[-1] + len(months) - 1)} for a past year"
+        hint = f", or use --origin {format_month(complete[-1] + len(months) - 1)} for a past year"
     return RecordTooShortError(
         f"The earlier season, {format_month(months[0])} to {format_month(months[-1])}, is not yet "
         f'complete at site "{record.site}": {format_month(missing)} is missing. Add its months'
-        f"{past}."
+        f"{hint}."
     )
 
 

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebay_core.contract.spans import Season
-from forebay_core.forecasting.verification.hindcast import Hindcast, hindcast
+from forebay_core.forecasting.verification.hindcast import hindcast
 from forebay_core.forecasting.verification.options import HindcastOptions
+from forebay_core.forecasting.verification.results import Hindcast
+from forebay_core.records.calendar import calendar_month
 from forebay_core.records.record import Record
 
 _LEAST_YEARS = 10
@@ -48,7 +50,9 @@ class TrackRecords:
     def __init__(self, asked: Iterable[tuple[Record, Season | None]]) -> None:
         groups: dict[HindcastOptions, dict[str, Record]] = defaultdict(dict)
         for record, season in asked:
-            options = HindcastOptions(season=season, only_origin_month=record.span[-1] % 12 + 1)
+            options = HindcastOptions(
+                season=season, only_origin_month=calendar_month(record.span[-1]) + 1
+            )
             groups[options][record.site] = record
         self._scores = {
             (site, options.season): _by_lead(outcome)

@@ -1,0 +1,150 @@
+"""What a hindcast gives: scores by lead for each forecaster, and the forecasts behind them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from forebay_core.contract.results import AnnualSkill, data_frame, quantile_name
+from forebay_core.contract.spans import Season
+from forebay_core.drawable import Drawable
+from forebay_core.frozen import Frozen, Integers, Matrix, Vector
+from forebay_core.records.calendar import Step
+
+
+class Skill(Frozen):
+    """A row for each lead, or for each origin month and lead. NaN where nothing can be said."""
+
+    origin_month: Integers
+    """1 to 12: the last month observed. 0 in a row for all origins."""
+    lead: Integers
+    count: Integers
+    crps: Vector
+    skill: Vector
+    """1 − ΣCRPS / ΣCRPS of the reference."""
+    skill_low: Vector
+    """With `skill_high`, a 90% block-bootstrap interval."""
+    skill_high: Vector
+    recent_skill: Vector
+    """Against a reference that knows only the last 30 years, which is harder on a drying river."""
+    coverage: Vector
+    """The share of outcomes from q0.1 to q0.9."""
+    bias: Vector
+    nse: Vector
+    kge: Vector
+    ranks: Matrix
+    """[row, tenth]: the share of outcomes in each tenth of the forecast, driest first."""
+
+    def columns(self) -> dict[str, Any]:
+        columns = {name: values for name, values in self if name != "ranks"}
+        if not self.origin_month.any():
+            del columns["origin_month"]
+        return columns | {f"rank{tenth + 1}": self.ranks[:, tenth] for tenth in range(10)}
+
+
+class PastForecasts(Frozen):
+    """Every value that a hindcast forecast, a row each. A season's date is its last month."""
+
+    origins: tuple[str, ...]
+    dates: tuple[str, ...]
+    leads: tuple[int, ...]
+    mean: Vector
+    levels: tuple[float, ...]
+    quantiles: Matrix
+    """[level, row]"""
+    outcomes: Vector
+
+    def columns(self) -> dict[str, Any]:
+        return {
+            "origin": self.origins,
+            "date": self.dates,
+            "lead": self.leads,
+            "mean": self.mean,
+            **dict(zip(map(quantile_name, self.levels), self.quantiles, strict=True)),
+            "outcome": self.outcomes,
+        }
+
+    def to_pandas(self) -> Any:
+        return data_frame(self.columns())
+
+
+class _AtOneSite(Frozen, Drawable):
+    site: str
+    name: str = ""
+    unit: str | None
+    first_origin: str
+    last_origin: str
+    notes: tuple[str, ...]
+
+    def columns(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def to_pandas(self) -> Any:
+        """The scores, in the columns of the command line's CSV."""
+        return data_frame(self.columns())
+
+
+class Hindcast(_AtOneSite):
+    """A model's track record at one site."""
+
+    subject: str = "monthly flow"
+    season: Season | None = None
+    """Of a hindcast of one season's total, scored from each month of origin."""
+    step: Step = Step.MONTHLY
+    """What a lead counts."""
+    reference: str
+    model: str
+    model_version: int
+    scores: Skill
+    forecasts: PastForecasts | None
+
+    def columns(self) -> dict[str, Any]:
+        """The scores, a row for each lead, or for each origin month and lead."""
+        return {"site": self.site, **self.scores.columns()}
+
+
+class AnnualHindcast(_AtOneSite):
+    """The track records of the yearly methods at one site."""
+
+    subject: str
+    step: Step = Step.ANNUAL
+    reference: str = "the mean of earlier years"
+    scores: dict[str, AnnualSkill]
+    """By method."""
+    forecasts: dict[str, PastForecasts] | None
+    """By method. A date is a year."""
+
+    def columns(self) -> dict[str, Any]:
+        """The scores, a row for each method and lead."""
+        scores = self.scores.values()
+        return {
+            "site": self.site,
+            "method": [name for name, skill in self.scores.items() for _ in skill.lead],
+            **{
+                name: np.concatenate([getattr(skill, name) for skill in scores])
+                for name in AnnualSkill.model_fields
+            },
+        }
+
+
+AnyHindcast = Hindcast | AnnualHindcast
+Scores = Skill | AnnualSkill
+
+
+def scores_by_forecaster(result: AnyHindcast) -> dict[str, Scores]:
+    return {result.model: result.scores} if isinstance(result, Hindcast) else {**result.scores}
+
+
+def score_rows(result: AnyHindcast) -> dict[str, Any]:
+    """The scores with what they are of, as the command line's CSV."""
+    about = ("reference", "model", "model_version") if isinstance(result, Hindcast) else ()
+    return result.columns() | {name: getattr(result, name) for name in ("unit", *about)}
+
+
+def forecast_rows(result: AnyHindcast) -> Iterator[dict[str, Any]]:
+    """The forecasts that were kept, as `--save` writes them."""
+    if isinstance(result, AnnualHindcast):
+        for method, kept in (result.forecasts or {}).items():
+            yield {"site": result.site, **kept.columns(), "method": method, "unit": result.unit}
+    elif result.forecasts is not None:
+        yield {"site": result.site, **result.forecasts.columns(), "unit": result.unit}
