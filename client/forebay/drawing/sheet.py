@@ -27,6 +27,7 @@ class Picture:
     """What is drawn of one site's result."""
 
     site: str
+    """As `site_label` gives it."""
     subject: str
     charts: Sequence[Chart]
     """Among other sites, only the first is shown."""

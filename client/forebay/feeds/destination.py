@@ -68,7 +68,7 @@ class Destination:
     def parts(
         self, news: Record, held: Site | None, cursor: Frozen, withdraw: Sequence[str] = ()
     ) -> list[SiteObservations]:
-        """One site's share of a write."""
+        """What to send to add `news` to a site, withdraw some days, and move its cursor."""
         if held is not None:
             check_same_meaning(news, held.settings)
         mark = FeedMark(
@@ -83,6 +83,7 @@ class Destination:
                 series=news.given(step),
                 create_with=news.settings,
                 withdraw=tuple(withdraw) if step is Step.DAILY else (),
+                nameplate=news.nameplate,
                 feed=mark,
             )
             for step in Step

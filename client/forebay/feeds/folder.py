@@ -17,6 +17,7 @@ from forebay_core.errors import ForebayError
 from forebay_core.frozen import Frozen
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
+from forebay_core.records.settings import Nameplate
 
 _UNREAD_KEPT = 150
 """As many digests as a cursor has room for."""
@@ -123,7 +124,11 @@ class FolderFeed:
         records = [*self._gaps_filled_by(site, late, poll)]
         records += [record for file, record in usable.items() if file not in late]
         settings = next((each.settings for each in records if each.settings.unit), None)
-        news = Record(site, settings or records[0].settings)
+        stated: dict[str, object] = {}
+        for record in records:
+            stated |= record.nameplate.model_dump(exclude_defaults=True)
+        nameplate = Nameplate.model_validate(stated)
+        news = Record(site, settings or records[0].settings, nameplate=nameplate)
         for record in records:
             for step in Step:
                 news = news.revised(record.given(step))

@@ -14,7 +14,7 @@ from forebay_core.frozen import Frozen
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
-from forebay_core.records.settings import SiteSettings
+from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_core.records.units import parse_unit
 
 NAME = "usgs"
@@ -79,13 +79,17 @@ class UsgsFeed:
         by_site = _by_series(gauge, rows) if is_split or _disagree(rows) else {gauge: rows}
         news = cursor.news_among(rows) if cursor else rows
         moved = _Cursor.after(rows, cursor)
+        is_named = all(site in held and held[site].name for site in by_site)
+        nameplate = Nameplate() if is_named else self.api.nameplate(gauge, poll.notes)
         parts: list[SiteObservations] = []
         for site, own in by_site.items():
             dates = {
                 row.date for row in (set(own).intersection(news) if cursors.get(site) else own)
             }
             found = held.get(site) or self.destination.find(site)
-            parts += self._parts(site, found, own, dates, moved)
+            record = self.adapt(_record(site, own, dates, nameplate))
+            withdrawn = sorted(dates - set(record.daily.dates))
+            parts += self.destination.parts(record, found, moved, withdrawn)
         poll.changes += self.destination.write(parts)
         if gauge not in by_site and not is_split:
             poll.notes.append(
@@ -100,27 +104,26 @@ class UsgsFeed:
         sites += [site for site in self.destination.client.sites(f"{gauge}/") if site.feed == NAME]
         return {site.site: site for site in sites if site is not None}
 
-    def _parts(
-        self, site: str, held: Site | None, rows: list[Row], dates: set[str], cursor: _Cursor
-    ) -> list[SiteObservations]:
-        units = {parse_unit(unit).name for unit in {row.unit for row in rows}}
-        if len(units) > 1:
-            raise InvalidInputError(
-                f"The USGS gives its flows in {' and '.join(sorted(units))}. Download them, "
-                "convert them to one unit and load the file."
-            )
-        valued = [row for row in sorted(rows, key=_identity) if row.flow is not None]
-        kept = [row for row in valued if row.date in dates]
-        series = Series.model_validate(
-            {
-                "step": Step.DAILY,
-                "dates": [row.date for row in kept],
-                "flows": [row.flow for row in kept],
-                "flags": [row.flag for row in kept],
-            }
+
+def _record(site: str, rows: list[Row], dates: set[str], nameplate: Nameplate) -> Record:
+    """The flows that the rows give for these dates."""
+    units = {parse_unit(unit).name for unit in {row.unit for row in rows}}
+    if len(units) > 1:
+        raise InvalidInputError(
+            f"The USGS gives its flows in {' and '.join(sorted(units))}. Download them, "
+            "convert them to one unit and load the file."
         )
-        record = self.adapt(Record(site, SiteSettings(unit=units.pop()), daily=series))
-        return self.destination.parts(record, held, cursor, sorted(dates - set(series.dates)))
+    valued = [row for row in sorted(rows, key=_identity) if row.flow is not None]
+    kept = [row for row in valued if row.date in dates]
+    series = Series.model_validate(
+        {
+            "step": Step.DAILY,
+            "dates": [row.date for row in kept],
+            "flows": [row.flow for row in kept],
+            "flags": [row.flag for row in kept],
+        }
+    )
+    return Record(site, SiteSettings(unit=units.pop()), daily=series, nameplate=nameplate)
 
 
 def _identity(row: Row) -> tuple[str, str]:

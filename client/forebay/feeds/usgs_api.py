@@ -1,4 +1,4 @@
-"""A gauge's daily mean discharge, from the US Geological Survey's Water Data API."""
+"""A gauge's daily mean discharge, name and place, from the USGS Water Data API."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -6,10 +6,12 @@ from datetime import UTC, date, datetime
 from typing import Any, NamedTuple
 
 from forebay.feeds.web import Host
-from forebay.reading.formats.usgs_json import ogc_observation
+from forebay.reading.formats.usgs_json import ogc_mention, ogc_observation
 from forebay.reading.missing import is_missing_word
+from forebay.reading.nameplates import nameplates_of
 from forebay.reading.observations import Observation
 from forebay_core.errors import ForebayError, InvalidInputError, UnavailableError
+from forebay_core.records.settings import Nameplate
 
 MOST_ROWS = 1_000_000
 """Of one query, so that endless links end. The longest records hold some 60,000 days."""
@@ -50,6 +52,16 @@ class WaterData:
     def close(self) -> None:
         self._host.close()
 
+    def nameplate(self, gauge: str, notes: list[str]) -> Nameplate:
+        """The gauge's name and place. The flows wait on this, so a failure is only noted."""
+        url = self._host.url(f"collections/monitoring-locations/items/USGS-{gauge}", {"f": "json"})
+        try:
+            feature = self._host.get(url, retry=False)
+        except ForebayError as error:
+            notes.append(f"The name of gauge {gauge} could not be fetched: {error}")
+            return Nameplate()
+        return nameplates_of([ogc_mention(gauge, feature)], notes)[gauge]
+
     def rows(self, gauge: str, since: datetime | None) -> list[Row]:
         """Every row modified at or after `since`, so that the newest stamp is safe to resume from.
 
@@ -78,8 +90,7 @@ class WaterData:
         }
         if since is not None:
             query["last_modified"] = f"{since:%Y-%m-%dT%H:%M:%SZ}/.."
-        base = self._host.base
-        url = base.copy_with(path=f"{base.path.rstrip('/')}/collections/daily/items", params=query)
+        url = self._host.url("collections/daily/items", query)
         visited, count = set(), 0
         while url not in visited:
             visited.add(url)

@@ -30,8 +30,8 @@ class Host:
     def __init__(
         self, base_url: str, headers: Mapping[str, str], note: Callable[[str], None]
     ) -> None:
-        self.base = _parsed_base(base_url)
-        self._name = self.base.netloc.decode()
+        self._base = _parsed_base(base_url)
+        self._name = self._base.netloc.decode()
         self._note = note
         self._http = httpx.Client(headers=headers, timeout=_SILENCE_SECONDS)
         self._quiet_until = 0.0
@@ -45,15 +45,18 @@ class Host:
             url = page.join(href)
         except (httpx.InvalidURL, ValueError):
             raise ForebayError(f"{self._name} gave a link that is not a URL.") from None
-        if (url.scheme, url.netloc) != (self.base.scheme, self.base.netloc):
+        if (url.scheme, url.netloc) != (self._base.scheme, self._base.netloc):
             raise ForebayError(
                 f"{self._name} pointed to another host, which was not followed. If the service "
                 "has moved, give its new --base-url."
             )
         return url
 
-    def get(self, url: httpx.URL) -> Any:
-        for pause in RETRY_PAUSES:
+    def url(self, path: str, query: Mapping[str, str]) -> httpx.URL:
+        return self._base.copy_with(path=f"{self._base.path.rstrip('/')}/{path}", params=query)
+
+    def get(self, url: httpx.URL, *, retry: bool = True) -> Any:
+        for pause in RETRY_PAUSES if retry else ():
             self._keep_quiet()
             try:
                 return self._get_once(url)

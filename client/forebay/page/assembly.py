@@ -13,6 +13,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from forebay.drawing.style import unit_text
+from forebay.labels import site_label, whereabouts
 from forebay.page import charts, figures, wording
 from forebay.rounding import rounding
 from forebay.workers import Workers
@@ -22,6 +23,7 @@ from forebay_core.forecasting.verification.batches import batched
 from forebay_core.operation.briefing.briefing import Briefing, brief
 from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.records.record import Record
+from forebay_core.records.settings import Nameplate
 
 _MOST_SITES = 500
 _BATCH_SITES = 10
@@ -31,6 +33,8 @@ _MONTHS_WORTH_SPREADING = 8_000
 @dataclass(frozen=True)
 class Section:
     briefing: Briefing
+    label: str
+    whereabouts: str
     anchor: str
     html: str
 
@@ -67,7 +71,7 @@ def sections(
 
 
 def page_html(shown: Sequence[Section], outcomes: Mapping[str, Section | InvalidInputError]) -> str:
-    """The failures among `outcomes` are named on the page."""
+    """The whole page: the `shown` sections, and a list of those among `outcomes` that failed."""
     ranked = [one for one in shown if not math.isnan(one.percent_of_median)]
     return (
         _templates()
@@ -85,16 +89,19 @@ def page_html(shown: Sequence[Section], outcomes: Mapping[str, Section | Invalid
 def _sections_of(
     options: BriefingOptions, records: list[Record]
 ) -> list[tuple[str, Section | InvalidInputError]]:
+    nameplates = {record.site: record.nameplate for record in records}
     return [
-        (site, _section(outcome) if isinstance(outcome, Briefing) else outcome)
+        (site, _section(outcome, nameplates[site]) if isinstance(outcome, Briefing) else outcome)
         for site, outcome in brief(records, options)
     ]
 
 
-def _section(briefing: Briefing) -> Section:
+def _section(briefing: Briefing, nameplate: Nameplate) -> Section:
+    label, where = site_label(briefing.outlook.site, nameplate.name), whereabouts(nameplate)
     anchor = "s" + hashlib.sha256(briefing.outlook.site.encode()).hexdigest()[:10]
-    html = _templates().get_template("site.html").render(briefing=briefing, anchor=anchor)
-    return Section(briefing, anchor, html)
+    template = _templates().get_template("site.html")
+    html = template.render(briefing=briefing, label=label, whereabouts=where, anchor=anchor)
+    return Section(briefing, label, where, anchor, html)
 
 
 @cache

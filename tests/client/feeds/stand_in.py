@@ -16,14 +16,15 @@ class StandIn:
         self.clock = datetime(2001, 1, 1, tzinfo=UTC)
         self.interfere = lambda query: None
         """May give (status, headers, body) in place of the proper reply."""
+        self.locations, self.locations_asked = {}, []
+        """The (status, headers, body) for a gauge's name, and the gauges that were asked for."""
         stand_in = self
 
         class Handler(BaseHTTPRequestHandler):
             def do_GET(self):
                 url = urlsplit(self.path)
                 query = dict(parse_qsl(url.query))
-                stand_in.requests.append((query, self.headers))
-                status, headers, body = stand_in.interfere(query) or stand_in.reply(url.path, query)
+                status, headers, body = stand_in.answer(url.path, query, self.headers)
                 self.send_response(status)
                 for name, value in headers.items():
                     self.send_header(name, value)
@@ -60,6 +61,23 @@ class StandIn:
 
     def collection(self, rows):
         return {"type": "FeatureCollection", "features": [{"properties": row} for row in rows]}
+
+    def locate(self, gauge, name, latitude, longitude):
+        feature = {
+            "type": "Feature",
+            "id": f"USGS-{gauge}",
+            "properties": {"monitoring_location_number": gauge, "monitoring_location_name": name},
+            "geometry": {"type": "Point", "coordinates": [longitude, latitude]},
+        }
+        self.locations[gauge] = 200, {}, feature
+
+    def answer(self, path, query, headers):
+        gauge = path.removeprefix("/ogcapi/v1/collections/monitoring-locations/items/USGS-")
+        if gauge != path:
+            self.locations_asked.append(gauge)
+            return self.locations.get(gauge, (200, {}, {"type": "Feature", "geometry": None}))
+        self.requests.append((query, headers))
+        return self.interfere(query) or self.reply(path, query)
 
     def reply(self, path, query):
         if path != "/ogcapi/v1/collections/daily/items":

@@ -1,7 +1,6 @@
-"""The layout of a table.
+"""Columns of text as the lines of a table, with those that do not fit in a further panel.
 
-It is done here because rich's own are slow over a long record, and cut off the
-columns that do not fit. These carry such columns over to a further panel.
+rich's tables are slow over a long record, and cut such columns off.
 """
 
 import textwrap
@@ -11,6 +10,8 @@ from itertools import zip_longest
 
 import click
 from rich.cells import cell_len
+
+from forebay.labels import visible
 
 WIDTH = 80
 _GAP = "  "
@@ -26,7 +27,7 @@ class Column:
 
     @property
     def width(self) -> int:
-        return max(map(cell_len, [*self.heading.split("\n"), *self.cells]))
+        return max(cell_len(visible(text)) for text in (*self.heading.split("\n"), *self.cells))
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class Table:
 
         def line(cells: Sequence[str]) -> str:
             padded = []
-            for cell, column, width in zip(cells, panel, widths, strict=True):
+            for cell, column, width in zip(map(visible, cells), panel, widths, strict=True):
                 space = " " * (width - cell_len(cell))
                 padded.append(cell + space if column.is_text else space + cell)
             return _GAP.join(padded).rstrip()

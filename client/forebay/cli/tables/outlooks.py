@@ -7,6 +7,7 @@ from decimal import Decimal
 import numpy as np
 
 from forebay.cli.tables.layout import Column, Table
+from forebay.labels import site_label
 from forebay.rounding import rounding
 from forebay_core.contract.results import ModelAnswer, Outlook, SpanTotal, quantile_name
 from forebay_core.records.units import parse_unit
@@ -21,7 +22,7 @@ def all_rates(outlooks: Iterable[Outlook]) -> bool:
 
 def title_of(answer: ModelAnswer, subject: str) -> str:
     return (
-        f"{answer.site}: {subject} ({answer.unit or 'no unit'})\n"
+        f"{site_label(answer.site, answer.name)}: {subject} ({answer.unit or 'no unit'})\n"
         f"Origin {answer.origin}, model {answer.model} v{answer.model_version}, "
         f"revision {answer.revision}{', recomputed' if answer.recomputed else ''}"
     )

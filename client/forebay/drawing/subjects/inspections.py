@@ -9,6 +9,7 @@ from forebay.drawing import marks, style
 from forebay.drawing.fan import draw_line, with_gaps
 from forebay.drawing.sheet import Picture
 from forebay.drawing.subjects.outlooks import provenance
+from forebay.labels import site_label
 from forebay_core.contract.results import Inspection
 
 _HOLDS_95_PERCENT = 1.96
@@ -19,7 +20,8 @@ def of_inspection(answer: Inspection) -> Picture:
         charts = [partial(_trace, answer), partial(_innovations, answer)]
     else:
         charts = [partial(marks.say, words="No year has both a forecast and an annual value.")]
-    return Picture(answer.site, "the filter", charts, [provenance(answer)], (1,))
+    site = site_label(answer.site, answer.name)
+    return Picture(site, "the filter", charts, [provenance(answer)], (1,))
 
 
 def _trace(answer: Inspection, axes: Axes) -> None:

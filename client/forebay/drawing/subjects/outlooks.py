@@ -9,6 +9,7 @@ from forebay.drawing import marks, style
 from forebay.drawing.fan import draw_line, draw_observed, draw_usual_range
 from forebay.drawing.months import month_axis, month_positions
 from forebay.drawing.sheet import Picture
+from forebay.labels import site_label
 from forebay_core.arrays import Floats, quantiles_of_known
 from forebay_core.contract.results import ModelAnswer, Outlook, SpanTotal
 from forebay_core.records.calendar import MONTH_NAMES, Step, format_dates, parse_month
@@ -30,12 +31,12 @@ def of_outlook(
     if past is not None:
         past = past.through(parse_month(outlook.origin))
     months, totals = partial(_months, outlook, past), partial(_totals, outlook, past)
-    remarks = [provenance(outlook)]
+    site, remarks = site_label(outlook.site, outlook.name), [provenance(outlook)]
     if all(np.isnan(total.mean) for total in outlook.totals):
-        return Picture(outlook.site, subject, [months], [*remarks, "Some months are unknown."])
+        return Picture(site, subject, [months], [*remarks, "Some months are unknown."])
     if by_total:
-        return Picture(outlook.site, subject, [totals, months], remarks, (1, 1))
-    return Picture(outlook.site, subject, [months, totals], remarks, (5, 1 if past is None else 2))
+        return Picture(site, subject, [totals, months], remarks, (1, 1))
+    return Picture(site, subject, [months, totals], remarks, (5, 1 if past is None else 2))
 
 
 def provenance(answer: ModelAnswer) -> str:

@@ -7,6 +7,7 @@ from forebay.drawing import marks, style
 from forebay.drawing.fan import draw_line, with_gaps
 from forebay.drawing.months import month_axis
 from forebay.drawing.sheet import Picture
+from forebay.labels import site_label
 from forebay_core.arrays import Floats, Ints
 from forebay_core.contract.results import SiteRecord
 from forebay_core.records import calendar
@@ -18,8 +19,8 @@ _FEWEST_MONTHS_TICKED = 2
 
 
 def of_record(record: Record) -> Picture:
-    settings = record.settings
-    return _hydrograph(record.site, record.at(record.own_step), settings.unit, settings.year_start)
+    site, settings = site_label(record.site, record.nameplate.name), record.settings
+    return _hydrograph(site, record.at(record.own_step), settings.unit, settings.year_start)
 
 
 def of_site_record(record: SiteRecord) -> Picture:

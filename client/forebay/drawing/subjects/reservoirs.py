@@ -15,6 +15,7 @@ from forebay.drawing.fan import draw_fan, draw_line
 from forebay.drawing.months import month_axis, month_positions
 from forebay.drawing.sheet import Picture
 from forebay.drawing.subjects.outlooks import provenance
+from forebay.labels import site_label
 from forebay_core.contract.reservoir import Advice
 from forebay_core.operation.reservoir.results import PolicyScore, ReservoirStudy
 
@@ -30,7 +31,8 @@ _EXPERIMENTS = {
 def of_advice(advice: Advice) -> Picture:
     charts = [partial(chart, advice) for chart in (draw_storage, _releases, _chances)]
     remarks = [provenance(advice)]
-    return Picture(advice.site, "storage under the advised releases", charts, remarks, (1,))
+    site = site_label(advice.site, advice.name)
+    return Picture(site, "storage under the advised releases", charts, remarks, (1,))
 
 
 def draw_storage(advice: Advice, axes: Axes) -> None:

@@ -1,0 +1,27 @@
+"""A site as tables, pictures and pages call it."""
+
+import re
+
+from forebay_core.records.settings import Nameplate
+
+# A terminal obeys these, or turns the rest of the line round, where it should show them.
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+
+
+def visible(text: str) -> str:
+    return _CONTROLS.sub("\N{REPLACEMENT CHARACTER}", text)
+
+
+def site_label(site: str, name: str) -> str:
+    """As in "Port Jervis (01434000)", or the id alone for a site with no other name."""
+    return site if name in ("", site) else f"{visible(name)} ({site})"
+
+
+def whereabouts(nameplate: Nameplate) -> str:
+    """As in "Delaware River, 41.371° N, 74.697° W", or as much of that as is known."""
+    place = [
+        f"{abs(degrees):.3f}°\N{NO-BREAK SPACE}{sides[degrees < 0]}"
+        for degrees, sides in ((nameplate.latitude, "NS"), (nameplate.longitude, "EW"))
+        if degrees is not None
+    ]
+    return ", ".join(filter(None, [visible(nameplate.river), *place]))
