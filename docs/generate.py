@@ -163,10 +163,14 @@ def _calls() -> str:
         return f"`{name}({', '.join(needed)})`"
 
     def result(function) -> str:
-        """The return type as the source spells it, without modules or quotes."""
-        plainest = next(iter(typing.get_overloads(function)), function)
-        returned = inspect.formatannotation(inspect.signature(plainest).return_annotation)
-        return re.sub(r"\w+\.|['\"]", "", returned).replace(" | ", "` or `")
+        """The return types as the source spells them, without modules or dicts of the same."""
+        returns = (
+            inspect.formatannotation(inspect.signature(form).return_annotation)
+            for form in typing.get_overloads(function) or [function]
+        )
+        kinds = dict.fromkeys(re.sub(r"\w+\.|['\"]", "", " | ".join(returns)).split(" | "))
+        by_site = {f"dict[str, {kind}]" for kind in kinds}
+        return "` or `".join(kind for kind in kinds if kind not in by_site)
 
     by_result = defaultdict(list)
     for name, function in calls:

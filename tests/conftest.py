@@ -19,11 +19,18 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# What `make quick` leaves out, beside every test on PostgreSQL.
+# The folders and files that `make quick` leaves out, beside every test on PostgreSQL.
 SLOW = (
-    "tests/client/page/test_in_a_browser.py",
+    "tests/client/feeds/",
+    "tests/client/page/",
+    "tests/client/plots/",
     "tests/client/reading/test_fuzzed_files.py",
+    "tests/client/test_cli_describe.py",
+    "tests/client/test_cli_extrapolate.py",
+    "tests/client/test_cli_generate.py",
+    "tests/client/test_cli_hindcast.py",
     "tests/client/test_cli_process.py",
+    "tests/client/test_reservoirs.py",
     "tests/client/test_workers.py",
     "tests/client/writing/test_pywr.py",
     "tests/docs/test_examples.py",
@@ -31,6 +38,7 @@ SLOW = (
     "tests/server/test_store_faults.py",
     "tests/server/test_store_postgres.py",
     "tests/server/test_under_load.py",
+    "tests/surface/test_breaks.py",
 )
 
 
