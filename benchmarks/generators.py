@@ -20,8 +20,8 @@ import numpy as np
 import forebay
 from forebay_core.arrays import Floats, ratio
 from forebay_core.forecasting.generators.generator import Generator, admit
-from forebay_core.forecasting.generators.history import History, annual_values
 from forebay_core.forecasting.generators.models import GENERATORS, ranked
+from forebay_core.forecasting.generators.observed import ObservedSystem, annual_values
 from forebay_core.forecasting.generators.statistics import droughts, lag_1
 from forebay_core.forecasting.models.dependence import pairwise_correlations
 from forebay_core.numerics.statistics.moments import moments_of
@@ -52,13 +52,13 @@ def fitted(path: Path, step: Step = Step.MONTHLY, model: str = "persistent") -> 
 
 def figures(flows: Floats, generator: Generator) -> dict[str, Floats]:
     """Of [site, year, season]."""
-    history: History = generator.history
-    years = annual_values(flows, history.year_weights[:, None], first_season=0)
+    system: ObservedSystem = generator.system
+    years = annual_values(flows, system.year_weights[:, None], first_season=0)
     pairs = np.triu_indices(len(flows), 1)
     seasonal = moments_of(flows.swapaxes(0, 1))
     storage = []
     for own, site in zip(flows, generator.sites, strict=True):
-        if len(own) == history.flows.shape[1]:
+        if len(own) == system.flows.shape[1]:
             segments = site.flows[None]
         else:
             whole = own[: len(own) // len(site.flows) * len(site.flows)]
@@ -78,7 +78,7 @@ def figures(flows: Floats, generator: Generator) -> dict[str, Floats]:
 
 def errors(name: str, flows: Floats, generator: Generator) -> None:
     """A row of median absolute errors, over sites (or pairs of them) and seasons."""
-    observed, generated = figures(generator.history.flows, generator), figures(flows, generator)
+    observed, generated = figures(generator.system.flows, generator), figures(flows, generator)
     cells = []
     for heading in HEADINGS:
         miss = np.abs(generated[heading] - observed[heading])
@@ -101,7 +101,7 @@ def fidelity(folder: Path) -> None:
         errors(label, generator.whole_years(YEARS)[0], generator)
     generator = fitted(folder / "usgs_daily.csv.gz")
     row = [site.record.site for site in generator.sites].index("09512280")
-    record = generator.history.flows[row]
+    record = generator.system.flows[row]
     print(
         f"\nDry months at 09512280: {np.mean(record[~np.isnan(record)] == 0):.1%} observed, "
         f"{np.mean(generator.whole_years(YEARS)[0, row] == 0):.1%} generated."
@@ -122,8 +122,8 @@ def peers(folder: Path) -> None:
     import synhydro
 
     generator = fitted(folder / "brazil_monthly.csv")
-    sites, record = len(generator.sites), generator.history.flows
-    dates = pd.date_range(str(generator.history.first_year), periods=record[0].size, freq="MS")
+    sites, record = len(generator.sites), generator.system.flows
+    dates = pd.date_range(str(generator.system.first_year), periods=record[0].size, freq="MS")
     frame = pd.DataFrame(record.reshape(sites, -1).T, dates, [f"s{n}" for n in range(sites)])
     rivals = {"Matalas": synhydro.MatalasGenerator(), "Kirsch": synhydro.KirschGenerator()}
 

@@ -21,7 +21,7 @@ from forebay_core.forecasting.generators.models import GENERATORS
 from forebay_core.forecasting.models.registry import MODELS
 from forebay_core.operation.reservoir.experiments import EXPERIMENTS
 from forebay_core.records import units
-from forebay_core.studies.topics.registry import TOPICS
+from forebay_core.studies.registry import TOPICS
 from forebay_proto import status
 
 PAGE = Path(__file__).with_name("reference.md")

@@ -10,6 +10,7 @@ MOVED = {
     "analyses": "studies",
     "analyses.description": "contract.description",
     "analyses.duration": "records.duration",
+    "analyses.topics": "studies",
     "analyses.usable_flow": "records.usable_flow",
     "briefing": "operation.briefing",
     "classical": "numerics.classical",

@@ -120,7 +120,7 @@ def test_water_years_show_their_first_and_last_month(command):
 
 def test_unlike_units_are_added_only_with_weights():
     records = [record_of(UPPER, site="a", unit="cfs"), record_of(LOWER, site="b", unit="af")]
-    with pytest.raises(forebay.InvalidInputError, match="af and cfs"):
+    with pytest.raises(forebay.InvalidInputError, match='"a" is in cfs and "b" in af'):
         forebay.generate(records, 1, sum=True)
     assert forebay.generate(records, 1, weights={"a": 60, "b": 1}).units == (None,)
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import forebay
-from forebay_core.records.seasons import by_season
+from forebay_core.records.seasons import SeasonTable
 from tests.rivers import shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -38,7 +38,7 @@ def test_new_zealands_weeks_are_read_stored_and_forecast(client):
     path = shared("data/nz_weekly.csv")
     records, table = forebay.read(path, unit="m3/s"), pd.read_csv(path)
     for site, rows in table.groupby("site"):
-        values = by_season(records[site], forebay.Step.WEEKLY).values
+        values = SeasonTable.of(records[site], forebay.Step.WEEKLY).values
         np.testing.assert_array_equal(values, rows.pivot(index="year", columns="week")["flow"])
     client.load([records["Taupo"]])
     assert client.records("Taupo")["Taupo"].weekly == records["Taupo"].weekly

@@ -13,10 +13,10 @@ from scipy import stats
 import forebay
 from forebay import InvalidInputError, Record, RecordTooShortError, Series, SiteSettings, Step
 from forebay_core.records.usable_flow import usable_flow
-from forebay_core.studies.firm_flow import firm_flows
 from forebay_core.studies.long_term_mean import Level, level_of
+from forebay_core.studies.plant import firm_flows
+from forebay_core.studies.registry import TOPICS
 from forebay_core.studies.representative_year import Trial
-from forebay_core.studies.topics.registry import TOPICS
 from tests.rivers import record_of, shared, simulated_flows
 
 GAUGES = ["01434000", "01440000", "01463500", "01491000", "03062500", "09512280", "12114500"]

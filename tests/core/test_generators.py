@@ -259,7 +259,7 @@ def test_awkward_records_give_finite_flows_of_their_own_size(seed):
     flows[5] = np.arange(flows.shape[1])
     generator = fitted(*records_of(flows), model=["persistent", *GENERATORS][seed % 6])
     made = generator.whole_years(200)[0]
-    assert (np.isfinite(made) == generator.history.known[:, None]).all()
+    assert (np.isfinite(made) == generator.system.known[:, None]).all()
     assert (made[0] == flows[0, 0]).all()
     assert (np.nanmean(made, axis=(1, 2)) <= 3 * np.nanmean(flows, axis=1)).all()
     assert len(check(generator, GenerateOptions(years=30))) == 6
@@ -308,6 +308,6 @@ def test_brazil_is_imitated_within_its_tolerances():
         }
 
     generated = figures(made)
-    for name, (observed, tolerance) in figures(generator.history.flows).items():
+    for name, (observed, tolerance) in figures(generator.system.flows).items():
         assert np.median(np.abs(generated[name][0] - observed)) < tolerance, name
     assert made.min() >= 0

@@ -13,7 +13,7 @@ from statsmodels.stats.oneway import test_scale_oneway as scale_oneway
 
 import forebay
 from forebay_core.numerics.statistics.moments import Moments
-from forebay_core.studies.topics.registry import TOPICS
+from forebay_core.studies.registry import TOPICS
 from tests.core.test_analyses import annual_record, daily_record, simulated_days, table
 from tests.rivers import record_of, simulated_flows
 

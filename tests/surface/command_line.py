@@ -14,7 +14,7 @@ from forebay_core.forecasting.models.registry import MODELS
 from forebay_core.operation.reservoir.experiments import EXPERIMENTS
 from forebay_core.operation.reservoir.policies import POLICIES
 from forebay_core.records.units import _UNITS
-from forebay_core.studies.topics.registry import TOPICS
+from forebay_core.studies.registry import TOPICS
 from tests.surface.promises import REQUIRED, Surface
 
 ROOT = Path(__file__).parents[2]

@@ -10,7 +10,7 @@ import pandas as pd
 from click.testing import CliRunner
 
 from forebay.cli import main
-from forebay_core.studies.topics.registry import TOPICS
+from forebay_core.studies.registry import TOPICS
 from tests.surface.promises import Surface
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -15,12 +15,12 @@ from forebay.cli.tables.layout import Table
 from forebay.cli.tables.outlooks import TablesOf, all_rates
 from forebay.client import Client
 from forebay_core.contract.results import Outlook
+from forebay_core.contract.sums import WeightedSum, lacking_term
 from forebay_core.contract.systems import SystemOutlook
 from forebay_core.contract.traces import traces_of
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
-from forebay_core.records.sums import lacking_term, record_of_sum
 
 
 def check_output(output: Output, members: int) -> None:
@@ -98,7 +98,7 @@ class OutlookRun:
 
         def record_of(_: str) -> Record:
             records = [self.source.record(site) for site in prepared]
-            return record_of_sum(records, weights.of(self.source.sites), Step.MONTHLY)
+            return WeightedSum.of(records, weights.named).record(Step.MONTHLY)
 
         with answers_for(list(prepared), system.outlook, notes_of) as terms:
             self._draw([total], record_of)

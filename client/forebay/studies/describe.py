@@ -7,7 +7,7 @@ from forebay_core.contract.description import Description
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
 from forebay_core.studies.options import DescribeOptions
-from forebay_core.studies.topics.registry import DEFAULT_TOPIC, describer
+from forebay_core.studies.registry import DEFAULT_TOPIC, describer
 
 
 @overload

@@ -7,21 +7,21 @@ from typing import Any, Literal, cast, overload
 
 from forebay.studies.sites import Records, by_site, listed_records
 from forebay_core.contract.description import Description
+from forebay_core.contract.sums import WeightedSum, lacking_term
+from forebay_core.contract.systems import stray_weight
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.generators.check import check as check_generator
 from forebay_core.forecasting.generators.generator import Generator, admit, site_notes
-from forebay_core.forecasting.generators.history import SiteHistory
 from forebay_core.forecasting.generators.models import DEFAULT_GENERATOR
+from forebay_core.forecasting.generators.observed import ObservedSite
 from forebay_core.forecasting.generators.options import (
     GenerateOptions,
     check_dated,
     check_site_count,
     check_size,
 )
-from forebay_core.forecasting.generators.sums import WeightedSum
 from forebay_core.records.record import Record
-from forebay_core.records.sums import lacking_term, stray_weight
 
 
 @overload
@@ -64,11 +64,11 @@ def generate(  # type: ignore[misc]  # The overloads tell only what is returned.
     is_sum = sum or bool(weights)
     check_site_count(len(listed))
     admitted = by_site(listed, partial(_admitted, options, is_sum))
-    sites = list(cast(dict[str, SiteHistory], admitted).values())
+    sites = list(cast(dict[str, ObservedSite], admitted).values())
     for site in sites:
         for note in site_notes(site, options.model):
             warnings.warn(f'"{site.record.site}": {note}', stacklevel=2)
-    total = WeightedSum.of(sites, weights or {}) if is_sum else None
+    total = WeightedSum.of([site.record for site in sites], weights or {}) if is_sum else None
     check_size(sites, options, at_once=True)
     if not check:
         check_dated(sites, options.years)
@@ -91,7 +91,7 @@ def _weighted(listed: list[Record], weights: Mapping[str, float]) -> list[Record
 
 def _admitted(
     options: GenerateOptions, is_sum: bool, listed: list[Record]
-) -> Iterator[tuple[str, SiteHistory | InvalidInputError]]:
+) -> Iterator[tuple[str, ObservedSite | InvalidInputError]]:
     step = options.step_for(listed)
     for record in listed:
         try:

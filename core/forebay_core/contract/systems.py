@@ -20,7 +20,6 @@ from forebay_core.contract.traces import Traces, traces_of
 from forebay_core.drawable import Drawable
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
-from forebay_core.records.sums import stray_weight
 
 _SHARED_FIELDS = ("quantiles", "members", "seed", "normal", "as_of", "months", "season")
 
@@ -115,3 +114,9 @@ class SystemOutlook(Frozen, Drawable):
         return data_frame(
             {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         )
+
+
+def stray_weight(site: str) -> InvalidInputError:
+    return InvalidInputError(
+        f'Site "{site}" has a weight, but is not among those asked for. Check the id.'
+    )

@@ -6,12 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebay_core.arrays import Bools, Floats, Ints, ratio
+from forebay_core.contract.description import Description, description
 from forebay_core.contract.spans import Season
 from forebay_core.errors import InvalidInputError, RecordTooShortError
+from forebay_core.numerics.classical.yearly import FEWEST_YEARS
 from forebay_core.records import calendar
-from forebay_core.records.duration import CUSTOMARY_DAYS, DailyYears
+from forebay_core.records.calendar import MONTH_NAMES
+from forebay_core.records.duration import CUSTOMARY_DAYS, DailyYears, curve_years, finest_alone
 from forebay_core.records.record import Record
-from forebay_core.studies.long_term_mean import level_of
+from forebay_core.studies.annual import annual_values, studied
+from forebay_core.studies.long_term_mean import cycle_of, level_of
+from forebay_core.studies.options import DescribeOptions
+from forebay_core.studies.plant import monthly_notes
 
 SEASONS = ("wet", "normal", "dry")
 ZONES = {68: 1.0, 95: 1.96}
@@ -138,3 +144,84 @@ def _scores(values: Floats, years: Ints, periods: Sequence[float], span: int) ->
 def _departures(values: Floats, centre: Floats | float) -> Floats:
     """Zero where a value differs from the centre only by rounding."""
     return np.where(np.isclose(values, centre, rtol=_ROUNDING, atol=0), 0.0, values - centre)
+
+
+def representative_year(record: Record, options: DescribeOptions) -> Description:
+    river = finest_alone(studied(record, options))
+    days = curve_years(river, "a representative year")
+    annual = annual_values(river, FEWEST_YEARS, "a representative year")
+    cycle = cycle_of(record, annual, options)
+    values = annual.values[days.years - annual.years[0]]
+    seasons = season_months(record, options.wet, options.dry)
+    seasonal = season_values(river, days.years, seasons)
+    trial = try_years(values, seasonal, days, cycle.periods, cycle.span)
+    if options.by == "season":
+        table = _season_table(seasons, values, seasonal)
+    elif options.by == "duration":
+        table = _curve_table(days, cycle.span)
+    else:
+        table = _year_table(days.years, values, trial)
+    named = (f"{name} {_names(one)}" for name, one in zip(SEASONS, seasons, strict=True))
+    summary = f"{_verdict(days.years, trial)} {cycle.words} Seasons: {'; '.join(named)}."
+    notes = [*annual.notes, *monthly_notes(record)]
+    return description(record, "representative year", summary, table, notes)
+
+
+def _verdict(years: Ints, trial: Trial) -> str:
+    if (row := trial.chosen()) is None:
+        return f"No year passes all three tests. The nearest is {years[trial.nearest()]}."
+    zone = 68 if trial.passes(68)[row] else 95
+    return (
+        f"The representative year is {years[row]}, the latest to pass all three tests in the "
+        f"{zone}% zones."
+    )
+
+
+def _year_table(years: Ints, values: Floats, trial: Trial) -> dict[str, object]:
+    return {
+        "date": years.astype(str),
+        "flow": values,
+        "mean_zone": _zones(trial.mean_scores),
+        "curve_inside": trial.curve_misses == 0,
+        **{
+            f"{name}_zone": _zones(scores)
+            for name, scores in zip(SEASONS, trial.season_scores.T, strict=True)
+        },
+        "passes": trial.passes(95),
+        "representative": np.arange(years.size) == trial.chosen(),
+    }
+
+
+def _season_table(seasons: list[Ints], values: Floats, seasonal: Floats) -> dict[str, object]:
+    slopes, intercepts, correlations = regression_on_year(values, seasonal)
+    return {
+        "season": SEASONS,
+        "months": list(map(_names, seasons)),
+        "mean": seasonal.mean(axis=0),
+        "slope": slopes,
+        "intercept": intercepts,
+        "correlation": correlations,
+    }
+
+
+def _curve_table(days: DailyYears, span: int) -> dict[str, object]:
+    lowest, highest = envelope(days, span)
+    return {
+        "days": CUSTOMARY_DAYS,
+        "horizontal_average": days.horizontal_average(CUSTOMARY_DAYS),
+        "vertical_average": days.vertical_average(CUSTOMARY_DAYS),
+        "envelope_low": lowest,
+        "envelope_high": highest,
+    }
+
+
+def _zones(scores: Floats) -> list[str]:
+    """The narrowest zone that holds each score."""
+    return [
+        next((f"{zone}%" for zone, width in ZONES.items() if abs(score) <= width), "out")
+        for score in scores
+    ]
+
+
+def _names(months: Ints) -> str:
+    return " ".join(MONTH_NAMES[month][:3] for month in months)

@@ -12,7 +12,7 @@ from forebay.cli.sources import SourceOptions, source_options
 from forebay.cli.tables.descriptions import description_tables
 from forebay_core.errors import InvalidInputError
 from forebay_core.studies.options import DescribeOptions
-from forebay_core.studies.topics.registry import DEFAULT_TOPIC, TOPICS, describer
+from forebay_core.studies.registry import DEFAULT_TOPIC, TOPICS, describer
 
 _TABLES = "; ".join(f"{name}: {', '.join(topic.by)}" for name, topic in TOPICS.items() if topic.by)
 

@@ -16,10 +16,10 @@ from forebay.cli.runs import answers_for
 from forebay.cli.sources import SourceOptions, record_source_options
 from forebay.cli.tables.checks import check_table
 from forebay_core.contract.description import Description
+from forebay_core.contract.sums import WeightedSum, lacking_term
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
-from forebay_core.records.sums import lacking_term, record_of_sum
 
 _CHECKED_YEARS = 2_000
 
@@ -68,8 +68,7 @@ def generate(
     from forebay_core.forecasting.generators import options as limits
     from forebay_core.forecasting.generators.check import check as checked
     from forebay_core.forecasting.generators.generator import Generator, admit, site_notes
-    from forebay_core.forecasting.generators.history import SiteHistory
-    from forebay_core.forecasting.generators.sums import WeightedSum
+    from forebay_core.forecasting.generators.observed import ObservedSite
 
     if years is None and not check:
         raise InvalidInputError("Say how many years to generate, as in --years 100.")
@@ -90,7 +89,7 @@ def generate(
     step = options.step_for(list(records.values()))
 
     @cache  # A sum's sites are asked twice.
-    def admitted(site: str) -> SiteHistory:
+    def admitted(site: str) -> ObservedSite:
         return admit(records.get(site) or opened.record(site), step, options.model)
 
     for site in named if weights else ():
@@ -100,7 +99,7 @@ def generate(
             raise lacking_term(site, error) from None
 
     with answers_for(named, admitted, lambda site: site_notes(site, options.model)) as sites:
-        total = WeightedSum.of(sites, weights.named) if weights else None
+        total = WeightedSum.of([site.record for site in sites], weights.named) if weights else None
         limits.check_size(sites, options, at_once=check)
         if not check:
             limits.check_dated(sites, options.years)
@@ -114,8 +113,8 @@ def generate(
         batches = map(total.of_traces, batches) if total else batches
         if plot.path:
             pasts = {one.record.site: one.record for one in sites}
-            if weights:
-                summed = record_of_sum(list(pasts.values()), weights.of(opened.sites), step)
+            if total:
+                summed = total.record(step)
                 pasts = {summed.site: summed}
             batches = _drawn_first(batches, plot, pasts)
         is_quiet = output.path is None

@@ -14,7 +14,7 @@ from forebay_core.arrays import Floats, quantiles_of_known
 from forebay_core.contract.results import ModelAnswer, Outlook, SpanTotal
 from forebay_core.records.calendar import MONTH_NAMES, Step, format_dates, parse_month
 from forebay_core.records.record import Record
-from forebay_core.records.seasons import by_season
+from forebay_core.records.seasons import SeasonTable
 from forebay_core.records.units import parse_unit
 
 MOST_MEMBERS = 20
@@ -88,7 +88,7 @@ def _months(outlook: Outlook, past: Record | None, axes: Axes) -> None:
 def _draw_past_years(axes: Axes, past: Record, dates: tuple[str, ...]) -> None:
     if not past.months.periods.size:
         return
-    by_month = by_season(past, Step.MONTHLY).values.T
+    by_month = SeasonTable.of(past, Step.MONTHLY).values.T
     usual = quantiles_of_known(by_month, _USUAL_LEVELS)
     usual[np.sum(~np.isnan(by_month), axis=1) < _FEWEST_USUAL_YEARS] = np.nan
     at = month_positions(dates)

@@ -10,7 +10,7 @@ import numpy as np
 from forebay_core.arrays import Floats, ratio
 from forebay_core.forecasting.generators.chain import Chain, Memory
 from forebay_core.forecasting.generators.curves import covariance, expansion
-from forebay_core.forecasting.generators.history import History, annual_values
+from forebay_core.forecasting.generators.observed import ObservedSystem, annual_values
 from forebay_core.forecasting.models.dependence import pairwise_correlations
 
 FEWEST_WHOLE_YEARS = 10
@@ -23,11 +23,11 @@ _LONGEST_STEP, _LARGEST_SHIFT = 0.5, 1.2
 _DAMPING = 0.01
 
 
-def calibrated(history: History, memory: Memory, partials: Floats, curves: Floats) -> Floats:
+def calibrated(system: ObservedSystem, memory: Memory, partials: Floats, curves: Floats) -> Floats:
     """The partial correlations, shifted by Newton's method with damping."""
-    observed = _observed(history)
-    terms = expansion(curves) * history.year_weights
-    unit = _SHIFTED / np.sqrt(history.seasons)
+    observed = _observed(system)
+    terms = expansion(curves) * system.year_weights
+    unit = _SHIFTED / np.sqrt(system.seasons)
 
     def shifted(shifts: Floats) -> Floats:
         """[season, trial, site, summary]. This is tanh(atanh(partial) + shift), safe at ±1."""
@@ -38,7 +38,7 @@ def calibrated(history: History, memory: Memory, partials: Floats, curves: Float
     shifts = np.zeros(observed.shape)
     nudges = _NUDGE * np.eye(3, 2, k=-1)[:, None]
     for _ in range(_ROUNDS):
-        implied = _implied(history, Chain.of(memory, shifted(shifts + nudges)), terms)
+        implied = _implied(system, Chain.of(memory, shifted(shifts + nudges)), terms)
         slopes = np.moveaxis(implied[1:] - implied[0], 0, -1) / _NUDGE
         miss = np.nan_to_num(observed - implied[0])[..., None]
         step = np.linalg.solve(slopes.mT @ slopes + _DAMPING**2 * np.eye(2), slopes.mT @ miss)
@@ -47,22 +47,22 @@ def calibrated(history: History, memory: Memory, partials: Floats, curves: Float
     return shifted(shifts[None])[:, 0]
 
 
-def _observed(history: History) -> Floats:
+def _observed(system: ObservedSystem) -> Floats:
     """[site, 2]: the log of the annual deviation, and the annual lag-1 correlation; or NaN."""
-    observed = np.full((len(history.flows), 2), np.nan)
-    for site, samples in enumerate(history.samples):
-        years = annual_values(samples.T, history.year_weights[site], history.first_season[site])
+    observed = np.full((len(system.flows), 2), np.nan)
+    for site, samples in enumerate(system.samples):
+        years = annual_values(samples.T, system.year_weights[site], system.first_season[site])
         if np.sum(~np.isnan(years)) >= FEWEST_WHOLE_YEARS and np.nanstd(years) > 0:
             lag_1 = pairwise_correlations(np.stack([years[1:], years[:-1]]))[0, 1]
             observed[site] = np.log(np.nanstd(years, ddof=1)), lag_1
     return observed
 
 
-def _implied(history: History, chain: Chain, terms: Floats) -> Floats:
+def _implied(system: ObservedSystem, chain: Chain, terms: Floats) -> Floats:
     """[trial, site, 2]: the same of the chain's flows, with no simulation."""
-    seasons, size = history.seasons, chain.slopes.shape[-1]
-    periods = history.first_season[:, None] + np.arange(2 * seasons)
-    responses = chain.responses(3 if history.first_season.any() else 2)[0]
+    seasons, size = system.seasons, chain.slopes.shape[-1]
+    periods = system.first_season[:, None] + np.arange(2 * seasons)
+    responses = chain.responses(3 if system.first_season.any() else 2)[0]
     responses = responses[:, np.arange(len(periods))[:, None], periods]
     past, shocks = responses[..., :size], responses[..., size:]
     correlation = past[:, :, :seasons] @ chain.covariance @ past.mT

@@ -10,7 +10,8 @@ from typing import Self
 import numpy as np
 
 from forebay_core.arrays import Bools, Floats, ratio
-from forebay_core.forecasting.generators.history import History
+from forebay_core.forecasting.generators.observed import ObservedSystem
+from forebay_core.forecasting.models.dependence import correlation_root
 
 # Below this share of its variance, what a summary adds to those before it is rounding error.
 _REDUNDANT = 1e-6
@@ -18,6 +19,7 @@ _RECENT_DECAY = 0.75
 _STRONGEST_PARTIAL = 0.95
 # The later partial correlations count for nothing in so many years, and in full from so many.
 _NO_EVIDENCE, _FULL_EVIDENCE = 5, 20
+_OVERSHOOT = 1.5
 
 
 @dataclass(frozen=True)
@@ -30,21 +32,21 @@ class Memory:
     """[season, site, summary]"""
 
     @classmethod
-    def of_lags(cls, history: History, lags: int) -> Self:
-        shape = (*history.known.T.shape, lags)
+    def of_lags(cls, system: ObservedSystem, lags: int) -> Self:
+        shape = (*system.known.T.shape, lags)
         keep = np.broadcast_to(np.eye(lags, k=-1), (*shape, lags))
         return cls(keep, np.broadcast_to(np.eye(lags)[0], shape))
 
     @classmethod
-    def of_years(cls, history: History, shares: Floats) -> Self:
+    def of_years(cls, system: ObservedSystem, shares: Floats) -> Self:
         """The last score, a fading mean of recent ones, this year so far, and last year.
 
         `shares` [site, season] weigh the scores within a year.
         """
         last, recent, this_year, last_year = range(4)
         keep, take = np.zeros((*shares.T.shape, 4, 4)), np.zeros((*shares.T.shape, 4))
-        ends_year = np.arange(history.seasons)[:, None] == (
-            (history.first_season - 1) % history.seasons
+        ends_year = np.arange(system.seasons)[:, None] == (
+            (system.first_season - 1) % system.seasons
         )
         take[..., last] = 1
         keep[..., recent, recent], take[..., recent] = _RECENT_DECAY, 1 - _RECENT_DECAY
@@ -81,7 +83,7 @@ class Chain:
         seasons, size = len(partials), partials.shape[-1]
         slopes, noise = np.zeros(partials.shape), np.zeros(partials.shape[:-1])
         covariance = np.zeros((*partials.shape[1:], size))
-        for season in settling(seasons):
+        for season in _settling(seasons):
             directions = _orthonormal(covariance)
             partial = partials[season] * directions.any(axis=-1)
             left = np.cumprod(np.sqrt(1 - partial**2), axis=-1)
@@ -148,7 +150,7 @@ def partial_correlations(memory: Memory, scores: Floats, lag_1: Floats, varying:
     return partials
 
 
-def settling(seasons: int) -> list[int]:
+def _settling(seasons: int) -> list[int]:
     """The seasons of enough years for a covariance to forget how it began."""
     return list(range(seasons)) * max(4, 48 // seasons)
 
@@ -162,3 +164,38 @@ def _orthonormal(covariance: Floats) -> Floats:
         is_new = variance > _REDUNDANT * covariance[..., row, row, None, None] + 1e-12
         directions[..., row : row + 1, :] = added / np.sqrt(np.where(is_new, variance, np.inf))
     return directions
+
+
+def shock_roots(chain: Chain, between: Floats) -> Floats:
+    """[season, site, site]: roots of the shocks that give scores the correlations `between`.
+
+    The shocks supply whatever the sites' memories do not already share. Often no correlation
+    matrix does, so each round also takes a step towards the nearest one: it lowers the diagonal
+    until what is left after the negative eigenvalues go has ones there.
+    """
+    seasons, sites, size = chain.slopes.shape
+    roots, diagonals = np.empty(between.shape), np.ones((seasons, sites))
+    shared = np.zeros((sites, size, sites * size))
+    for season in _settling(seasons):
+        slopes, noise = chain.slopes[season][:, None], chain.noise[season]
+        lacking = between[season] - _both_sides(slopes, shared)[:, 0]
+        wanted = np.clip(ratio(lacking, np.outer(noise, noise)), -1, 1)
+        np.fill_diagonal(wanted, diagonals[season])
+        eigenvalues, vectors = np.linalg.eigh(wanted)
+        excess = vectors**2 @ np.maximum(eigenvalues, 0) - 1
+        diagonals[season] -= _OVERSHOOT * excess
+        np.fill_diagonal(wanted, diagonals[season])
+        roots[season] = correlation_root(wanted)
+
+        take = chain.memory.take[season][..., None]
+        shocks = (take * (noise[:, None] * roots[season])[:, None]).reshape(-1, sites)
+        shared = _both_sides(chain.memory.keep[season] + take * slopes, shared)
+        shared += (shocks @ shocks.T).reshape(shared.shape)
+    return roots
+
+
+def _both_sides(blocks: Floats, symmetric: Floats) -> Floats:
+    """B S Bᵀ, where B has a block [row, summary] for each site, and S is stored by site."""
+    sites, rows, size = blocks.shape
+    half = (blocks @ symmetric).reshape(sites * rows, -1).T
+    return blocks @ half.reshape(sites, size, -1)

@@ -4,14 +4,17 @@ import numpy as np
 
 from forebay_core.arrays import Floats, mean_of_known, quantiles_of_known
 from forebay_core.contract.description import Description, description
+from forebay_core.contract.sums import SUM, WeightedSum
+from forebay_core.errors import RecordTooShortError
 from forebay_core.forecasting.generators.curves import varies
 from forebay_core.forecasting.generators.generator import Generator
-from forebay_core.forecasting.generators.history import SiteHistory, annual_values
 from forebay_core.forecasting.generators.models import ranked
+from forebay_core.forecasting.generators.observed import FEWEST_YEARS, ObservedSite, annual_values
 from forebay_core.forecasting.generators.options import GenerateOptions
 from forebay_core.forecasting.generators.statistics import DRAFT, droughts, seasonal_and_annual
-from forebay_core.forecasting.generators.sums import WeightedSum
 from forebay_core.forecasting.models.dependence import pairwise_correlations
+from forebay_core.records.record import Record
+from forebay_core.records.series import Series
 
 _LEVELS = np.array([0.05, 0.5, 0.95])
 _FEWEST_SEGMENTS = 10
@@ -22,12 +25,12 @@ def check(
     generator: Generator, options: GenerateOptions, total: WeightedSum | None = None
 ) -> list[Description]:
     """A table for each site, or for the sum. Only years after the last observation count."""
-    history, sites = generator.history, generator.sites
+    sites = generator.sites
     if total is not None:
-        summed = total.of_history(sites, history.first_year, history.flows)
+        summed = _observed_sum(generator, total)
     flows = generator.whole_years(options.years, range(options.members), options.seed)
     if total is not None:
-        table = _compared(summed, total.of_flows(flows)[:, 0], {}, generator.model)
+        table = _compared(summed, total.of_flows(generator.ids, flows), {}, generator.model)
         return [table.model_copy(update={"unit": total.unit})]
     shared = _between_sites(generator, flows) if len(sites) > 1 else {}
     return [
@@ -36,13 +39,27 @@ def check(
     ]
 
 
+def _observed_sum(generator: Generator, total: WeightedSum) -> ObservedSite:
+    system = generator.system
+    flows = total.of_flows(generator.ids, system.flows[None]).ravel()
+    seen = ~np.isnan(flows)
+    if (years := seen.reshape(-1, system.seasons).sum(axis=0).max()) < FEWEST_YEARS:
+        raise RecordTooShortError(
+            f"The sites of the sum share {years} year(s), and a check of it needs "
+            f"{FEWEST_YEARS}. Check the sites themselves, or a sum of fewer."
+        )
+    periods = system.first_year * system.seasons + np.flatnonzero(seen)
+    series = Series(step=system.step, periods=periods, flows=flows[seen])
+    return ObservedSite.of(Record(SUM, total.settings).with_series(series), system.step)
+
+
 def _compared(
-    site: SiteHistory, flows: Floats, shared: dict[str, Floats], model: str
+    site: ObservedSite, flows: Floats, shared: dict[str, Floats], model: str
 ) -> Description:
     """`flows` is [member, year, season], and `shared` has observed and generated figures."""
-    record = np.where(site.known, site.flows, np.nan)[None]
-    years = len(site.flows)
-    segments = flows[:, : flows.shape[1] // years * years].reshape(-1, *site.flows.shape)
+    record = np.where(site.known, site.values, np.nan)[None]
+    years = len(site.values)
+    segments = flows[:, : flows.shape[1] // years * years].reshape(-1, *site.values.shape)
     segments = np.where(np.isnan(record), np.nan, segments)
 
     observed, generated = seasonal_and_annual(record, site), seasonal_and_annual(flows, site)
@@ -84,7 +101,7 @@ def _compared(
     return description(site.record, title, summary, table, notes)
 
 
-def _worst(runs: Floats, site: SiteHistory) -> dict[str, Floats]:
+def _worst(runs: Floats, site: ObservedSite) -> dict[str, Floats]:
     worst = droughts(runs, site)
     return {
         "drought_length": worst.length,
@@ -106,7 +123,7 @@ def _between_sites(generator: Generator, flows: Floats) -> dict[str, Floats]:
             years[:, row, years.shape[2] - values.shape[1] :, 0] = values
         return years
 
-    record = generator.history.flows[None]
+    record = generator.system.flows[None]
     return {
         "cross_site": _mean_correlations(record, flows),
         "annual_cross_site": _mean_correlations(annual(record), annual(flows)),

@@ -8,14 +8,15 @@ from forebay_core.arrays import Floats, ratio
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.generators.calibration import FEWEST_WHOLE_YEARS
-from forebay_core.forecasting.generators.coupling import shock_roots
-from forebay_core.forecasting.generators.history import (
+from forebay_core.forecasting.generators.chain import shock_roots
+from forebay_core.forecasting.generators.models import DEFAULT_GENERATOR, GENERATORS
+from forebay_core.forecasting.generators.observed import (
     FEWEST_VALUES,
-    History,
-    SiteHistory,
+    FEWEST_YEARS,
+    ObservedSite,
+    ObservedSystem,
     annual_values,
 )
-from forebay_core.forecasting.generators.models import DEFAULT_GENERATOR, GENERATORS
 from forebay_core.forecasting.generators.opening import Opening
 from forebay_core.forecasting.generators.options import check_held, check_site_count
 from forebay_core.forecasting.generators.simulation import CurveTable, WholeYears
@@ -29,10 +30,10 @@ _FEWEST_YEARS_AT_A_TIME = 32
 _SHORT_OVERLAP_YEARS = 3
 
 
-def admit(record: Record, step: Step, model: str = DEFAULT_GENERATOR) -> SiteHistory:
-    """The site's history, or the reason that this model cannot imitate it."""
-    site = SiteHistory.of(record, step)
-    if GENERATORS[model].takes_logs and site.is_signed and (site.flows < 0).any():
+def admit(record: Record, step: Step, model: str = DEFAULT_GENERATOR) -> ObservedSite:
+    """The site's system, or the reason that this model cannot imitate it."""
+    site = ObservedSite.of(record, step, FEWEST_YEARS, "a generator needs")
+    if GENERATORS[model].takes_logs and site.is_signed and (site.values < 0).any():
         raise InvalidInputError(
             f'Site "{record.site}" has negative flows, which have no logarithm. Use the model '
             f"{DEFAULT_GENERATOR} or normal."
@@ -44,29 +45,30 @@ class Generator:
     """Fitted once, it gives any members of any length. `regime` is "record" or "today"."""
 
     def __init__(
-        self, sites: Sequence[SiteHistory], model: str = DEFAULT_GENERATOR, regime: str = "record"
+        self, sites: Sequence[ObservedSite], model: str = DEFAULT_GENERATOR, regime: str = "record"
     ) -> None:
         check_site_count(len(sites))
         self.sites, self.model = tuple(sites), model
-        self.history = history = History.of(sites)
-        self.start = int(history.ends.min())
+        self.ids = tuple(site.record.site for site in sites)
+        self.system = system = ObservedSystem.of(sites)
+        self.start = int(system.ends.min())
         """The first period of every member."""
 
-        chosen, samples = GENERATORS[model], history.samples
-        curves = chosen.curves(samples, _weights(samples, np.inf), history.signed)
-        dependence = chosen.dependence(history, curves)
+        chosen, samples = GENERATORS[model], system.samples
+        curves = chosen.curves(samples, _weights(samples, np.inf), system.signed)
+        dependence = chosen.dependence(system, curves)
         if regime == "today":
-            curves = chosen.curves(samples, _weights(samples, Kalman.half_life), history.signed)
-        curves[~history.known] = np.nan
+            curves = chosen.curves(samples, _weights(samples, Kalman.half_life), system.signed)
+        curves[~system.known] = np.nan
         roots = shock_roots(dependence.chain, dependence.between)
         # The random numbers go to the sites by id, so that the order asked does not matter.
-        roots = roots[..., np.argsort([site.record.site for site in sites])].copy()
-        self._opening = Opening.of(history, curves, dependence.chain, roots)
+        roots = roots[..., np.argsort(self.ids)].copy()
+        self._opening = Opening.of(system, curves, dependence.chain, roots)
         self._years = WholeYears.of(dependence.chain, roots, CurveTable.of(curves))
 
     def flows(self, years: int, members: range = range(1), seed: int = 0) -> Floats:
         """[member, site, period] from `start`, for members counted from 0. Years have no last."""
-        sites, seasons = self.history.known.shape
+        sites, seasons = self.system.known.shape
         check_held(len(members) * sites * years * seasons)
         flows = np.empty((len(members), sites, years * seasons))
         size = self._batch_size(years)
@@ -76,16 +78,16 @@ class Generator:
 
     def whole_years(self, years: int, members: range = range(1), seed: int = 0) -> Floats:
         """[member, site, year, season]: the calendar years after the last observation of all."""
-        seasons, opening = self.history.seasons, len(self._opening.flows)
+        seasons, opening = self.system.seasons, len(self._opening.flows)
         flows = self.flows(years - (-opening // seasons), members, seed)
         return flows[..., opening : opening + years * seasons].reshape(*flows.shape[:2], years, -1)
 
     def traces(self, years: int, members: range = range(1), seed: int = 0) -> Traces:
         return Traces(
-            sites=tuple(site.record.site for site in self.sites),
+            sites=self.ids,
             units=tuple(site.record.settings.unit for site in self.sites),
-            step=self.history.step,
-            periods=self.start + np.arange(years * self.history.seasons),
+            step=self.system.step,
+            periods=self.start + np.arange(years * self.system.seasons),
             flows=self.flows(years, members, seed),
             first_member=members.start + 1,
             year_start=self.sites[0].record.settings.year_start,
@@ -98,16 +100,16 @@ class Generator:
         return (self.traces(years, run, seed) for run in runs)
 
     def calendar_notes(self, years: int) -> list[str]:
-        ends = self.history.ends
+        ends = self.system.ends
         if ends.max() == self.start:
             return []
-        first, last = format_dates(np.array([self.start, ends.max() - 1]), self.history.step)
-        earliest = self.sites[ends.argmin()].record.site
+        first, last = format_dates(np.array([self.start, ends.max() - 1]), self.system.step)
+        earliest = self.ids[ends.argmin()]
         notes = [
             f'Members start in {first}, after the record of "{earliest}". The later observations '
             f"of {np.sum(ends > self.start)} site(s), up to {last}, are kept as they are."
         ]
-        if observed := np.sum(ends >= self.start + years * self.history.seasons):
+        if observed := np.sum(ends >= self.start + years * self.system.seasons):
             notes.append(
                 f"{observed} site(s) are observed to the members' end, so all their members "
                 "repeat the record. Ask for more years, or leave out the sites that end early."
@@ -115,23 +117,23 @@ class Generator:
         return notes
 
     def overlap_notes(self) -> list[str]:
-        seen = (~np.isnan(self.history.flows)).any(axis=-1).astype(float)
+        seen = (~np.isnan(self.system.flows)).any(axis=-1).astype(float)
         shared = seen @ seen.T
         if shared.min() > _SHORT_OVERLAP_YEARS:
             return []
-        one, other = (self.sites[row].record.site for row in np.argwhere(shared == shared.min())[0])
+        one, other = (self.ids[row] for row in np.argwhere(shared == shared.min())[0])
         return [
             f'The records of "{one}" and "{other}" share {shared.min():.0f} year(s), too few to '
             "tell how they move together. Their joint droughts may be understated."
         ]
 
     def _batch_size(self, years: int) -> int:
-        return max(_VALUES_AT_A_TIME // (self.history.known.size * years), 1)
+        return max(_VALUES_AT_A_TIME // (self.system.known.size * years), 1)
 
     def _fill(self, flows: Floats, members: range, seed: int) -> None:
         """Each member has a stream of its own, which it reads in the order of time."""
         streams = [np.random.default_rng([member, seed]) for member in members]
-        sites, seasons = self.history.known.shape
+        sites, seasons = self.system.known.shape
 
         def normals(*periods: int) -> Floats:
             drawn = np.empty((len(members), *periods, sites))
@@ -153,7 +155,7 @@ class Generator:
             part[:] = drawn[..., : part.shape[-1]]
 
 
-def site_notes(site: SiteHistory, model: str) -> list[str]:
+def site_notes(site: ObservedSite, model: str) -> list[str]:
     """What a user of this site's members should know."""
     notes = site.record.notes(site.step)
     if unknown := np.sum(~site.known):
@@ -161,13 +163,13 @@ def site_notes(site: SiteHistory, model: str) -> list[str]:
             f"{unknown} of the year's {site.known.size} periods were observed in under "
             f"{FEWEST_VALUES} years. Their flows are unknown, and are left empty."
         )
-    if not site.is_signed and (negative := np.sum(site.flows < 0)):
+    if not site.is_signed and (negative := np.sum(site.values < 0)):
         notes.append(
             f"{negative} negative flow(s) are imitated as zero, since the site's flows stop there."
         )
-    if GENERATORS[model].takes_logs and (site.flows <= 0).any():
+    if GENERATORS[model].takes_logs and (site.values <= 0).any():
         notes.append(f"The record has dry periods, which the model {model} does not imitate.")
-    years = np.sum(~np.isnan(annual_values(site.flows, site.year_weights, site.first_season)))
+    years = np.sum(~np.isnan(annual_values(site.values, site.year_weights, site.first_season)))
     if years < FEWEST_WHOLE_YEARS:
         notes.append(
             f"With under {FEWEST_WHOLE_YEARS} whole years, the record says little of how years "

@@ -10,7 +10,7 @@ from forebay_core.arrays import Bools, Floats, Ints, ratio
 from forebay_core.forecasting.generators import curves
 from forebay_core.forecasting.generators.calibration import calibrated
 from forebay_core.forecasting.generators.chain import Chain, Memory, partial_correlations
-from forebay_core.forecasting.generators.history import History
+from forebay_core.forecasting.generators.observed import ObservedSystem
 from forebay_core.forecasting.models.dependence import seasonal_correlations
 from forebay_core.numerics.statistics.moments import moments_of
 
@@ -27,18 +27,18 @@ class Dependence:
 @dataclass(frozen=True)
 class GeneratorModel:
     curves: Callable[[Floats, Floats, Bools], Floats]
-    dependence: Callable[[History, Floats], Dependence]
-    """From the history, and its curves."""
+    dependence: Callable[[ObservedSystem, Floats], Dependence]
+    """From the system, and its curves."""
     takes_logs: bool = False
 
 
-def markov(history: History, _: Floats, *, lags: int, logs: bool = False) -> Dependence:
+def markov(system: ObservedSystem, _: Floats, *, lags: int, logs: bool = False) -> Dependence:
     """The paper's: Pearson's correlations of the flows (eq 12) or of their logarithms (eq 15)."""
-    values = history.samples
+    values = system.samples
     varying = curves.varies(values)
     if logs:
         values = np.log(np.where(values > 0, values, np.nan))
-    memory = Memory.of_lags(history, max(lags, 1))
+    memory = Memory.of_lags(system, max(lags, 1))
     lag_1 = _with_previous(values, varying)
     # The chain's filling of gaps needs values in standard units.
     moments = moments_of(values.T)
@@ -47,23 +47,23 @@ def markov(history: History, _: Floats, *, lags: int, logs: bool = False) -> Dep
     return Dependence(Chain.of(memory, partials), seasonal_correlations(values.swapaxes(0, 1)))
 
 
-def persistent(history: History, fitted: Floats) -> Dependence:
+def persistent(system: ObservedSystem, fitted: Floats) -> Dependence:
     """Rank correlations in time and between sites, and a memory of this year and the last."""
-    samples = history.samples
+    samples = system.samples
     varying, ranks = curves.varies(samples), ranked(samples)
     terms = curves.expansion(curves.rank_curves(fitted))
-    before = np.take_along_axis(terms, _previous(varying)[None] % history.seasons, axis=-1)
+    before = np.take_along_axis(terms, _previous(varying)[None] % system.seasons, axis=-1)
     lag_1 = curves.score_correlation(terms, before, _with_previous(ranks, varying))
     between = seasonal_correlations(ranks.swapaxes(0, 1))
     for season, matrix in enumerate(between):
         own = terms[..., season]
         matrix[:] = curves.score_correlation(own[:, :, None], own[:, None], matrix)
 
-    shares = history.year_weights * curves.deviations(fitted)
-    memory = Memory.of_years(history, ratio(shares, shares.sum(axis=-1, keepdims=True)))
+    shares = system.year_weights * curves.deviations(fitted)
+    memory = Memory.of_years(system, ratio(shares, shares.sum(axis=-1, keepdims=True)))
     partials = partial_correlations(memory, curves.scores_of(samples, fitted), lag_1, varying)
-    if history.seasons > 1:
-        partials = calibrated(history, memory, partials, fitted)
+    if system.seasons > 1:
+        partials = calibrated(system, memory, partials, fitted)
     return Dependence(Chain.of(memory, partials), between)
 
 

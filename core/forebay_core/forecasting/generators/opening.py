@@ -11,7 +11,7 @@ import numpy as np
 from forebay_core.arrays import Bools, Floats
 from forebay_core.forecasting.generators.chain import Chain
 from forebay_core.forecasting.generators.curves import scores_of
-from forebay_core.forecasting.generators.history import History
+from forebay_core.forecasting.generators.observed import ObservedSystem
 
 # With more sites than years the shocks' correlations are singular, and cannot be trusted that far.
 _RIDGE = 0.05
@@ -33,16 +33,16 @@ class Opening:
     """[period, site]"""
 
     @classmethod
-    def of(cls, history: History, curves: Floats, chain: Chain, roots: Floats) -> Self:
-        sites, seasons = history.known.shape
-        scores = scores_of(history.flows.mT, curves).T.reshape(-1, sites)
-        start = int(history.ends.min()) - history.first_year * seasons
+    def of(cls, system: ObservedSystem, curves: Floats, chain: Chain, roots: Floats) -> Self:
+        sites, seasons = system.known.shape
+        scores = scores_of(system.flows.mT, curves).T.reshape(-1, sites)
+        start = int(system.ends.min()) - system.first_year * seasons
         summaries = np.zeros(chain.slopes.shape[1:])
         for period in range(max(start - _REMEMBERED_YEARS * seasons, 0), start):
             expected = chain.expected(period % seasons, summaries)
             score = np.where(np.isnan(scores[period]), expected, scores[period])
             summaries = chain.memory.after(period % seasons, summaries, score)
-        flows = history.flows.reshape(sites, -1).T
+        flows = system.flows.reshape(sites, -1).T
         return cls(chain, roots, start % seasons, summaries, flows[start:], scores[start:])
 
     def run(self, normals: Floats) -> tuple[Floats, Floats]:

@@ -7,8 +7,8 @@ from pydantic import Field, field_validator
 
 from forebay_core.contract import limits
 from forebay_core.errors import InvalidInputError
-from forebay_core.forecasting.generators.history import SiteHistory
 from forebay_core.forecasting.generators.models import DEFAULT_GENERATOR, GENERATORS
+from forebay_core.forecasting.generators.observed import ObservedSite
 from forebay_core.frozen import Frozen
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
@@ -62,7 +62,7 @@ def check_held(values: int) -> None:
         )
 
 
-def check_size(sites: Sequence[SiteHistory], options: GenerateOptions, *, at_once: bool) -> None:
+def check_size(sites: Sequence[ObservedSite], options: GenerateOptions, *, at_once: bool) -> None:
     """Refuse before the fit, which takes a while for many sites."""
     member = len(sites) * sites[0].known.size * options.years
     check_held(member * options.members if at_once else member)
@@ -73,7 +73,7 @@ def check_size(sites: Sequence[SiteHistory], options: GenerateOptions, *, at_onc
         )
 
 
-def check_dated(sites: Sequence[SiteHistory], years: int) -> None:
+def check_dated(sites: Sequence[ObservedSite], years: int) -> None:
     seasons, start = sites[0].known.size, min(site.end for site in sites)
     room = ((LAST_DATED_YEAR + 1) * seasons - start) // seasons
     if years > room:

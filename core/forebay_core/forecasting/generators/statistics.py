@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebay_core.arrays import Floats, mean_of_known, ratio
-from forebay_core.forecasting.generators.history import SiteHistory, annual_values
 from forebay_core.forecasting.generators.models import ranked
+from forebay_core.forecasting.generators.observed import ObservedSite, annual_values
 from forebay_core.numerics.statistics.moments import centred, moments_of
 
 DRAFT = 0.8
@@ -22,7 +22,7 @@ class Droughts:
     storage: Floats
 
 
-def seasonal_and_annual(flows: Floats, site: SiteHistory) -> dict[str, Floats]:
+def seasonal_and_annual(flows: Floats, site: ObservedSite) -> dict[str, Floats]:
     """Of runs [..., run, year, season], pooled over runs. Seasonal figures are averaged."""
     annual = annual_values(flows, site.year_weights, site.first_season)[..., None]
     seasonal = moments_of(_pooled(flows))
@@ -50,14 +50,14 @@ def lag_1(flows: Floats, *, of_ranks: bool) -> Floats:
     return ratio(pair.prod(axis=-1).sum(axis=0), spread, np.nan)
 
 
-def droughts(flows: Floats, site: SiteHistory) -> Droughts:
+def droughts(flows: Floats, site: ObservedSite) -> Droughts:
     """Of each run [run, year, season]. A gap ends a drought, and leaves the storage as it is.
 
     A drought is a run of periods below the record's mean for the season. The storage is the
     sequent peak, for a reservoir that starts full.
     """
     weights, runs = site.year_weights, len(flows)
-    normal = mean_of_known(site.flows, axis=0)
+    normal = mean_of_known(site.values, axis=0)
     year = np.nansum(normal * weights)
     scale = 1 / year if year > 0 else np.nan
     lack = np.nan_to_num((normal - flows) * weights).reshape(runs, -1)

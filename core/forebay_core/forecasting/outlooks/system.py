@@ -11,6 +11,7 @@ from forebay_core.arrays import Floats
 from forebay_core.cancellation import checkpoint
 from forebay_core.contract import limits
 from forebay_core.contract.results import Outlook
+from forebay_core.contract.sums import lacking_term
 from forebay_core.contract.systems import SkippedSite, SystemOutlook, SystemRequest
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.models.interface import Block
@@ -23,9 +24,8 @@ from forebay_core.forecasting.models.joint_shocks import (
 from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS
 from forebay_core.forecasting.outlooks.forecast import Plan
 from forebay_core.forecasting.outlooks.projection import Projection, project
-from forebay_core.forecasting.outlooks.weighted_sum import WeightedSum
+from forebay_core.forecasting.outlooks.weighted_sum import SumOutlook
 from forebay_core.records.calendar import format_month, months_until
-from forebay_core.records.sums import lacking_term
 
 _SHORT_OVERLAP_MONTHS = 36
 
@@ -102,7 +102,7 @@ def _together(request: SystemRequest, roll: _Roll) -> tuple[dict[str, Outlook], 
 
     plans, terms, members = roll.plans_served(), request.terms, request.sites[0].members
     calendar = range(min(p.months.start for p in plans), max(p.months.stop for p in plans))
-    total = WeightedSum(request, plans, calendar) if terms else None
+    total = SumOutlook(request, plans, calendar) if terms else None
     shocks, notes = _joint_shocks(plans) if len(plans) > 1 else (None, [])
     if any(plan.months != calendar for plan in plans):
         notes.append(_calendar_note(plans, calendar))

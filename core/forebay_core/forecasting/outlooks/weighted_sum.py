@@ -1,4 +1,4 @@
-"""A weighted sum over sites, gathered one site at a time from their joint traces."""
+"""The outlook of a weighted sum, gathered site by site so that one set of traces is held."""
 
 from collections.abc import Sequence
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from forebay_core.contract.requests import ForecastRequest
 from forebay_core.contract.results import Outlook
+from forebay_core.contract.sums import SUM, WeightedSum
 from forebay_core.contract.systems import SystemRequest
-from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS, reference_quantiles
 from forebay_core.forecasting.outlooks.forecast import Plan
 from forebay_core.forecasting.outlooks.normal import NormalYears
@@ -15,29 +15,25 @@ from forebay_core.forecasting.outlooks.projection import Projection
 from forebay_core.forecasting.outlooks.summary import figures
 from forebay_core.records.calendar import Step, format_month
 from forebay_core.records.record import Record
-from forebay_core.records.sums import SUM, record_of_sum, scaling_notes
 
 
-class WeightedSum:
-    """It has no floor of its own: with a negative weight it can fall below zero."""
+class SumOutlook:
+    """Give it each site's joint traces with `add`, and then ask for its `outlook`.
+
+    It has no floor of its own: with a negative weight it can fall below zero.
+    """
 
     def __init__(self, request: SystemRequest, plans: Sequence[Plan], calendar: range) -> None:
-        self._weights, self._asked, self._calendar = request.terms, request.sites[0], calendar
-        self._plans = [plan for plan in plans if plan.request.site in self._weights]
-        self._units = {plan.site.record.settings.unit: plan.request.site for plan in self._plans}
-        if len(self._units) > 1 and not request.weights:
-            (unit, site), (other_unit, other), *_ = self._units.items()
-            raise InvalidInputError(
-                f'Site "{site}" is in {unit or "no unit"} and "{other}" in '
-                f"{other_unit or 'no unit'}, so they do not add up. Give each site a weight that "
-                "brings it to one unit (--weight SITE=W)."
-            )
+        self._asked, self._calendar = request.sites[0], calendar
+        weights = request.terms if request.weights else {}
+        self._sum = WeightedSum.of([plan.site.record for plan in plans], weights)
+        self._plans = [plan for plan in plans if plan.request.site in self._sum.weights]
         self._observed, self._mean = np.zeros((2, len(calendar)))
         self._traces = np.zeros((REFERENCE_MEMBERS + self._asked.members, len(calendar)))
 
     def add(self, site: str, joint: Projection) -> None:
         """`joint` holds the system's reference ensemble, and then its members."""
-        if weight := self._weights[site]:
+        if weight := self._sum.weights[site]:
             self._observed += weight * joint.observed
             self._mean += weight * joint.mean
             self._traces += weight * joint.traces
@@ -48,7 +44,7 @@ class WeightedSum:
         projection = Projection(
             self._calendar, self._observed, self._mean, levels, quantiles, self._traces
         )
-        sites, record = [plan.site for plan in self._plans], self._record()
+        sites, record = [plan.site for plan in self._plans], self._sum.record(Step.MONTHLY)
         models = sorted({site.record.settings.model for site in sites})
         origin = min(site.origin for site in sites)
         years = NormalYears.if_covered(record, self._asked.normal)
@@ -57,7 +53,7 @@ class WeightedSum:
             revision=max(plan.revision for plan in self._plans),
             model="+".join(models),
             model_version=max(site.model.version for site in sites),
-            unit=next(iter(self._units)) if len(self._units) == 1 else None,
+            unit=self._sum.unit,
             origin=format_month(origin),
             notes=(*notes, *self._caveats(record), *(years.notes if years else ())),
             **figures(projection, origin, self._spans(), record, years),
@@ -69,20 +65,14 @@ class WeightedSum:
             return [self._calendar]
         return sorted({span for plan in self._plans for span in plan.spans}, key=min)
 
-    def _record(self) -> Record:
-        records = [plan.site.record for plan in self._plans]
-        return record_of_sum(records, self._weights, Step.MONTHLY)
-
     def _caveats(self, record: Record) -> list[str]:
-        notes = []
-        if len(self._units) > 1:
+        notes = self._sum.notes
+        if self._sum.mixes_units:
             total = "is their day-weighted mean" if record.settings.is_rate else "adds them up"
             notes.append(
                 "The sites differ in unit, so the sum's months are in whatever unit the weights "
                 f"give, and a total {total}."
             )
-        else:
-            notes += scaling_notes(next(iter(self._units)), self._weights.values())
         held = {(one.request.given, getattr(one.request, "annual", ())) for one in self._plans}
         if len(self._plans) > 1 and len(held) == 1 and any(held.pop()):
             notes.append("Each site is held to the figure that was given. The sum is not.")

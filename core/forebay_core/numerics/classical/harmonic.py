@@ -8,14 +8,16 @@ from scipy.special import ndtri
 from forebay_core.arrays import Floats, Ints
 from forebay_core.numerics.classical.periods import Period
 from forebay_core.numerics.classical.smoothing import smooth, smoothing_weights
-from forebay_core.numerics.classical.terms import (
+from forebay_core.numerics.classical.yearly import (
+    FEWEST_YEARS,
     cycle_terms,
     estimator_of,
     frequency_terms,
+    is_rounding,
+    known_years,
     phase_terms,
     polynomial_terms,
 )
-from forebay_core.numerics.classical.yearly import FEWEST_YEARS, is_rounding, known_years
 from forebay_core.records.settings import MethodSettings
 
 SPARE_YEARS = 5

@@ -8,8 +8,14 @@ from forebay_core.arrays import Bools, Floats, Ints
 from forebay_core.numerics.classical.correlogram import correlogram
 from forebay_core.numerics.classical.periodogram import frequency_range, least_squares
 from forebay_core.numerics.classical.smoothing import smooth
-from forebay_core.numerics.classical.terms import cycle_terms, frequency_terms, polynomial_terms
-from forebay_core.numerics.classical.yearly import FEWEST_YEARS, is_rounding, known_years
+from forebay_core.numerics.classical.yearly import (
+    FEWEST_YEARS,
+    cycle_terms,
+    frequency_terms,
+    is_rounding,
+    known_years,
+    polynomial_terms,
+)
 from forebay_core.records.settings import MethodSettings
 
 MOST_PERIODS = 5

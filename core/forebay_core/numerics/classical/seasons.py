@@ -10,8 +10,7 @@ from forebay_core.numerics.classical.extrapolation import student_widening
 from forebay_core.numerics.classical.harmonic import SPARE_YEARS, RegularPart, regular_part
 from forebay_core.numerics.classical.periods import significant_periods
 from forebay_core.numerics.classical.smoothing import smooth, unsmooth
-from forebay_core.numerics.classical.terms import estimator_of
-from forebay_core.numerics.classical.yearly import known_years
+from forebay_core.numerics.classical.yearly import estimator_of, known_years
 from forebay_core.records.settings import MethodSettings
 
 FEWEST_SEASONS = 15

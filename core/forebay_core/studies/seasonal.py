@@ -1,30 +1,21 @@
 """The weeks, months or years that a statistical topic studies."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from forebay_core.arrays import Floats, Ints
+from forebay_core.arrays import Ints
 from forebay_core.contract.description import Description, description
-from forebay_core.errors import RecordTooShortError
 from forebay_core.records.calendar import MONTH_NAMES, Step
 from forebay_core.records.record import Record
-from forebay_core.records.seasons import by_season
+from forebay_core.records.seasons import SeasonTable
 from forebay_core.studies.options import DescribeOptions
 
 _PAPERS_LEVEL = 0.05
 
 
-@dataclass(frozen=True)
-class Seasonal:
-    record: Record
-    step: Step
-    first_year: int
-    values: Floats
-    """[year, season], NaN where missing."""
-
+class Seasonal(SeasonTable):
     @property
     def seasons(self) -> Ints:
         return np.arange(1, self.values.shape[1] + 1)
@@ -54,14 +45,7 @@ def chosen_step(record: Record, options: DescribeOptions) -> Step:
 
 def seasonal_values(record: Record, options: DescribeOptions, fewest: int, what: str) -> Seasonal:
     """Refused unless some season has `fewest` years."""
-    step = chosen_step(record, options)
-    table = by_season(record, step)
-    if (held := np.sum(~np.isnan(table.values), axis=0).max()) < fewest:
-        raise RecordTooShortError(
-            f'Site "{record.site}" has {held} year(s) of {step} values, and {what} need {fewest}. '
-            "Add more of its record."
-        )
-    return Seasonal(record, step, table.first_year, table.values)
+    return Seasonal.of(record, chosen_step(record, options), fewest, f"{what} need")
 
 
 def significance_level(options: DescribeOptions) -> float:

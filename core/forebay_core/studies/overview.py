@@ -12,9 +12,9 @@ from forebay_core.numerics.statistics.hypotheses import HYPOTHESES
 from forebay_core.numerics.statistics.moments import FEWEST_YEARS, LARGEST_CV_ERROR, moments_of
 from forebay_core.records.calendar import MONTH_NAMES, Step, days_covered, format_dates
 from forebay_core.records.record import Record
-from forebay_core.records.seasons import by_season
+from forebay_core.records.seasons import SeasonTable
 from forebay_core.studies.options import DescribeOptions
-from forebay_core.studies.topics.seasonal import chosen_step, columns_of, significance_level
+from forebay_core.studies.seasonal import chosen_step, columns_of, significance_level
 
 Cells = dict[str, Any]
 
@@ -67,7 +67,7 @@ def _extent(record: Record) -> Cells:
 def _seasons(record: Record) -> Cells:
     if record.months.periods.size < 12:
         return {}
-    means = mean_of_known(by_season(record, Step.MONTHLY).values, axis=0)
+    means = mean_of_known(SeasonTable.of(record, Step.MONTHLY).values, axis=0)
     wettest, driest = np.nanargmax(means), np.nanargmin(means)
     if wettest == driest:
         return {}
@@ -82,7 +82,7 @@ def _seasons(record: Record) -> Cells:
 def _years(record: Record, level: float) -> Cells:
     if not record.at(Step.ANNUAL).periods.size:
         return {"years": 0}
-    values = by_season(record, Step.ANNUAL).values
+    values = SeasonTable.of(record, Step.ANNUAL).values
     moments, trend = moments_of(values), HYPOTHESES["mann-kendall"].test(values[:, 0])
     cells: Cells = {
         "years": moments.count.item(),
@@ -100,7 +100,7 @@ def _years(record: Record, level: float) -> Cells:
 
 def _length(record: Record, step: Step) -> Cells:
     """By the seasons' average error, as in the paper's Table 1."""
-    moments = moments_of(by_season(record, step).values)
+    moments = moments_of(SeasonTable.of(record, step).values)
     error = float(mean_of_known(moments.cv_error_strict, axis=0))
     cells: Cells = {"judged_step": step.value, "cv_error_strict": error}
     if np.median(moments.count[moments.count > 0]) < FEWEST_YEARS:

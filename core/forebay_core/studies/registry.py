@@ -6,16 +6,17 @@ from dataclasses import dataclass
 from forebay_core.contract.description import Description
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
-from forebay_core.studies.options import DescribeOptions
-from forebay_core.studies.topics import (
+from forebay_core.studies import (
     cycles,
     fitting,
+    long_term_mean,
     overview,
     persistence,
-    planning,
     plant,
+    representative_year,
     samples,
 )
+from forebay_core.studies.options import DescribeOptions
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,11 @@ TOPICS = {
     "smoothing": Topic(cycles.smoothing, (*_PLANT, "smoothing", "lag"), by=("period",)),
     "duration": Topic(plant.duration, by=("year",)),
     "usable-flow": Topic(plant.usable_flow, _PLANT),
-    "long-term-mean": Topic(planning.long_term_mean, (*_PLANT, "period")),
+    "long-term-mean": Topic(long_term_mean.long_term_mean, (*_PLANT, "period")),
     "representative-year": Topic(
-        planning.representative_year, (*_PLANT, "period", "wet", "dry"), by=("season", "duration")
+        representative_year.representative_year,
+        (*_PLANT, "period", "wet", "dry"),
+        by=("season", "duration"),
     ),
     "firm-flow": Topic(plant.firm_flow, ("probability",)),
 }

@@ -2,20 +2,25 @@
 
 import numpy as np
 
-from forebay_core.arrays import ratio
+from forebay_core.arrays import Floats, ratio
 from forebay_core.contract.description import Description, description, in_words
 from forebay_core.records.calendar import MONTH_NAMES, Step
-from forebay_core.records.duration import CUSTOMARY_DAYS, curve_years, daily_years, finest_alone
+from forebay_core.records.duration import (
+    CUSTOMARY_DAYS,
+    curve_years,
+    daily_years,
+    finest_alone,
+)
 from forebay_core.records.record import Record
 from forebay_core.records.usable_flow import intakes
 from forebay_core.records.usable_flow import usable_flow as usable_series
-from forebay_core.studies import firm_flow as firm
+from forebay_core.studies.annual import at_periods, gap_notes, require_years
 from forebay_core.studies.options import DescribeOptions
-from forebay_core.studies.topics.annual import at_periods, gap_notes, require_years
 
 _CURVE_DAYS = (1, 5, 10, 20, 35, 65, 95, 125, 155, 185, 215, 245, 275, 305, 335, 355, 365)
 _USUAL_INTAKE = "3-month"
 _FEWEST_LOW_FLOWS = 10
+_FEWEST_FLOWING_YEARS = 5
 
 
 def duration(record: Record, options: DescribeOptions) -> Description:
@@ -75,13 +80,13 @@ def firm_flow(record: Record, options: DescribeOptions) -> Description:
     days = daily_years(record, "firm flow")
     count = days.years.size
     require_years(record, count, _FEWEST_LOW_FLOWS, "firm flow")
-    lowest, customary = days.drought_flows(), firm.customary_firm_flow(days)
+    lowest, customary = days.drought_flows(), float(days.vertical_average(CUSTOMARY_DAYS)[-1])
     chances = np.array(options.probability)
-    flows = firm.firm_flows(lowest, chances)
+    flows = firm_flows(lowest, chances)
     table = {
         "probability": chances,
         "firm_flow": flows,
-        "lognormal": firm.firm_flows(lowest, chances, skewed=False),
+        "lognormal": firm_flows(lowest, chances, skewed=False),
         "observed": np.where(
             np.minimum(chances, 1 - chances) * (count + 1) < 1,
             np.nan,
@@ -119,3 +124,26 @@ def _split_drought_notes(record: Record) -> list[str]:
         f"The driest month, {MONTH_NAMES[driest]}, lies at the turn of the year, so one drought "
         f"can count twice. Try --year-start {MONTH_NAMES[(driest + 6) % 12][:3].lower()}."
     ]
+
+
+def firm_flows(lowest: Floats, probabilities: Floats, skewed: bool = True) -> Floats:
+    """The flows that a year's lowest falls below with these probabilities.
+
+    The logarithms of the flowing years are fitted by moments: as Pearson type III, or as normal if
+    not `skewed`. With a share p₀ of dry years, the fit is read at (p − p₀)/(1 − p₀), and the flow
+    is zero for p ≤ p₀. It is NaN where too few years flowed to fit.
+    """
+    from scipy import stats
+
+    logs = np.log(lowest[lowest > 0])
+    dry_share = np.mean(lowest <= 0)
+    flowing = probabilities > dry_share
+    flows = np.where(flowing, np.nan, 0.0)
+    if logs.size < _FEWEST_FLOWING_YEARS:
+        return flows
+    spread = logs.std(ddof=1)
+    # Years that differ only by rounding have no skew to measure.
+    skew = stats.skew(logs, bias=False) if skewed and spread > 1e-9 else 0.0
+    levels = (probabilities[flowing] - dry_share) / (1 - dry_share)
+    flows[flowing] = np.exp(logs.mean() + spread * stats.pearson3.ppf(levels, skew))
+    return flows

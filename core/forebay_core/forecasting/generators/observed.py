@@ -7,52 +7,36 @@ from typing import Self
 import numpy as np
 
 from forebay_core.arrays import Bools, Floats, Ints
-from forebay_core.errors import InvalidInputError, RecordTooShortError
+from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import PERIODS_A_YEAR, Step, days_covered
-from forebay_core.records.record import Record
-from forebay_core.records.seasons import by_season
+from forebay_core.records.seasons import SeasonTable
 
 FEWEST_YEARS = 5
 FEWEST_VALUES = 3
 """A season that was seen less often than this is unknown."""
 
 
-@dataclass(frozen=True)
-class SiteHistory:
-    record: Record
-    step: Step
-    first_year: int
-    flows: Floats
-    """[year, season], NaN where missing."""
-
-    @classmethod
-    def of(cls, record: Record, step: Step) -> Self:
-        table = by_season(record, step)
-        if (years := (~np.isnan(table.values)).sum(axis=0).max()) < FEWEST_YEARS:
-            raise RecordTooShortError(
-                f'Site "{record.site}" has {years} year(s) of {step} values, and a generator '
-                f"needs {FEWEST_YEARS}. Add to its record."
-            )
-        return cls(record, step, table.first_year, table.values)
+class ObservedSite(SeasonTable):
+    """One site's record, with what a generator needs to know of it."""
 
     @property
     def known(self) -> Bools:
         """[season]"""
-        known: Bools = (~np.isnan(self.flows)).sum(axis=0) >= FEWEST_VALUES
+        known: Bools = (~np.isnan(self.values)).sum(axis=0) >= FEWEST_VALUES
         return known
 
     @property
     def end(self) -> int:
         """The period after the last observed one."""
-        last = np.flatnonzero(~np.isnan(self.flows))[-1]
-        return int(self.first_year * self.flows.shape[1] + last + 1)
+        last = np.flatnonzero(~np.isnan(self.values))[-1]
+        return int(self.first_year * self.values.shape[1] + last + 1)
 
     @property
     def is_signed(self) -> bool:
         """Whether flows may go below zero: as in forecasts, or by its years if it has no months."""
         if self.record.months.periods.size:
             return self.record.allows_negative
-        negative, observed = np.sum(self.flows < 0), np.sum(~np.isnan(self.flows))
+        negative, observed = np.sum(self.values < 0), np.sum(~np.isnan(self.values))
         return bool(self.record.settings.allows_negative(np.array(negative), np.array(observed)))
 
     @property
@@ -71,21 +55,21 @@ class SiteHistory:
 
 
 @dataclass(frozen=True)
-class History:
+class ObservedSystem:
+    """Each field is that of `ObservedSite`, with the site as its first axis."""
+
     step: Step
     first_year: int
     flows: Floats
     """[site, year, season], NaN where missing."""
     known: Bools
-    """[site, season]"""
     year_weights: Floats
-    """[site, season]"""
     first_season: Ints
     signed: Bools
     ends: Ints
 
     @classmethod
-    def of(cls, sites: Sequence[SiteHistory]) -> Self:
+    def of(cls, sites: Sequence[ObservedSite]) -> Self:
         step = sites[0].step
         if step is Step.ANNUAL and len({site.record.settings.year_start for site in sites}) > 1:
             raise InvalidInputError(
@@ -93,10 +77,10 @@ class History:
                 "Generate months, or ask for sites whose years agree."
             )
         first = min(site.first_year for site in sites)
-        stop = max(site.first_year + len(site.flows) for site in sites)
+        stop = max(site.first_year + len(site.values) for site in sites)
         flows = np.full((len(sites), stop - first, PERIODS_A_YEAR[step]), np.nan)
         for row, site in zip(flows, sites, strict=True):
-            row[site.first_year - first :][: len(site.flows)] = site.flows
+            row[site.first_year - first :][: len(site.values)] = site.values
         return cls(
             step,
             first,

@@ -2,25 +2,28 @@
 
 import numpy as np
 
-from forebay_core.arrays import Floats
+from forebay_core.arrays import Bools, Floats
 from forebay_core.contract.description import Description, description
 from forebay_core.errors import InvalidInputError, RecordTooShortError
 from forebay_core.numerics.classical import correlogram as correlograms
 from forebay_core.numerics.classical import periodogram as periodograms
 from forebay_core.numerics.classical import smoothing as filters
+from forebay_core.numerics.classical.correlogram import FEWEST_PAIRS, lag_scatter
 from forebay_core.numerics.classical.periods import significant_periods
 from forebay_core.numerics.classical.yearly import FEWEST_YEARS
 from forebay_core.records.calendar import MONTH_NAMES, Step, first_month_of
 from forebay_core.records.duration import CUSTOMARY_DAYS, curve_years
 from forebay_core.records.record import Record
 from forebay_core.records.settings import MethodSettings
-from forebay_core.studies.odd_years import odd_years
+from forebay_core.studies.annual import AnnualValues, annual_values, at_periods, studied
 from forebay_core.studies.options import DescribeOptions
-from forebay_core.studies.topics.annual import AnnualValues, annual_values, at_periods, studied
 
 _BANDS = ("under 9-month", "9- to 6-month", "6- to 3-month", "over 3-month")
 _GAIN_PERIODS = np.array([2, 3, 4, 5, 6, 8, 10, 15, 20])
 _FIVE_YEARS = np.full(5, 0.2)
+_DEVIATIONS = 3
+_DEVIATION_PER_MEDIAN = 1.4826
+"""A normal variable's standard deviation, over its median absolute one."""
 
 
 def periods(record: Record, options: DescribeOptions) -> Description:
@@ -104,7 +107,7 @@ def smoothing(record: Record, options: DescribeOptions) -> Description:
         "five_year": _FIVE_YEARS,
         "difference": filters.difference_weights(2),
     }
-    odd = odd_years(annual.values, options.lag)
+    odd = _odd_years(annual.values, options.lag)
     listed = ", ".join(map(str, annual.years[odd])) or "none"
     summary = f"Years that stand apart in the scatter at a lag of {options.lag}: {listed}."
     if options.by == "period":
@@ -150,3 +153,31 @@ def _smoothed_correlogram(values: Floats, passes: int) -> correlograms.Correlogr
     except RecordTooShortError as error:
         advice = " Smoothing loses the years beside each gap and end: try --smoothing 0."
         raise RecordTooShortError(f"{error}{advice if passes else ''}") from None
+
+
+def _odd_years(values: Floats, lag: int) -> Bools:
+    """The years over three robust deviations from what each partner in the scatter suggests.
+
+    A year's partners lie `lag` years before and after it. Asking both spares the partners of an
+    odd year.
+    """
+    scatter = lag_scatter(values, lag)
+    pairs, apart = np.zeros((2, values.size))
+    if scatter.years.size >= FEWEST_PAIRS:
+        for years, own, partner in (
+            (scatter.years, scatter.earlier, scatter.later),
+            (scatter.years + lag, scatter.later, scatter.earlier),
+        ):
+            pairs[years] += 1
+            apart[years] += _off_the_line(own, partner)
+    odd: Bools = (pairs > 0) & (apart == pairs)
+    return odd
+
+
+def _off_the_line(own: Floats, partner: Floats) -> Bools:
+    terms = np.column_stack([np.ones(own.size), partner / (np.abs(partner).max() or 1)])
+    residual = own - terms @ np.linalg.lstsq(terms, own, rcond=1e-9)[0]
+    distances = np.abs(residual - np.median(residual))
+    rounding = 1e-9 * np.abs(own).max()
+    off: Bools = distances > _DEVIATIONS * _DEVIATION_PER_MEDIAN * np.median(distances) + rounding
+    return off
