@@ -10,19 +10,11 @@ from types import NoneType, SimpleNamespace, UnionType
 from pydantic import BaseModel
 
 import forebay
-from forebay_core.contract.requests import DisaggregateRequest, ForecastRequest
 from forebay_core.records.settings import SiteSettings
-from forebay_core.studies.options import DescribeOptions
 from tests.surface.promises import REQUIRED, Surface
 
-KEYWORDS = {
-    "describe": DescribeOptions,
-    "Client.update_site": SiteSettings,
-    "Client.watch": ForecastRequest,
-    "Client.forecast_system": ForecastRequest,
-    "Client.disaggregate_system": DisaggregateRequest,
-}
-"""The type whose optional fields a function takes as `**keywords`."""
+KEYWORDS = {"Client.update_site": SiteSettings}
+"""The type whose optional fields a function takes as `**keywords`, if its signature lists none."""
 
 _PROTOCOLS = ("__enter__", "__exit__", "__iter__", "__len__", "__getitem__", "__call__")
 
@@ -103,6 +95,7 @@ class _Walk:
 
     def _visit_parameters(self, name, function, is_bound):
         parameters = list(inspect.signature(function).parameters.values())[is_bound:]
+        written = inspect.signature(inspect.unwrap(function)).parameters
         for position, one in enumerate(parameters, 1):
             if one.kind is one.VAR_KEYWORD:
                 assert name in KEYWORDS, f"Add the keywords that {name} takes to KEYWORDS."
@@ -115,6 +108,8 @@ class _Walk:
                     *[f"position {position}"] * (one.kind is not one.KEYWORD_ONLY),
                     *["keyword"] * (one.kind is not one.POSITIONAL_ONLY),
                     REQUIRED if one.default is one.empty else f"default {_shown(one.default)}",
+                    # `takes` reads None as left out, so either stands for an empty default.
+                    *["default None"] * (one.name not in written and _is_empty(one.default)),
                     *_choices(one.annotation),
                 ]
 
@@ -175,6 +170,10 @@ def _choices(annotation):
     if typing.get_origin(annotation) is typing.Literal:
         return [f"takes {choice}" for choice in arguments]
     return [choice for argument in arguments for choice in _choices(argument)]
+
+
+def _is_empty(default):
+    return not default.model_fields_set if isinstance(default, BaseModel) else default == ()
 
 
 def _shown(default):

@@ -5,6 +5,7 @@ from typing import Any
 
 from forebay.calls.base import Calls
 from forebay.calls.outlooks import run_of_years
+from forebay.keywords import takes
 from forebay_core.contract import limits
 from forebay_core.contract.requests import DisaggregateRequest, ForecastRequest
 from forebay_core.contract.systems import (
@@ -17,6 +18,7 @@ from forebay_core.errors import InvalidInputError
 
 
 class SystemCalls(Calls):
+    @takes(ForecastRequest)
     def forecast_system(
         self,
         sites: Iterable[str],
@@ -38,6 +40,7 @@ class SystemCalls(Calls):
         request = ForecastSystemRequest(sites=asked, sum=sum, weights=_terms(weights))
         return self._service.forecast_system(request)
 
+    @takes(DisaggregateRequest)
     def disaggregate_system(
         self,
         sites: Iterable[str],
@@ -48,7 +51,10 @@ class SystemCalls(Calls):
         weights: Mapping[str, float] | None = None,
         **options: Any,
     ) -> SystemOutlook:
-        """`disaggregate` as `forecast_system` is `forecast`. `annual` has each site's values."""
+        """`disaggregate` at several sites, with joint members and sums as in `forecast_system`.
+
+        `annual` has each site's values: {site: value, ...}.
+        """
         asked = []
         for site, own in _options_by_site(sites, options):
             if annual is not None and not (isinstance(annual, Mapping) and site in annual):
@@ -70,15 +76,14 @@ def _options_by_site(
             f"{len(named):,} sites pass the limit of {limits.JOINT_SITES:,} that can be drawn "
             "together. Ask for fewer."
         )
-    shared = {name: value for name, value in options.items() if value is not None}
-    given = shared.pop("given", ())
+    given = options.get("given", ())
     if not isinstance(given, Mapping):
         given = dict.fromkeys(named, given)
     for site in given.keys() - set(named):
         raise InvalidInputError(
             f'`given` names "{site}", which is not among the sites asked for. Check the id.'
         )
-    return [(site, {**shared, "given": given.get(site, ())}) for site in named]
+    return [(site, {**options, "given": given.get(site, ())}) for site in named]
 
 
 def _terms(weights: Mapping[str, float] | None) -> tuple[Weight, ...]:

@@ -1,10 +1,10 @@
 """The options that `extrapolate`, its hindcast and `disaggregate --annual-from` share."""
 
-from typing import Any, get_args
+from typing import get_args
 
 import click
 
-from forebay.cli.options import Numbers, option_group
+from forebay.cli.options import Numbers, option_group, options_together, typed
 from forebay.cli.sources import SourceOptions
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.settings import MethodSettings
@@ -28,7 +28,7 @@ def _settings(
     order: int | None,
     fit: str | None,
 ) -> MethodSettings:
-    return MethodSettings(**{name: value for name, value in locals().items() if value is not None})
+    return typed(MethodSettings, **locals())
 
 
 method_options = option_group(
@@ -50,19 +50,7 @@ method_options = option_group(
 )
 
 
-def _fields(
-    years: int | None,
-    from_season: str | None,
-    intake: str | None,
-    pondage_days: int,
-    settings: MethodSettings,
-) -> dict[str, Any]:
-    return dict(locals())
-
-
-yearly_options = option_group(
-    "yearly",
-    _fields,
+yearly_options = options_together(
     click.option("--years", type=int, metavar="N", help="How many years ahead: 5 by default."),
     click.option(
         "--from-season", metavar="MONTH-MONTH", help="The earlier season, that --season follows."

@@ -1,18 +1,23 @@
-"""Options that several commands share, and the means to hand a set of them over as one object."""
+"""Options that several commands share, and how their values become typed objects."""
 
 import functools
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import isfinite
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
 from forebay_core.errors import InvalidInputError
+from forebay_core.frozen import Frozen
 
 Callback = Callable[..., None]
 Decorator = Callable[[Callback], Callback]
+Options = TypeVar("Options", bound=Frozen)
+
+ANY_SITE = "any"
+"""The site of a request that is then made of each site in turn."""
 
 
 def option_group(name: str, build: Callable[..., object], *options: Decorator) -> Decorator:
@@ -27,12 +32,21 @@ def option_group(name: str, build: Callable[..., object], *options: Decorator) -
             own = {key: values.pop(key) for key in inspect.signature(build).parameters}
             command(**values, **{name: build(**own)})
 
-        decorated: Callback = with_group
-        for option in reversed(options):
-            decorated = option(decorated)
-        return decorated
+        return options_together(*options)(with_group)
 
     return decorate
+
+
+def typed(kind: type[Options], **values: object) -> Options:
+    """`kind` from click's values, which are named for its fields. None stands for not given.
+
+    A command builds its request first, so that a bad one is refused once, before any work.
+    """
+    return kind(**{name: value for name, value in values.items() if value is not None})
+
+
+def options_together(*options: Decorator) -> Decorator:
+    return lambda command: functools.reduce(lambda it, add: add(it), reversed(options), command)
 
 
 class Numbers(click.ParamType):  # type: ignore[type-arg]

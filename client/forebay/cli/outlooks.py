@@ -1,38 +1,51 @@
-"""What `forecast` and `disaggregate` share: their options and their CSV."""
+"""What the commands that give an outlook share: their options, their run and their CSV."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 import click
 import numpy as np
 
+from forebay.cli.messages import note
 from forebay.cli.options import (
+    Weights,
     given_option,
     normal_option,
-    option_group,
+    options_together,
     origin_option,
     quantiles_option,
     seed_option,
+    typed,
 )
-from forebay.cli.output import Columns
+from forebay.cli.output import Columns, Output
+from forebay.cli.plots import Plot
+from forebay.cli.runs import answers_for
 from forebay.cli.sources import Source
+from forebay.cli.tables.layout import Table
+from forebay.cli.tables.outlooks import TablesOf, all_rates
+from forebay.client import Client
+from forebay.keywords import keywords_of
+from forebay_core.contract.requests import ForecastRequest, OutlookRequest
 from forebay_core.contract.results import ModelAnswer, Outlook, quantile_name
+from forebay_core.contract.sums import WeightedSum, lacking_term
+from forebay_core.contract.systems import SystemOutlook
+from forebay_core.contract.traces import traces_of
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step, parse_month
+from forebay_core.records.record import Record
 
 _MONTHS_UNTIL_STALE = 3
 
 
-def _span_fields(months: int | None, season: str | None) -> dict[str, Any]:
-    if months is not None and season is not None:
+def forecast_request(**asked: object) -> ForecastRequest:
+    if asked["months"] is not None and asked["season"] is not None:
         raise InvalidInputError("--months and --season each say what to forecast. Give only one.")
-    return {"season": season} if months is None else {"months": months}
+    return typed(ForecastRequest, **asked)
 
 
-span_options = option_group(
-    "span",
-    _span_fields,
+span_options = options_together(
     click.option("--months", type=int, metavar="N", help="How many months ahead: 12 by default."),
     click.option(
         "--season",
@@ -42,27 +55,9 @@ span_options = option_group(
 )
 
 
-def _request_fields(
-    quantiles: tuple[float, ...],
-    members: int,
-    seed: int,
-    origin: str | None,
-    given: tuple[str, ...],
-    normal: str | None,
-) -> dict[str, Any]:
-    return {
-        "quantiles": quantiles,
-        "members": members,
-        "seed": seed,
-        "origin": origin,
-        "given": given,
-        "normal": normal,
-    }
-
-
-outlook_options = option_group(
-    "asked",
-    _request_fields,
+every_outlook_options = options_together(given_option, normal_option)
+"""Those that the page takes too."""
+outlook_options = options_together(
     quantiles_option,
     click.option(
         "--members",
@@ -73,20 +68,25 @@ outlook_options = option_group(
     ),
     seed_option,
     origin_option,
-    given_option,
-    normal_option,
+    every_outlook_options,
 )
 
 
-def csv_parts(outlook: Outlook, rows_of: Callable[[Outlook], Columns]) -> Iterable[Columns]:
-    return _member_rows(outlook) if outlook.members.size else [rows_of(outlook)]
+def csv_parts(outlook: Outlook, request: OutlookRequest) -> Iterable[Columns]:
+    if outlook.members.size:
+        return _member_rows(outlook)
+    return [_season_rows(outlook) if _is_of_a_season(request) else _month_rows(outlook)]
 
 
-def month_rows(outlook: Outlook) -> Columns:
+def _is_of_a_season(request: OutlookRequest) -> bool:
+    return isinstance(request, ForecastRequest) and request.season is not None
+
+
+def _month_rows(outlook: Outlook) -> Columns:
     return {**outlook.columns(), **provenance(outlook)}
 
 
-def season_rows(outlook: Outlook) -> Columns:
+def _season_rows(outlook: Outlook) -> Columns:
     """One row, unless a sum's sites stand before different seasons."""
 
     def column(name: str) -> list[Any]:
@@ -127,7 +127,7 @@ def _member_rows(outlook: Outlook) -> Iterator[Columns]:
 
 
 def observed_months(source: Source, site: str, outlook: Outlook) -> frozenset[str]:
-    """A month before the origin may be a gap in the record, which the outlook has estimated."""
+    """The outlook's months that were observed. Others before the origin are gaps, estimated."""
     past = [outlook.dates[row] for row in np.flatnonzero(outlook.leads <= 0)]
     if not past:
         return frozenset()
@@ -140,3 +140,124 @@ def stale_notes(outlook: ModelAnswer) -> list[str]:
     return [
         f"The record ends in {outlook.origin}, long before today. The outlook starts from then."
     ]
+
+
+def check_output(output: Output, members: int) -> None:
+    if output.is_export and not members:
+        raise InvalidInputError(
+            f"The {output.format} format holds whole traces. Add --members N, or use --format "
+            "table, csv or json."
+        )
+
+
+@dataclass(frozen=True)
+class OutlookRun:
+    """Asks for each site's outlook, or for all together, and then draws and writes them."""
+
+    source: Source
+    output: Output
+    plot: Plot
+    request: OutlookRequest
+    """What is asked of every site."""
+    alone: Callable[..., Outlook]
+    """The method of `Client` that answers for one site."""
+    together: Callable[..., SystemOutlook]
+    """The one that answers for several, with joint members or a sum."""
+    tables_of: TablesOf
+    subject: str
+    """What the picture's title calls the outlook."""
+    annual_of: Callable[[str], Any] | None = None
+
+    def write(self, weights: Weights | None) -> None:
+        if weights is not None:
+            self._write_sum(weights)
+            return
+        self.plot.check_sites(self.source.sites)
+        if self.request.given and len(self.source.sites) > 1:
+            note("Every site is held to the same --given figure. To hold only one, add --site.")
+        is_joint = self.request.members and len(self.source.sites) > 1
+        ask = self._joint_answers() if is_joint else self._answer_alone
+        with answers_for(self.source.sites, ask, self._notes_of) as outlooks:
+            self._draw(outlooks, self.source.record)
+            self._write(outlooks, (table for one in outlooks for table in self._tables([one], one)))
+
+    @property
+    def _keywords(self) -> dict[str, Any]:
+        return keywords_of(self.request, but=("site", "annual"))
+
+    def _answer_alone(self, site: str) -> Outlook:
+        client, annual = self._prepared(site)
+        own = {} if self.annual_of is None else {"annual": annual}
+        return self.alone(client, site, **own, **self._keywords)
+
+    def _joint_answers(self) -> Callable[[str], Outlook]:
+        prepared, failures = {}, {}
+        for site in self.source.sites:
+            try:
+                prepared[site] = self._prepared(site)
+            except InvalidInputError as error:
+                failures[site] = error
+        system = self._answer_together(prepared) if prepared else SystemOutlook(outlooks=())
+
+        def answer(site: str) -> Outlook:
+            if site in failures:
+                raise failures[site]
+            return system.outlook(site)
+
+        return answer
+
+    def _write_sum(self, weights: Weights) -> None:
+        prepared = {}
+        for site in weights.of(self.source.sites):
+            try:
+                prepared[site] = self._prepared(site)
+            except InvalidInputError as error:
+                raise lacking_term(site, error) from None
+        system = self._answer_together(prepared, sum=True, weights=weights.named or None)
+        total = system.sum
+        assert total is not None, "a sum that cannot be given is an error"
+
+        def notes_of(outlook: Outlook) -> list[str]:
+            return [text for text in self._notes_of(outlook) if text not in total.notes]
+
+        def record_of(_: str) -> Record:
+            records = [self.source.record(site) for site in prepared]
+            return WeightedSum.of(records, weights.named).record(Step.MONTHLY)
+
+        with answers_for(list(prepared), system.outlook, notes_of) as terms:
+            self._draw([total], record_of)
+            self._write([total], self._tables(terms, total))
+        for text in total.notes:
+            note(text)
+
+    def _prepared(self, site: str) -> tuple[Client, Any]:
+        return self.source.client_for(site), self.annual_of(site) if self.annual_of else None
+
+    def _answer_together(
+        self, prepared: dict[str, tuple[Client, Any]], **options: Any
+    ) -> SystemOutlook:
+        client, _ = next(iter(prepared.values()))
+        if self.annual_of is not None:
+            options["annual"] = {site: annual for site, (_, annual) in prepared.items()}
+        return self.together(client, list(prepared), **options, **self._keywords)
+
+    def _tables(self, terms: Sequence[Outlook], outlook: Outlook) -> Iterable[Table]:
+        observed = [observed_months(self.source, term.site, outlook) for term in terms]
+        yield from self.tables_of(outlook, frozenset.intersection(*observed), all_rates(terms))
+
+    def _draw(self, outlooks: Sequence[Outlook], record_of: Callable[[str], Record]) -> None:
+        subject = self.subject + (", held to a given figure" if self.request.given else "")
+        asked = {"subject": subject, "by_total": _is_of_a_season(self.request)}
+        self.plot.draw(outlooks, lambda outlook: {"past": record_of(outlook.site), **asked})
+
+    def _write(self, outlooks: Sequence[Outlook], tables: Iterable[Table]) -> None:
+        if self.output.is_export:
+            self.output.write_traces([traces_of(outlooks)], self.request.members)
+            return
+        rows = (part for outlook in outlooks for part in csv_parts(outlook, self.request))
+        self.output.write(tables=tables, rows=rows, documents=outlooks)
+
+    def _notes_of(self, outlook: Outlook) -> tuple[str, ...]:
+        if self.request.origin or outlook.recomputed:
+            return outlook.notes
+        return (*outlook.notes, *stale_notes(outlook))

@@ -1,12 +1,14 @@
 """SOURCE: a file, a database or a server, behind one interface."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import click
 
 import forebay
+from forebay.calls.base import When
 from forebay.cli.files import FlowFile, read_options
 from forebay.cli.options import Decorator, option_group, site_option
 from forebay.cli.settings import SettingChanges, record_settings_options, settings_options
@@ -40,10 +42,12 @@ class Source(ABC):
     def client_for(self, site: str) -> Client:
         """A client of the service that holds the site."""
 
-    def records(self) -> tuple[list[Record], dict[str, InvalidInputError]]:
-        """The records that can be read, and by site why the others cannot."""
+    def records(
+        self, sites: Sequence[str] = ()
+    ) -> tuple[list[Record], dict[str, InvalidInputError]]:
+        """The records of `sites` (by default all) that can be read, and why the others cannot."""
         records, unread = [], {}
-        for site in self.sites:
+        for site in sites or self.sites:
             try:
                 records.append(self.record(site))
             except InvalidInputError as error:
@@ -91,7 +95,7 @@ class StoreSource(Source):
         client: Client,
         sites: tuple[str, ...],
         changes: SettingChanges,
-        as_of: str | None = None,
+        as_of: When = None,
     ) -> None:
         self._as_of = as_of
         self._client = client
@@ -135,7 +139,7 @@ class SourceOptions:
     def model(self) -> str | None:
         return self.changes.named.get("model")
 
-    def open(self, as_of: str | None = None) -> Source:
+    def open(self, as_of: When = None) -> Source:
         if (self.file is not None) == self.store.is_named:
             raise InvalidInputError(
                 "Give exactly one source: a file (- for standard input), --db PATH_OR_URL or "

@@ -2,10 +2,16 @@
 
 from typing import Any, overload
 
+from forebay.keywords import takes
 from forebay.studies.sites import Records, by_site
 from forebay_core.contract.description import Description
+from forebay_core.contract.requests import YearlyOptions
+from forebay_core.contract.results import Extrapolation
 from forebay_core.errors import InvalidInputError
+from forebay_core.forecasting.extrapolators.known_years import yearly_values
+from forebay_core.records.calendar import parse_month
 from forebay_core.records.record import Record
+from forebay_core.records.series import Series
 from forebay_core.studies.options import DescribeOptions
 from forebay_core.studies.registry import DEFAULT_TOPIC, describer
 
@@ -14,11 +20,12 @@ from forebay_core.studies.registry import DEFAULT_TOPIC, describer
 def describe(records: Record, topic: str = ..., **options: Any) -> Description: ...
 @overload
 def describe(records: Records, topic: str = ..., **options: Any) -> dict[str, Description]: ...
+@takes(DescribeOptions)
 def describe(
     records: Record | Records, topic: str = DEFAULT_TOPIC, **options: Any
 ) -> Description | dict[str, Description]:
     """One topic of `forebay describe`, with its options as keywords: `pondage_days=7`."""
-    described = describer(topic, DescribeOptions.of_given(options))
+    described = describer(topic, DescribeOptions(**options))
 
     def outcome(record: Record) -> tuple[str, Description | InvalidInputError]:
         try:
@@ -27,3 +34,8 @@ def describe(
             return record.site, error
 
     return by_site(records, lambda listed: map(outcome, listed))
+
+
+def years_behind(answer: Extrapolation, record: Record, options: YearlyOptions) -> Series:
+    """The past yearly values that an extrapolation was made from."""
+    return yearly_values(record.through(parse_month(answer.origin)), options)

@@ -3,13 +3,16 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, overload
 
-from forebay.studies.sites import Records, by_site, listed_records, with_settings
+from forebay.keywords import takes
+from forebay.studies.sites import Outcomes, Records, by_site, listed_records, with_settings
 from forebay.workers import Workers
-from forebay_core.contract.requests import DEFAULT_QUANTILES
-from forebay_core.contract.spans import Season
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.verification.hindcast import hindcast as hindcast_each
-from forebay_core.forecasting.verification.options import AnnualHindcastOptions, options_for
+from forebay_core.forecasting.verification.options import (
+    AnnualHindcastOptions,
+    HindcastOptions,
+    options_for,
+)
 from forebay_core.forecasting.verification.results import AnnualHindcast, Hindcast
 from forebay_core.records.record import Record
 from forebay_core.records.settings import MethodSettings
@@ -25,60 +28,46 @@ def hindcast(
 def hindcast(records: Record, **options: Any) -> Hindcast: ...
 @overload
 def hindcast(records: Records, **options: Any) -> dict[str, Hindcast]: ...
-def hindcast(  # type: ignore[misc]  # The overloads tell only what is returned.
+@takes(HindcastOptions, AnnualHindcastOptions, but=["methods", "settings", "only_origin_month"])
+def hindcast(
     records: Record | Records,
     *,
     model: str | None = None,
-    task: Literal["forecast", "disaggregate"] = "forecast",
-    months: int = 12,
-    season: Season | str | None = None,
-    warm_up: int | None = None,
-    by_start_month: bool = False,
-    keep_forecasts: bool = False,
-    quantiles: Iterable[float] = DEFAULT_QUANTILES,
-    seed: int = 0,
     step: Literal["monthly", "annual"] | None = None,
     method: str | Iterable[str] = (),
-    years: int | None = None,
     method_settings: MethodSettings | Mapping[str, Any] | None = None,
-    intake: str | float | None = None,
-    pondage_days: int = 1,
-    from_season: Season | str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    **options: Any,
 ) -> Any:
     """Forecast from every month after `warm_up` years, from the past alone, and score it all.
 
     With `step="annual"`, the default for annual records, it scores the methods of `extrapolate`.
     Large work runs on `workers` processes (all cores), or on the Dask cluster at `scheduler`.
     """
-    listed, mapper = listed_records(records), Workers(workers, scheduler)
-    options = options_for(
-        listed,
-        {
-            "task": task,
-            "months": months,
-            "season": season,
-            "warm_up": warm_up,
-            "by_start_month": by_start_month,
-            "keep_forecasts": keep_forecasts,
-            "quantiles": quantiles,
-            "seed": seed,
-            "step": step,
-            "methods": (method,) if isinstance(method, str) else tuple(method),
-            "years": years,
-            "settings": method_settings,
-            "intake": intake,
-            "pondage_days": pondage_days,
-            "from_season": from_season,
-        },
+    listed = [with_settings(record, model=model) for record in listed_records(records)]
+    methods = (method,) if isinstance(method, str) else tuple(method)
+    hindcaster = Hindcaster(
+        workers, scheduler, step=step, methods=methods, settings=method_settings, **options
     )
-    records = records if isinstance(records, Record) else listed
-    if isinstance(options, AnnualHindcastOptions) and model is not None:
+    if model is not None and hindcaster.is_of_years(listed):
         raise InvalidInputError("Years are extrapolated by a `method`. Leave `model` out.")
-    return by_site(
-        records,
-        lambda listed: hindcast_each(
-            [with_settings(one, model=model) for one in listed], options, mapper
-        ),
-    )
+    return by_site(listed[0] if isinstance(records, Record) else listed, hindcaster.run)
+
+
+class Hindcaster:
+    """Hindcasts as asked, by `step` and the fields of the options for months or for years.
+
+    Which of the two types applies can depend on the records, so it is built once they are read.
+    """
+
+    def __init__(self, workers: int | None, scheduler: str | None, **asked: object) -> None:
+        self._mapper, self._asked = Workers(workers, scheduler), asked
+        options_for([], asked)  # A bad request is refused before any record is read.
+
+    def is_of_years(self, records: list[Record]) -> bool:
+        return isinstance(options_for(records, self._asked), AnnualHindcastOptions)
+
+    def run(self, records: list[Record]) -> Outcomes[Hindcast | AnnualHindcast]:
+        """Each site's outcome, as it comes."""
+        return hindcast_each(records, options_for(records, self._asked), self._mapper)

@@ -1,10 +1,11 @@
 """`forebay.study_reservoir`"""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal, overload
 
+from forebay.keywords import takes
 from forebay.reading.reservoirs import AnyReservoir, as_reservoir
-from forebay.studies.sites import Records, by_site, with_settings
+from forebay.studies.sites import Outcomes, Records, by_site, with_settings
 from forebay.workers import Workers
 from forebay_core.operation.reservoir.options import StudyOptions
 from forebay_core.operation.reservoir.results import ReservoirStudy
@@ -18,38 +19,32 @@ def study_reservoir(records: Record, reservoir: AnyReservoir, **options: Any) ->
 def study_reservoir(
     records: Records, reservoir: AnyReservoir, **options: Any
 ) -> dict[str, ReservoirStudy]: ...
-def study_reservoir(  # type: ignore[misc]  # The overloads tell only what is returned.
+@takes(StudyOptions, but=["policies"])
+def study_reservoir(
     records: Record | Records,
     reservoir: AnyReservoir,
     *,
     policy: str | Iterable[str] = (),
     model: str | None = None,
-    warm_up: int | None = None,
-    horizon: int | None = None,
-    generated_years: int | None = None,
     experiment: Literal["error", "scheme", "short-forecast"] | None = None,
-    runs: int | None = None,
-    keep_operation: bool = False,
-    seed: int = 0,
     workers: int | None = None,
+    **options: Any,
 ) -> Any:
     """Operate the reservoir through each record after `warm_up` years, under each policy.
 
     `reservoir` is a `Reservoir`, a dict of its fields, or the path of its TOML file.
     """
-    options = StudyOptions(
-        reservoir=as_reservoir(reservoir),
-        policies=(policy,) if isinstance(policy, str) else tuple(policy),
-        warm_up=warm_up,
-        horizon=horizon,
-        generated_years=generated_years,
-        experiment=experiment,
-        runs=runs,
-        keep_operation=keep_operation,
-        seed=seed,
+    policies = (policy,) if isinstance(policy, str) else tuple(policy)
+    asked = StudyOptions(
+        reservoir=as_reservoir(reservoir), policies=policies, experiment=experiment, **options
     )
+    run = reservoir_study(asked, workers)
+    return by_site(records, lambda listed: run([with_settings(one, model=model) for one in listed]))
+
+
+def reservoir_study(
+    options: StudyOptions, workers: int | None
+) -> Callable[[list[Record]], Outcomes[ReservoirStudy]]:
+    """A function that studies records, and gives each site's outcome as it comes."""
     mapper = Workers(workers, months_worth_spreading=MONTHS_WORTH_SPREADING)
-    return by_site(
-        records,
-        lambda listed: study([with_settings(one, model=model) for one in listed], options, mapper),
-    )
+    return lambda records: study(records, options, mapper)

@@ -12,13 +12,17 @@ from forebay_core.records.settings import SiteSettings
 
 Records = Mapping[str, Record] | Iterable[Record]
 Result = TypeVar("Result")
+Outcomes = Iterable[tuple[str, Result | InvalidInputError]]
+"""Each site's id with its result, or with the reason why it has none."""
 
 
 def by_site(
-    records: Record | Records,
-    run: Callable[[list[Record]], Iterable[tuple[str, Result | InvalidInputError]]],
+    records: Record | Records, run: Callable[[list[Record]], Outcomes[Result]]
 ) -> Result | dict[str, Result]:
-    """A site that cannot be studied is left out with a warning, unless no site can be."""
+    """The result of `run` for one record, or a dict of them by site for several.
+
+    A site that cannot be studied is left out with a warning, unless no site can be.
+    """
     listed = listed_records(records)
     outcomes = dict(run(listed))
     results: dict[str, Result] = {}
@@ -31,7 +35,7 @@ def by_site(
     if failures and not results:
         raise failures[listed[0].site]
     for site, reason in failures.items():
-        warnings.warn(f'Skipped "{site}": {reason}', stacklevel=3)
+        warnings.warn(f'Skipped "{site}": {reason}', stacklevel=4)  # The user's line.
     return results[records.site] if isinstance(records, Record) else results
 
 
@@ -50,6 +54,6 @@ def listed_records(records: Record | Records) -> list[Record]:
 
 
 def with_settings(record: Record, **settings: Any) -> Record:
-    """None leaves a setting as it is."""
+    """The record with these settings changed. None leaves a setting as it is."""
     chosen = {name: value for name, value in settings.items() if value is not None}
     return replace(record, settings=SiteSettings(**dict(record.settings) | chosen))

@@ -1,15 +1,16 @@
 """`forebay describe`"""
 
-from typing import Any
-
 import click
 
-from forebay.cli.options import Numbers, idle_seed_option
+from forebay.cli.options import Numbers, idle_seed_option, typed
 from forebay.cli.output import Output, output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import answers_for
 from forebay.cli.sources import SourceOptions, source_options
 from forebay.cli.tables.descriptions import description_tables
+from forebay.keywords import keywords_of
+from forebay.studies.describe import describe as described
+from forebay_core.contract.description import Description
 from forebay_core.errors import InvalidInputError
 from forebay_core.studies.options import DescribeOptions
 from forebay_core.studies.registry import DEFAULT_TOPIC, TOPICS, describer
@@ -64,15 +65,17 @@ _TABLES = "; ".join(f"{name}: {', '.join(topic.by)}" for name, topic in TOPICS.i
 @output_options
 @plot_option
 @idle_seed_option
-def describe(topic: str, source: SourceOptions, output: Output, plot: Plot, **options: Any) -> None:
+def describe(
+    topic: str, source: SourceOptions, output: Output, plot: Plot, **asked: object
+) -> None:
     """Analyse the record: its statistics, cycles and duration curve, and what a plant can count on.
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    described = describer(topic, DescribeOptions.of_given(options))
-    by = options["by"]
+    options = typed(DescribeOptions, **asked)
+    describer(topic, options)  # It refuses an option that the topic has no use for.
     # The fits are drawn over the flows, which only one of that topic's tables holds.
-    drawn_by = "quantile" if topic == "distributions" else by
+    drawn_by = "quantile" if topic == "distributions" else options.by
     is_for_one_site = plot.path is not None and _is_for_one_site(topic, drawn_by)
     opened = source.open()
     if is_for_one_site and len(opened.sites) > 1:
@@ -81,14 +84,12 @@ def describe(topic: str, source: SourceOptions, output: Output, plot: Plot, **op
             "sites. Pick one with --site, or leave out --plot."
         )
     plot.check_sites(opened.sites)
-    with answers_for(
-        opened.sites, lambda site: described(opened.record(site)), lambda result: result.notes
-    ) as results:
-        if drawn_by == by:
-            plot.draw(results)
-        else:
-            drawn = describer(topic, DescribeOptions.of_given(options | {"by": drawn_by}))
-            plot.draw(drawn(opened.record(result.site)) for result in results)
+
+    def ask(site: str, by: str | None = options.by) -> Description:
+        return described(opened.record(site), topic, **keywords_of(options) | {"by": by})
+
+    with answers_for(opened.sites, ask, lambda result: result.notes) as results:
+        plot.draw(one if drawn_by == options.by else ask(one.site, drawn_by) for one in results)
         output.write(
             tables=description_tables(topic, results),
             rows=(result.columns() for result in results),

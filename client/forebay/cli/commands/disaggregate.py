@@ -1,16 +1,14 @@
 """`forebay disaggregate`"""
 
 import os
-from typing import Any
 
 import click
 import numpy as np
 
 from forebay.cli.files import STANDARD_INPUT, FlowFile
 from forebay.cli.method_options import method_options
-from forebay.cli.options import Weights, as_of_option, weight_options
-from forebay.cli.outlook_runs import OutlookRun, check_output
-from forebay.cli.outlooks import month_rows, outlook_options
+from forebay.cli.options import ANY_SITE, Weights, as_of_option, typed, weight_options
+from forebay.cli.outlooks import OutlookRun, check_output, outlook_options
 from forebay.cli.output import Output, trace_output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.sources import SourceOptions, source_options
@@ -54,46 +52,41 @@ from forebay_core.records.settings import MethodSettings
 @plot_option
 def disaggregate(
     annual: str | None,
-    annual_from: str | None,
     settings: MethodSettings,
-    year: int | None,
-    annual_error: float,
-    as_of: str | None,
-    asked: dict[str, Any],
     weights: Weights | None,
     source: SourceOptions,
     output: Output,
     plot: Plot,
+    **asked: object,
 ) -> None:
     """Split an annual value into months, keeping those already observed.
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    fields = {**asked, "year": year, "annual_error": annual_error, "model": source.model}
-    fields |= {"annual_from": annual_from, "method_settings": settings, "as_of": as_of}
     figure = None if annual is None else _value_or_file(annual, source)
-    # A bad request is refused once, before any work.
-    trial = 0.0 if isinstance(figure, FlowFile) else figure
-    DisaggregateRequest(site="any", annual=() if trial is None else (trial,), **fields)
-    check_output(output, asked["members"])
-    opened = source.open(as_of)
+    # A file's values are each site's own, so the request that they share holds a stand-in.
+    asked["annual"] = None if figure is None else (0.0 if isinstance(figure, FlowFile) else figure,)
+    request = typed(
+        DisaggregateRequest, site=ANY_SITE, model=source.model, method_settings=settings, **asked
+    )
+    check_output(output, request.members)
+    opened = source.open(request.as_of)
 
     def annual_of(site: str) -> float | dict[str, float] | None:
         if not isinstance(figure, FlowFile):
             return figure
-        run = _run_of_years(figure, site, opened.settings(site).unit, year)
+        run = _run_of_years(figure, site, opened.settings(site).unit, request.year)
         return dict(zip(run.dates, run.flows.tolist(), strict=True))
 
     OutlookRun(
         opened,
         output,
         plot,
-        fields,
+        request,
         alone=Client.disaggregate,
         together=Client.disaggregate_system,
         tables_of=disaggregation_tables,
         subject="the annual value split into months",
-        rows_of=month_rows,
         annual_of=annual_of,
     ).write(weights)
 

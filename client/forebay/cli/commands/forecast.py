@@ -5,19 +5,18 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
-from typing import Any
 
 import click
 
 from forebay.cli.messages import note
-from forebay.cli.options import Weights, as_of_option, weight_options
-from forebay.cli.outlook_runs import OutlookRun, check_output
+from forebay.cli.options import ANY_SITE, Weights, as_of_option, weight_options
 from forebay.cli.outlooks import (
+    OutlookRun,
+    check_output,
     csv_parts,
-    month_rows,
+    forecast_request,
     observed_months,
     outlook_options,
-    season_rows,
     span_options,
 )
 from forebay.cli.output import Output, output_options, trace_output_options
@@ -27,7 +26,7 @@ from forebay.cli.sources import SourceOptions, StoreSource, source_options
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.outlooks import all_rates, forecast_tables
 from forebay.client import Client
-from forebay_core.contract.requests import ForecastRequest
+from forebay.keywords import keywords_of
 from forebay_core.contract.results import Outlook
 from forebay_core.errors import RecordTooShortError
 
@@ -41,31 +40,23 @@ from forebay_core.errors import RecordTooShortError
 @trace_output_options
 @plot_option
 def forecast(
-    span: dict[str, Any],
-    as_of: str | None,
-    asked: dict[str, Any],
-    weights: Weights | None,
-    source: SourceOptions,
-    output: Output,
-    plot: Plot,
+    weights: Weights | None, source: SourceOptions, output: Output, plot: Plot, **asked: object
 ) -> None:
     """Forecast the months after the last observed one.
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    fields = {**asked, **span, "model": source.model, "as_of": as_of}
-    ForecastRequest(site="any", **fields)  # A bad request is refused once, before any work.
-    check_output(output, asked["members"])
+    request = forecast_request(site=ANY_SITE, model=source.model, **asked)
+    check_output(output, request.members)
     OutlookRun(
-        source.open(as_of),
+        source.open(request.as_of),
         output,
         plot,
-        fields,
+        request,
         alone=Client.forecast,
         together=Client.forecast_system,
         tables_of=forecast_tables,
-        subject="the season's forecast" if span.get("season") else "forecast",
-        rows_of=season_rows if span.get("season") else month_rows,
+        subject="the season's forecast" if request.season else "forecast",
     ).write(weights)
 
 
@@ -87,29 +78,20 @@ def forecast(
 @store_options
 @output_options
 def watch(
-    site: str,
-    after_revision: int,
-    count: int | None,
-    model: str | None,
-    span: dict[str, Any],
-    asked: dict[str, Any],
-    store: Store,
-    output: Output,
+    after_revision: int, count: int | None, store: Store, output: Output, **asked: object
 ) -> None:
     """Give a site's forecast, and a new one whenever it changes, until Ctrl-C or SIGTERM.
 
     The site is in --db or --server. With --output, the file always holds the latest.
     """
-    fields = {**asked, **span, "model": model}
-    ForecastRequest(site=site, **fields)  # A bad request is refused before any work.
-    client = store.connect()
+    request = forecast_request(**asked)
+    client, site, options = store.connect(), request.site, keywords_of(request)
     source = StoreSource(client, (site,), SettingChanges({}))
     try:
-        client.forecast(site, **fields)
+        client.forecast(site, **options)
     except RecordTooShortError as error:
         note(f"{error} Waiting for it.")
-    outlooks = _noted(islice(client.watch(site, after_revision=after_revision, **fields), count))
-    rows_of = season_rows if span.get("season") else month_rows
+    outlooks = _noted(islice(client.watch(site, after_revision=after_revision, **options), count))
 
     def write(some: Iterable[Outlook]) -> None:
         output.write(
@@ -118,7 +100,7 @@ def watch(
                 for it in some
                 for table in forecast_tables(it, observed_months(source, site, it), all_rates([it]))
             ),
-            rows=(part for it in some for part in csv_parts(it, rows_of)),
+            rows=(part for it in some for part in csv_parts(it, request)),
             documents=some,
         )
 

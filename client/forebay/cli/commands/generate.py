@@ -1,24 +1,22 @@
 """`forebay generate`"""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from functools import cache
 from itertools import chain
-from typing import Any
 
 import click
 
 from forebay.cli.messages import note, progress
-from forebay.cli.options import Weights, seed_option, weight_options
+from forebay.cli.options import Weights, seed_option, typed, weight_options
 from forebay.cli.output import Output, trace_output_options
 from forebay.cli.plots import Plot, plot_option
-from forebay.cli.runs import answers_for
+from forebay.cli.runs import answer_in, answers_for
 from forebay.cli.sources import SourceOptions, record_source_options
 from forebay.cli.tables.checks import check_table
+from forebay.studies.generate import Generation, admitted
 from forebay_core.contract.description import Description
-from forebay_core.contract.sums import WeightedSum, lacking_term
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
+from forebay_core.forecasting.generators.options import GenerateOptions, check_site_count
 from forebay_core.records.record import Record
 
 _CHECKED_YEARS = 2_000
@@ -59,69 +57,43 @@ def generate(
     source: SourceOptions,
     output: Output,
     plot: Plot,
-    **asked: Any,
+    **asked: object,
 ) -> None:
     """Generate synthetic flows that imitate the record, jointly for all its sites.
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    from forebay_core.forecasting.generators import options as limits
-    from forebay_core.forecasting.generators.check import check as checked
-    from forebay_core.forecasting.generators.generator import Generator, admit, site_notes
-    from forebay_core.forecasting.generators.observed import ObservedSite
-
     if years is None and not check:
         raise InvalidInputError("Say how many years to generate, as in --years 100.")
     if check and output.is_export:
         raise InvalidInputError("--check gives a table. Use --format table, csv or json.")
     if check and plot.path:
         raise InvalidInputError("--check gives a table, with no picture. Leave out --plot.")
-    options = limits.GenerateOptions(years=_CHECKED_YEARS if years is None else years, **asked)
+    options = typed(GenerateOptions, years=_CHECKED_YEARS if years is None else years, **asked)
     opened = source.open()
     named = list(weights.of(opened.sites) if weights else opened.sites)
-    limits.check_site_count(len(named))
+    check_site_count(len(named))
     if not weights:
         plot.check_sites(named)
-    records = {}
-    for site in named:
-        with suppress(InvalidInputError):  # It is asked again, and named, below.
-            records[site] = opened.record(site)
-    step = options.step_for(list(records.values()))
+    records, unread = opened.records(named)
+    read = {record.site: record for record in records}
+    asked_of = {site: read.get(site) or unread[site] for site in named}
+    outcomes = admitted(asked_of, options, is_sum=weights is not None)
 
-    @cache  # A sum's sites are asked twice.
-    def admitted(site: str) -> ObservedSite:
-        return admit(records.get(site) or opened.record(site), step, options.model)
-
-    for site in named if weights else ():
-        try:
-            admitted(site)
-        except InvalidInputError as error:
-            raise lacking_term(site, error) from None
-
-    with answers_for(named, admitted, lambda site: site_notes(site, options.model)) as sites:
-        total = WeightedSum.of([site.record for site in sites], weights.named) if weights else None
-        limits.check_size(sites, options, at_once=check)
-        if not check:
-            limits.check_dated(sites, options.years)
-        generator = Generator(sites, options.model, options.regime)
-        for text in generator.overlap_notes() + (total.notes if total else []):
+    with answers_for(named, answer_in(outcomes), lambda site: site.notes) as sites:
+        terms = weights.named if weights else None
+        run = Generation(sites, options, terms, dated=not check, at_once=check)
+        for text in run.notes:
             note(text)
         if check:
-            _write_checks(checked(generator, options, total), output)
+            _write_checks(run.checks(), output)
             return
-        batches = generator.batches(options.years, options.members, options.seed)
-        batches = map(total.of_traces, batches) if total else batches
-        if plot.path:
-            pasts = {one.record.site: one.record for one in sites}
-            if total:
-                summed = total.record(step)
-                pasts = {summed.site: summed}
-            batches = _drawn_first(batches, plot, pasts)
+        batches = _drawn_first(run.batches(), plot, run.pasts()) if plot.path else run.batches()
         is_quiet = output.path is None
         output.write_traces(
             batches if is_quiet else _shown(batches, options.members), options.members
         )
-        for text in generator.calendar_notes(options.years):
+        for text in run.calendar_notes():
             note(text)
 
 

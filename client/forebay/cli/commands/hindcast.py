@@ -1,53 +1,19 @@
 """`forebay hindcast`"""
 
-from typing import Any
-
 import click
 
 from forebay.cli.method_options import refuse_model, yearly_options
-from forebay.cli.options import option_group, quantiles_option
+from forebay.cli.options import options_together, quantiles_option
 from forebay.cli.output import Output, output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import StudyRun, study_options
 from forebay.cli.sources import SourceOptions, source_options
 from forebay.cli.tables.hindcasts import skill_tables
-from forebay.workers import Workers
+from forebay.studies.hindcast import Hindcaster
 from forebay_core.errors import InvalidInputError
-from forebay_core.forecasting.verification.hindcast import hindcast as hindcast_each
-from forebay_core.forecasting.verification.options import AnnualHindcastOptions, options_for
 from forebay_core.forecasting.verification.results import forecast_rows, score_rows
 
-
-def _asked(
-    step: str | None,
-    methods: tuple[str, ...],
-    task: str,
-    months: int | None,
-    season: str | None,
-    warm_up: int | None,
-    by_start_month: bool,
-    quantiles: tuple[float, ...],
-    seed: int,
-    yearly: dict[str, Any],
-) -> dict[str, Any]:
-    if months is not None and season is not None:
-        raise InvalidInputError("--months and --season each say what to score. Give only one.")
-    return yearly | {
-        "step": step,
-        "methods": methods,
-        "task": task,
-        "months": months,
-        "season": season,
-        "warm_up": warm_up,
-        "by_start_month": by_start_month,
-        "quantiles": quantiles,
-        "seed": seed,
-    }
-
-
-hindcast_options = option_group(
-    "asked",
-    _asked,
+hindcast_options = options_together(
     click.option(
         "--step",
         type=click.Choice(["monthly", "annual"]),
@@ -89,26 +55,25 @@ hindcast_options = option_group(
 @output_options
 @plot_option
 def hindcast(
-    asked: dict[str, Any],
     save: str | None,
     workers: int | None,
     scheduler: str | None,
     source: SourceOptions,
     output: Output,
     plot: Plot,
+    **asked: object,
 ) -> None:
     """Replay the record, forecasting from the past alone, and score the forecasts.
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    mapper = Workers(workers, scheduler)
-    asked |= {"keep_forecasts": save is not None}
-    options_for([], asked)  # A bad request is refused once, before any work.
+    if asked["months"] is not None and asked["season"] is not None:
+        raise InvalidInputError("--months and --season each say what to score. Give only one.")
+    hindcaster = Hindcaster(workers, scheduler, keep_forecasts=save is not None, **asked)
     opened = source.open()
     plot.check_sites(opened.sites)
     run = StudyRun.of(opened, output, save)
-    options = options_for(run.records, asked)
-    if isinstance(options, AnnualHindcastOptions):
+    if hindcaster.is_of_years(run.records):
         refuse_model(source)
-    outcomes = hindcast_each(run.records, options, mapper)
+    outcomes = hindcaster.run(run.records)
     run.write(outcomes, plot.before(skill_tables), score_rows, "forecasts", forecast_rows)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import click
 
-from forebay.cli.options import as_of_option, idle_seed_option, origin_option
+from forebay.cli.options import ANY_SITE, as_of_option, idle_seed_option, origin_option, typed
 from forebay.cli.outlooks import provenance
 from forebay.cli.output import Columns, Output, output_options, year_ends
 from forebay.cli.plots import Plot, plot_option
@@ -13,6 +13,7 @@ from forebay.cli.runs import answers_for
 from forebay.cli.sources import SourceOptions, source_options
 from forebay.cli.tables.layout import Column, Table
 from forebay.cli.tables.outlooks import title_of
+from forebay.keywords import keywords_of
 from forebay.rounding import rounded, rounding
 from forebay_core.arrays import Floats
 from forebay_core.contract.requests import InspectRequest
@@ -34,24 +35,18 @@ _SIGNIFICANCE = 0.05
 @plot_option
 @idle_seed_option
 def inspect(
-    part: str | None,
-    origin: str | None,
-    as_of: str | None,
-    source: SourceOptions,
-    output: Output,
-    plot: Plot,
+    part: str | None, source: SourceOptions, output: Output, plot: Plot, **asked: object
 ) -> None:
     """Show A and B, the trace of P and the innovations by year, and whether those are white.
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    # A bad request is refused once, before any work.
-    InspectRequest.model_validate({"site": "any", "origin": origin, "as_of": as_of})
-    opened = source.open(as_of)
+    request = typed(InspectRequest, site=ANY_SITE, model=source.model, **asked)
+    opened = source.open(request.as_of)
     plot.check_sites(opened.sites)
 
     def ask(site: str) -> Inspection:
-        return opened.client_for(site).inspect(site, model=source.model, origin=origin, as_of=as_of)
+        return opened.client_for(site).inspect(site, **keywords_of(request))
 
     with answers_for(opened.sites, ask, lambda answer: answer.notes) as answers:
         plot.draw(answers)

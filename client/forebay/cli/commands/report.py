@@ -1,25 +1,22 @@
 """`forebay report`"""
 
-from typing import Any
-
 import click
 
 from forebay.cli.messages import note, progress
 from forebay.cli.options import (
     as_of_option,
-    given_option,
     idle_seed_option,
-    normal_option,
     origin_option,
+    typed,
     workers_option,
 )
-from forebay.cli.outlooks import stale_notes
+from forebay.cli.outlooks import every_outlook_options, stale_notes
 from forebay.cli.output import output_path
 from forebay.cli.runs import answer_in, answers_for
 from forebay.cli.sources import SourceOptions, source_options
-from forebay.page.assembly import Section, check_page_name, page_html, sections
+from forebay.page.assembly import Section, check_page_name
 from forebay.reading.reservoirs import as_reservoir
-from forebay.writing.files import text_stream
+from forebay.studies.report import Page
 from forebay_core.errors import InvalidInputError
 from forebay_core.operation.briefing.options import BriefingOptions
 
@@ -45,8 +42,7 @@ from forebay_core.operation.briefing.options import BriefingOptions
 )
 @origin_option
 @as_of_option
-@given_option
-@normal_option
+@every_outlook_options
 @workers_option
 @source_options
 @idle_seed_option
@@ -56,21 +52,21 @@ def report(
     as_of: str | None,
     workers: int | None,
     source: SourceOptions,
-    **asked: Any,
+    **asked: object,
 ) -> None:
     """Write the outlook as one page, to read on any screen, print or forward.
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    options = BriefingOptions(
-        reservoir=None if reservoir is None else as_reservoir(reservoir), **asked
-    )
+    asked["reservoir"] = None if reservoir is None else as_reservoir(reservoir)
+    options = typed(BriefingOptions, **asked)
     path = None if output == "-" else check_page_name(output_path("output", output))
+    page = Page(path, options)
     opened = source.open(as_of)
     records, unread = opened.records()
     outcomes: dict[str, Section | InvalidInputError] = dict(unread)
     with progress("Sites", len(records)) as advance:
-        for site, outcome in sections(records, options, workers):
+        for site, outcome in page.sections(records, workers):
             outcomes[site] = outcome
             advance(1)
 
@@ -79,8 +75,6 @@ def report(
         return [*section.notes, *(stale_notes(section.briefing.outlook) if is_of_now else ())]
 
     with answers_for(opened.sites, answer_in(outcomes), notes_of) as shown:
-        html = page_html(shown, outcomes)
-        with text_stream(path) as stream:
-            stream.write(html)
+        page.write(shown, outcomes)
     if path is not None:
         note(f"Wrote {path}.")

@@ -1,16 +1,17 @@
 """`forebay reservoir`"""
 
 from collections.abc import Iterator
-from typing import Any
 
 import click
 
 from forebay.cli.options import (
+    ANY_SITE,
     as_of_option,
     given_option,
     idle_seed_option,
     origin_option,
     quantiles_option,
+    typed,
 )
 from forebay.cli.outlooks import provenance, stale_notes
 from forebay.cli.output import Columns, Output, output_options
@@ -18,6 +19,7 @@ from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import StudyRun, answers_for, study_options
 from forebay.cli.sources import SourceOptions, source_options
 from forebay.cli.tables.reservoirs import advice_table, study_tables
+from forebay.keywords import keywords_of
 from forebay.reading.reservoirs import as_reservoir
 from forebay_core.contract.reservoir import Advice, AdviseRequest
 from forebay_core.operation.reservoir.results import ReservoirStudy
@@ -52,21 +54,23 @@ def reservoir() -> None:
 @output_options
 @plot_option
 @idle_seed_option
-def advise(reservoir: str, source: SourceOptions, output: Output, plot: Plot, **asked: Any) -> None:
+def advise(
+    reservoir: str, source: SourceOptions, output: Output, plot: Plot, **asked: object
+) -> None:
     """Say what to release this month, and how storage may go over the next twelve.
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    fields = {**asked, "reservoir": as_reservoir(reservoir), "model": source.model}
-    AdviseRequest(site="any", **fields)  # A bad request is refused once, before any work.
-    opened = source.open(asked["as_of"])
+    asked["reservoir"] = as_reservoir(reservoir)
+    request = typed(AdviseRequest, site=ANY_SITE, model=source.model, **asked)
+    opened = source.open(request.as_of)
     plot.check_sites(opened.sites)
 
     def ask(site: str) -> Advice:
-        return opened.client_for(site).advise(site, **fields)
+        return opened.client_for(site).advise(site, **keywords_of(request))
 
     def notes_of(advice: Advice) -> list[str]:
-        is_of_now = not (asked["origin"] or advice.recomputed)
+        is_of_now = not (request.origin or advice.recomputed)
         return [*advice.notes, *(stale_notes(advice) if is_of_now else ())]
 
     with answers_for(opened.sites, ask, notes_of) as answers:
@@ -116,25 +120,24 @@ def study(
     source: SourceOptions,
     output: Output,
     plot: Plot,
-    **asked: Any,
+    **asked: object,
 ) -> None:
     """Operate the reservoir through the record under each policy, from the past alone.
 
     The record comes from FILE (- for standard input), --db or --server.
     """
     # Imported here, since advice from a server needs no scipy.
-    from forebay.workers import Workers
-    from forebay_core.operation.reservoir import study as studies
+    from forebay.studies.reservoir import reservoir_study
     from forebay_core.operation.reservoir.options import StudyOptions
 
-    options = StudyOptions(
-        reservoir=as_reservoir(reservoir), keep_operation=save is not None, **asked
+    asked["reservoir"] = as_reservoir(reservoir)
+    studied = reservoir_study(
+        typed(StudyOptions, keep_operation=save is not None, **asked), workers
     )
-    mapper = Workers(workers, months_worth_spreading=studies.MONTHS_WORTH_SPREADING)
     opened = source.open()
     plot.check_sites(opened.sites)
     run = StudyRun.of(opened, output, save)
-    outcomes = studies.study(run.records, options, mapper)
+    outcomes = studied(run.records)
     run.write(outcomes, plot.before(study_tables), ReservoirStudy.columns, "operation", _saved_rows)
 
 
