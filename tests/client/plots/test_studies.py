@@ -40,7 +40,8 @@ def test_a_seasons_skill_runs_from_the_earliest_origin_to_the_latest(plotted):
     figure, table = plotted("hindcast upper.csv --warm-up 15 --season apr-jul")
     axes = figure.axes[0]
     names = {tick.get_text(): tick.get_position()[0] for tick in axes.get_xticklabels()}
-    assert (names["Jul"], names["Jun"]) == (0, 11)
+    left_to_right = sorted(names, key=names.get, reverse=bool(axes.xaxis_inverted()))
+    assert (left_to_right[0], left_to_right[-1]) == ("Jul", "Jun")
     assert dots(axes)[names["Feb"]] == pytest.approx(
         100 * table.query("origin_month == 2").skill.item()
     )

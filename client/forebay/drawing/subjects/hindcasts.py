@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from forebay.drawing import marks, style
+from forebay.drawing.fan import draw_line
 from forebay.drawing.sheet import Picture
 from forebay_core.arrays import Floats
 from forebay_core.contract.requests import REFERENCE
@@ -57,7 +58,8 @@ def _draw_coverage(by_forecaster: Mapping[str, Scores], axes: Axes) -> None:
     # The reference comes last, so that the others have the colours of their skill.
     for index, name in enumerate(sorted(by_forecaster, key=REFERENCE.__eq__)):
         scores = by_forecaster[name]
-        marks.draw_series(axes, scores.lead, 100 * scores.coverage, name, index)
+        look = style.series_style(index) | {"linestyle": "none"}
+        draw_line(axes, scores.lead, 100 * scores.coverage, name, **look)
     label = f"{_PROMISED_COVERAGE}%, as promised"
     axes.axhline(_PROMISED_COVERAGE, label=label, color=style.GUIDE, linestyle="--", linewidth=0.8)
     axes.set(title="Coverage", ylabel="Outcomes in the 10–90% range (%)", ylim=(0, 102))
