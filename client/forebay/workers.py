@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from forebay_core.errors import InvalidInputError, UnavailableError
+from forebay_core.errors import InvalidInputError, UnavailableError, install_hint
 from forebay_core.forecasting.verification.batches import Result
 from forebay_core.records.record import Record
 
@@ -73,7 +73,7 @@ def _connect(scheduler: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InvalidInputError(
-            "A Dask cluster needs the extra `dask`. In Forebay's folder, run: pip install '.[dask]'"
+            f"A Dask cluster needs the extra `dask`. {install_hint('dask')}"
         ) from None
     try:
         return Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)

@@ -35,3 +35,8 @@ class AccessDeniedError(ForebayError):
 
 class ReadOnlyError(AccessDeniedError):
     """The token may read, and the call would write."""
+
+
+def install_hint(extra: str) -> str:
+    """How to install one of Forebay's extras, to end an error with."""
+    return f"In your clone of Forebay, run: pip install '.[{extra}]'"

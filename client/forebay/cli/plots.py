@@ -34,8 +34,7 @@ class Plot:
         """Call it before the table is written, whose reader may stop the run (`| head`)."""
         if self.path is not None:
             from forebay.drawing.registry import picture_of
-            from forebay.drawing.saving import save
-            from forebay.drawing.sheet import sheet_of
+            from forebay.drawing.sheet import save, sheet_of
 
             save(sheet_of([picture_of(one, **context_of(one)) for one in results]), self.path)
 
@@ -52,7 +51,7 @@ class Plot:
 def _plot(plot: str | None) -> Plot:
     if plot is None:
         return Plot(None)
-    from forebay.drawing.saving import format_of
+    from forebay.drawing.sheet import format_of
 
     path = output_path("plot", plot)
     format_of(path)

@@ -1,1 +1,15 @@
 """Pictures of results. Importing any module in here loads matplotlib, so do it at first use."""
+
+from typing import TypedDict
+
+from forebay_core.records.record import Record
+from forebay_core.records.series import Series
+
+
+class Context(TypedDict, total=False):
+    """What a command knows beside a result, for the result's picture."""
+
+    past: Record | Series
+    """The site's record for an outlook, or its values at the result's step for other results."""
+    subject: str
+    by_total: bool

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
+from matplotlib.typing import ColorType
 from numpy.typing import ArrayLike
 
 from forebay.drawing import style
@@ -63,7 +64,7 @@ def draw_quantiles(axes: Axes, at: ArrayLike, levels: Sequence[float], quantiles
 
 
 def draw_line(
-    axes: Axes, at: ArrayLike, values: ArrayLike, label: str, color: str, **look: object
+    axes: Axes, at: ArrayLike, values: ArrayLike, label: str, color: ColorType, **look: object
 ) -> None:
     """A line, with a dot for each value that has no neighbour to join."""
     heights = np.asarray(values, dtype=float)
@@ -78,7 +79,7 @@ def draw_band(
     low: ArrayLike,
     high: ArrayLike,
     label: str,
-    color: str | tuple[float, float, float],
+    color: ColorType,
     zorder: float = 1,
 ) -> None:
     """A band, which is a bar where a value has no neighbour to join."""

@@ -24,7 +24,12 @@ def draw_series(axes: Axes, at: ArrayLike, values: ArrayLike, label: str, index:
 
 
 def draw_estimates(
-    axes: Axes, at: ArrayLike, values: ArrayLike, low: ArrayLike, high: ArrayLike, **look: Any
+    axes: Axes,
+    at: ArrayLike,
+    values: ArrayLike,
+    low: ArrayLike,
+    high: ArrayLike,
+    **look: Any,
 ) -> None:
     """Shares as percentages, each a dot on the line of its interval."""
     look = {"color": style.FORECAST, "marker": "o", "linestyle": "none"} | look

@@ -7,7 +7,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import Formatter, Locator, MultipleLocator
 
 from forebay_core.arrays import Ints
-from forebay_core.records.calendar import MONTH_NAMES, Step, parse_dates
+from forebay_core.records.calendar import Step, calendar_month, month_name, parse_dates, year_of
 
 _MONTHS_APART = (1, 2, 3, 6, *(12 * years for years in (1, 2, 5, 10, 20, 50, 100, 200, 500, 2000)))
 
@@ -40,15 +40,14 @@ class _RoomyMonths(Locator):
 
 class _MonthNames(Formatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
-        year, month = divmod(round(x), 12)
-        return f"{MONTH_NAMES[month][:3]} {year}"
+        return f"{month_name(round(x))[:3]} {year_of(round(x))}"
 
     def format_ticks(self, values: Sequence[float]) -> list[str]:
         """Years alone, or months with the year under the first and under each January."""
-        ticks = [divmod(round(value), 12) for value in values]
+        ticks = [(year_of(month), calendar_month(month)) for month in map(round, values)]
         if len(ticks) > 1 and not any(month for _, month in ticks):
             return [str(year) for year, _ in ticks]
         return [
-            MONTH_NAMES[month][:3] + (f"\n{year}" if place == 0 or month == 0 else "")
+            month_name(month)[:3] + (f"\n{year}" if place == 0 or month == 0 else "")
             for place, (year, month) in enumerate(ticks)
         ]

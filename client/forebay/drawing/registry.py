@@ -1,9 +1,9 @@
 """Which drawing each result gets."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Unpack
 
-from forebay.drawing import topics
+from forebay.drawing import Context, topics
 from forebay.drawing.sheet import Picture, Sheet, sheet_of
 from forebay.drawing.subjects import (
     extrapolations,
@@ -41,8 +41,8 @@ DRAWINGS: dict[type, Callable[..., Picture]] = {
 }
 
 
-def picture_of(result: object, **context: Any) -> Picture:
-    """Of one site. `context` is what a command knows beside the result, such as the `past`."""
+def picture_of(result: object, **context: Unpack[Context]) -> Picture:
+    """The charts and headings for one site's result."""
     for kind, draw in DRAWINGS.items():
         if isinstance(result, kind):
             return draw(result, **context)

@@ -1,17 +1,24 @@
-"""Charts laid out on one figure, under a heading and over a shared legend."""
+"""Charts laid out on one figure, and saved as PNG or SVG. The same figure gives the same bytes."""
 
+import io
 import math
+import re
 import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
+import matplotlib
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from forebay.drawing import style
-from forebay.drawing.saving import png_bytes
+from forebay.drawing.style import house_style
+from forebay.writing.files import is_pipe_or_device, replacing
+from forebay_core.errors import InvalidInputError
 
 Chart = Callable[[Axes], None]
 
@@ -20,6 +27,7 @@ _HEADING_LINE = 0.21
 _REMARK_LINE = 0.16
 """In inches, as are the sizes of figures."""
 _LETTERS_IN_A_PANEL_TITLE = 34
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 
 
 @dataclass(frozen=True)
@@ -96,7 +104,7 @@ def _laid_out(
 
 
 def _add_legend(sheet: Sheet) -> None:
-    entries: dict[str, Any] = {}
+    entries: dict[str, Artist] = {}
     for axes in sheet.axes:
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
             entries.setdefault(label, handle)
@@ -105,3 +113,40 @@ def _add_legend(sheet: Sheet) -> None:
         room = sheet.get_figwidth() // (0.55 + max(map(len, entries)) / 17)
         across = math.ceil(len(entries) / math.ceil(len(entries) / room))
         sheet.legend(entries.values(), entries, loc="outside lower center", ncols=across)
+
+
+def svg_text(figure: Figure, *, keep_text: bool = False) -> str:
+    """The `<svg>` element alone, which serves as a file or inside a page.
+
+    Letters are outlines, which look the same everywhere, unless `keep_text` leaves them as text.
+    """
+    drawn = io.StringIO()
+    with house_style(), matplotlib.rc_context({"svg.fonttype": "none" if keep_text else "path"}):
+        Figure.savefig(figure, drawn, format="svg", metadata=_NO_METADATA)
+    text = drawn.getvalue()
+    # Outlined text is repeated in comments, where a site's "--" would not be well-formed.
+    return re.sub(r" *<!--.*?-->\n", "", text[text.index("<svg") :], flags=re.DOTALL)
+
+
+def png_bytes(figure: Figure) -> bytes:
+    drawn = io.BytesIO()
+    with house_style():
+        Figure.savefig(figure, drawn, format="png", metadata={"Software": None})
+    return drawn.getvalue()
+
+
+def format_of(path: Path) -> str:
+    suffix = path.suffix.lower()
+    if suffix not in (".png", ".svg"):
+        raise InvalidInputError(f"{path} is not named as a picture. End it with .png or .svg.")
+    return suffix[1:]
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write the whole file or nothing, in the format that its name ends with."""
+    content = png_bytes(figure) if format_of(path) == "png" else svg_text(figure).encode()
+    if is_pipe_or_device(path):
+        path.write_bytes(content)
+        return
+    with replacing(path) as draft:
+        draft.write_bytes(content)

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TypedDict
 
 import matplotlib.style
 import numpy as np
@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import Formatter
+from matplotlib.typing import ColorType, LineStyleType
 
 # Okabe and Ito's colours and tints of their blue. Those that meet also differ in lightness.
 OBSERVED = "#000000"
@@ -26,7 +27,14 @@ WARNING = "#D55E00"
 SIGNED = LinearSegmentedColormap.from_list("signed", ["#7A3500", DRY, "white", INNER_BAND, MEDIAN])
 
 _COLOURS = (FORECAST, WARNING, "#009E73", "#CC79A7", DRY, "#56B4E9", GUIDE)
-_DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 2)))
+_DASHES: tuple[LineStyleType, ...] = (
+    "-",
+    "--",
+    "-.",
+    ":",
+    (0, (6, 1.5, 1, 1.5, 1, 1.5)),
+    (0, (8, 2)),
+)
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 
 _SETTINGS = {
@@ -67,7 +75,13 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def series_style(index: int) -> dict[str, Any]:
+class Look(TypedDict, total=False):
+    color: ColorType
+    linestyle: LineStyleType
+    marker: str
+
+
+def series_style(index: int) -> Look:
     """For one of several lines: its own dashes and marker as well as its own colour."""
     return {
         "color": _COLOURS[index % len(_COLOURS)],

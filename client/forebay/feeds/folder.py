@@ -51,7 +51,7 @@ class FolderFeed:
     read: Callable[[Path], Sequence[Record]]
     settle_seconds: float
     _sites_in: dict[File, list[str]] = field(default_factory=dict)
-    """Only spares a repeating feed from parsing every file at every poll."""
+    """The sites in each file read so far, so that a later poll need not parse it again."""
 
     def poll(self) -> Poll:
         poll = Poll()
@@ -142,7 +142,7 @@ class FolderFeed:
         poll.changes += self.destination.write(self.destination.parts(news, held, moved))
 
     def _gaps_filled_by(self, site: str, late: dict[File, Record], poll: Poll) -> list[Record]:
-        """A file older than one already taken may add values, but not undo a newer one."""
+        """Of files older than one already taken, only the values that the site lacks."""
         if not late:
             return []
         held = self.destination.client.records(site)[site]

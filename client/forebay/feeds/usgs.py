@@ -34,7 +34,7 @@ class _Cursor(Frozen):
         return cls(modified=newest, digest=_digest(rows, newest), series=frozenset(series))
 
     def news_among(self, rows: list[Row]) -> list[Row]:
-        """Writing a row again would undo a manual correction, so those seen are left out."""
+        """The rows not yet written. Writing one again would undo a manual correction."""
         if _digest(rows, self.modified) == self.digest:
             return [row for row in rows if row.modified > self.modified]
         return [row for row in rows if row.modified >= self.modified]

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from forebay.feeds.web import Host
 from forebay.reading.formats.usgs_json import ogc_mention, ogc_observation
-from forebay.reading.missing import is_missing_word
 from forebay.reading.nameplates import nameplates_of
+from forebay.reading.numbers import is_missing_word
 from forebay.reading.observations import Observation
 from forebay_core.errors import ForebayError, InvalidInputError, UnavailableError
 from forebay_core.records.settings import Nameplate

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from forebay.drawing import marks, style
 from forebay.drawing.fan import draw_fan, draw_line, draw_observed, draw_usual_range
 from forebay.drawing.months import month_axis, month_positions
-from forebay.drawing.saving import svg_text
+from forebay.drawing.sheet import svg_text
 from forebay.drawing.subjects.reservoirs import draw_storage
 from forebay_core.operation.briefing.briefing import Briefing
 from forebay_core.records.calendar import Step, format_dates

@@ -11,7 +11,8 @@ from forebay.drawing.style import unit_text
 from forebay.page.figures import numbers, percent, share
 from forebay_core.operation.briefing.briefing import Briefing, Chances, SpanBriefing
 from forebay_core.operation.briefing.track_record import Score
-from forebay_core.records.calendar import MONTH_NAMES, days_in, parse_month
+from forebay_core.records import calendar
+from forebay_core.records.calendar import days_in, parse_month, year_of
 from forebay_core.records.units import convert, parse_unit
 
 _LEANING = 0.15
@@ -28,19 +29,19 @@ class Volumes:
 
 
 def month(date: str | int, short: bool = False) -> str:
-    year, index = divmod(parse_month(date) if isinstance(date, str) else date, 12)
-    return f"{MONTH_NAMES[index][: 3 if short else None]} {year}"
+    number = parse_month(date) if isinstance(date, str) else date
+    return f"{calendar.month_name(number)[: 3 if short else None]} {year_of(number)}"
 
 
 def month_name(date: str) -> str:
-    return MONTH_NAMES[parse_month(date) % 12]
+    return calendar.month_name(parse_month(date))
 
 
 def span(months: range, short: bool = False) -> str:
     first, last = month(months[0], short), month(months[-1], short)
     if len(months) == 1:
         return last
-    if months[0] // 12 == months[-1] // 12:
+    if year_of(months[0]) == year_of(months[-1]):
         first = first.split()[0]
     return f"{first}–{last}" if short else f"{first} to {last}"
 

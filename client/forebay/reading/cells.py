@@ -26,7 +26,7 @@ class Cells:
 
     @classmethod
     def of_bytes(cls, cells: NDArray[np.bytes_], lines: Ints) -> "Cells":
-        """The same from UTF-8 whose width is a multiple of 8, told apart a word at a time."""
+        """As `of`, from UTF-8 of a fixed width. It is quick as it compares 8 bytes at a time."""
         first, *others = cells.view(np.uint64).reshape(cells.size, -1).T
         codes, _ = pd.factorize(first)
         for word in filter(np.any, others):

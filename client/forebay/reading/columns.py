@@ -8,7 +8,7 @@ from forebay.reading import headings
 from forebay.reading.dates import looks_like_date
 from forebay.reading.grid import Header, rows_below
 from forebay.reading.headings import bare_name, places_of
-from forebay.reading.missing import is_missing_word
+from forebay.reading.numbers import is_missing_word
 from forebay.reading.options import ReadOptions
 from forebay.reading.source import Source, listed, quoted
 from forebay.reading.words import folded

@@ -12,11 +12,11 @@ from forebay.reading.options import DateOrder
 from forebay.reading.source import Source, quoted
 from forebay.reading.words import folded, month_named
 from forebay_core.arrays import Ints
-from forebay_core.records.calendar import Step
+from forebay_core.records.calendar import Step, month_of
 
 STEPS = tuple(Step)
 WEEK_53 = len(STEPS)
-"""In place of a step, for a 53rd week. Its period is that of the 52nd, which it joins."""
+"""Marks a 53rd week in `Dates.steps`. Its period is that of the 52nd, which it joins."""
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _LONGEST_DATE = 64
@@ -265,5 +265,5 @@ def _period(year: int, month: int | None, day: int | None) -> tuple[int, int]:
     if month is None:
         return STEPS.index(Step.ANNUAL), year
     if day is None:
-        return STEPS.index(Step.MONTHLY), 12 * year + month - 1
+        return STEPS.index(Step.MONTHLY), month_of(year, month)
     return STEPS.index(Step.DAILY), date.toordinal() - _EPOCH

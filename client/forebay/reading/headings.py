@@ -65,7 +65,7 @@ _WATERS = ("creek", "river", "brook", "fork", "dam")
 
 
 def places_of(role: str, names: list[str]) -> list[int]:
-    """The columns with the role's best name among `names`, which are `bare_name`s."""
+    """Which columns could be, say, the "site" or the "date", given their `bare_name`s."""
     for group in _ROLES[role]:
         if places := [place for place, name in enumerate(names) if name in group.split()]:
             return places

@@ -5,10 +5,20 @@ import re
 import numpy as np
 
 from forebay.reading.cells import Cells
-from forebay.reading.missing import is_missing_word
 from forebay.reading.options import DecimalMark
 from forebay.reading.source import Source, counted, quoted
 from forebay_core.arrays import Floats
+
+# The second line is the US Geological Survey's reasons for a gap. Its "Dry" and "ZFl" are not
+# here: they may mean zero.
+_MISSING_WORDS = frozenset(
+    (
+        *("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "missing", "m", "\\n"),
+        *("ice", "eqp", "bkw", "dis", "fld", "mnt", "rat", "ssn", "tst"),
+    )
+)
+_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -999.999, -9999, -9999.9, -9999.99)
+_LONG_CODES = (-99_999, -999_999, -9_999_999)
 
 
 def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -34,7 +44,7 @@ _TO_PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". 
 def read_numbers(
     source: Source, cells: Cells, decimal: DecimalMark | None, usual: DecimalMark | None
 ) -> Floats:
-    """A flow for each row. `usual` is the mark that the format implies where 1.234 leaves doubt."""
+    """A flow for each row. Where 1.234 could be read two ways, `usual` is the decimal mark."""
     spelled = {text: _plain(text) for text in cells.texts if not is_missing_word(text)}
     mark = decimal or _evident_mark(source, cells, spelled, usual)
     values = np.full(len(cells.texts), np.nan)
@@ -92,3 +102,21 @@ def _not_a_number(text: str, mark: DecimalMark) -> str:
     return (
         f"the flow {quoted(text)} is not a {kind}. Correct it, or leave it empty if it is missing."
     )
+
+
+def is_missing_word(text: str) -> bool:
+    return text.lower() in _MISSING_WORDS or not text.strip("-–—*?.")
+
+
+def codes_among(flows: Floats) -> dict[float, bool]:
+    """The codes such as -999 among one site's flows, each with whether it is a real flow there.
+
+    It is if other negative flows reach half its size, and it recurs little more than they do.
+    """
+    values, counts = np.unique(flows[flows < 0], return_counts=True)
+    is_code = np.isin(values, _CODES + _LONG_CODES)
+    lowest, commonest = values[~is_code].min(initial=0), counts[~is_code].max(initial=0)
+    return {
+        float(code): bool(lowest <= code / 2 and count <= commonest + 1)
+        for code, count in zip(values[is_code], counts[is_code], strict=True)
+    }

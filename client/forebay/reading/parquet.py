@@ -6,6 +6,7 @@ import io
 from forebay.reading.options import ReadOptions
 from forebay.reading.source import LARGEST_FILE, Source, too_large
 from forebay.reading.workbook import MOST_CELLS, cell_text
+from forebay_core.errors import install_hint
 
 _MARK = b"PAR1"
 _BATCH_ROWS = 4096
@@ -20,9 +21,7 @@ def parquet_as_csv(source: Source, options: ReadOptions) -> Source:
         import pyarrow as pa
         import pyarrow.parquet as pq
     except ImportError:
-        raise source.error(
-            "reading Parquet needs pyarrow. Install it with: pip install 'forebay[parquet]'"
-        ) from None
+        raise source.error(f"reading Parquet needs pyarrow. {install_hint('parquet')}") from None
 
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

@@ -8,13 +8,14 @@ import numpy as np
 
 from forebay.reading.cells import Cells
 from forebay.reading.dates import STEPS, WEEK_53, Dates
-from forebay.reading.missing import codes_among
 from forebay.reading.nameplates import Mention, nameplates_of
+from forebay.reading.numbers import codes_among
 from forebay.reading.source import Source, counted, quoted
 from forebay_core.arrays import Floats, Ints
 from forebay_core.contract.requests import check_site_id
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.calendar import Step, first_day_of, format_dates, month_of_day
+from forebay_core.records import calendar
+from forebay_core.records.calendar import Step, first_day_of
 from forebay_core.records.coarsening import with_53rd_weeks
 from forebay_core.records.record import Record
 from forebay_core.records.series import LARGEST_FLOW, Series
@@ -168,7 +169,7 @@ def _unit_of(source: Source, site: str, units: Cells | None, own: Ints) -> str |
 
 
 def _at_true_steps(source: Source, dates: Dates, sites: list[Ints]) -> Dates:
-    """Undo a spreadsheet's habit of saving 2020-01 as a day."""
+    """The dates, with those that a spreadsheet turned from 2020-01 into a day as months again."""
     steps, periods = dates.steps.copy(), dates.periods.copy()
     is_day = steps == STEPS.index(Step.DAILY)
     changed: Counter[Step] = Counter()
@@ -179,7 +180,8 @@ def _at_true_steps(source: Source, dates: Dates, sites: list[Ints]) -> Dates:
         step = _coarser(periods[days]) if days.size != 1 else whole_file
         if step is None:
             continue
-        coarse = month_of_day(periods[days]) // (12 if step is Step.ANNUAL else 1)
+        months = calendar.month_of_day(periods[days])
+        coarse = calendar.year_of(months) if step is Step.ANNUAL else months
         if not np.isin(coarse, periods[own[steps[own] == STEPS.index(step)]]).any():
             steps[days], periods[days] = STEPS.index(step), coarse
             changed[step] += 1
@@ -193,13 +195,14 @@ def _at_true_steps(source: Source, dates: Dates, sites: list[Ints]) -> Dates:
 
 
 def _coarser(days: Ints) -> Step | None:
+    """Monthly or annual, if the days are all the first, or all the last, of such a period."""
     # Two days in a row rule it out, which spares daily records the calendar.
     if not days.size or days.min() == days.max() or (np.diff(days) == 1).any():
         return None
-    months = month_of_day(days)
+    months = calendar.month_of_day(days)
     for edges, month in ((first_day_of(months), 0), (first_day_of(months + 1) - 1, 11)):
         if (days == edges).all():
-            return Step.ANNUAL if (months % 12 == month).all() else Step.MONTHLY
+            return Step.ANNUAL if (calendar.calendar_month(months) == month).all() else Step.MONTHLY
     return None
 
 
@@ -241,7 +244,7 @@ def _series(source: Source, rows: Rows, step: Step, periods: Ints, picked: Ints)
         one, other = picked[clashes[0]], picked[clashes[0] + 1]
         values = [repr(float(rows.flows[row])).removesuffix(".0") for row in (one, other)]
         raise source.error(
-            f"{format_dates(periods[clashes[:1]], step)[0]} appears twice for site "
+            f"{calendar.format_dates(periods[clashes[:1]], step)[0]} appears twice for site "
             f"{quoted(rows.sites[one])} ({values[0]} on line {lines[one]} and {values[1]} on line "
             f"{lines[other]}). {_fix_for_a_clash(source, rows)}",
             int(lines[other]),

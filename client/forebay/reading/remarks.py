@@ -7,7 +7,7 @@ import numpy as np
 from forebay.reading.columns import Columns
 from forebay.reading.dates import looks_like_date
 from forebay.reading.grid import Grid, Header
-from forebay.reading.missing import is_missing_word
+from forebay.reading.numbers import is_missing_word
 from forebay.reading.source import Source, counted, quoted
 from forebay_core.arrays import Bools
 
@@ -65,7 +65,7 @@ def _comments(source: Source, header: Header, columns: Columns, grid: Grid) -> B
 
 
 def _is_footer(header: Header, columns: Columns, grid: Grid, row: int) -> bool:
-    """A damaged observation must not pass for a footer, so this errs towards False."""
+    """Whether a row is a total or a remark. In doubt it is not, or a damaged flow would be lost."""
     date = grid.columns[columns.date][row]
     if _SUMMARY.fullmatch(date):
         return True

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from forebay.reading.text import as_utf8
+from forebay.reading.source import as_utf8
 from forebay_core.contract.reservoir import Reservoir
 from forebay_core.errors import InvalidInputError
 

@@ -21,7 +21,7 @@ _DAMAGED = "the workbook is damaged, or has a password. Save it again as xlsx or
 
 
 def is_workbook(source: Source) -> bool:
-    """`open_source` has unpacked any zip file that is not one."""
+    """Any zip file is one by now, since `open_source` unpacks the other kinds."""
     return source.content.startswith((ZIP_MARK, _XLS_MARK))
 
 

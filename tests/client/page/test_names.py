@@ -6,7 +6,7 @@ from click.testing import CliRunner
 
 import forebay
 from forebay.cli import main
-from forebay.drawing.saving import svg_text
+from forebay.drawing.sheet import svg_text
 from tests.rivers import simulated_flows
 
 NAME = r"<b>[red]$\nope$ & Co"

@@ -1,6 +1,6 @@
 import pytest
 
-from forebay.drawing import saving
+from forebay.drawing import sheet
 from tests.client.commands import csv_of, write
 from tests.client.plots.marks import LOWER, UPPER
 
@@ -17,7 +17,7 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def plotted(monkeypatch):
     """Runs a command with --plot, and gives the figure that it saved and the CSV that it wrote."""
-    figures, save = [], saving.save
+    figures, save = [], sheet.save
 
     def save_and_keep(figure, path):
         save(figure, path)
@@ -27,5 +27,5 @@ def plotted(monkeypatch):
         table = csv_of(command, *more, "--plot", "picture.svg", **options)
         return figures.pop(), table
 
-    monkeypatch.setattr(saving, "save", save_and_keep)
+    monkeypatch.setattr(sheet, "save", save_and_keep)
     return run

@@ -10,7 +10,7 @@ import pytest
 
 import forebay
 from forebay.drawing.registry import DRAWINGS, MOST_SITES
-from forebay.drawing.saving import svg_text
+from forebay.drawing.sheet import svg_text
 from forebay_core.drawable import Drawable
 from tests.client.commands import run, write
 from tests.client.plots.marks import UPPER, by_month, line
@@ -110,6 +110,15 @@ def test_the_same_command_gives_the_same_file(folder):
     assert (folder / "a.svg").read_bytes() == (folder / "b.svg").read_bytes()
 
 
+def public_kinds(base):
+    """The subclasses of a class, with those of a private base in its place."""
+    return {
+        kind
+        for child in base.__subclasses__()
+        for kind in (public_kinds(child) if child.__name__.startswith("_") else [child])
+    }
+
+
 @pytest.mark.parametrize("client", ["server"], indirect=True)
 def test_every_result_shows_itself_in_a_notebook(client):
     records = forebay.read("both.csv")
@@ -130,7 +139,7 @@ def test_every_result_shows_itself_in_a_notebook(client):
         forebay.study_reservoir(upper, "dam.toml", policy="mean"),
     ]
     kinds = {*DRAWINGS, forebay.SystemOutlook}
-    assert set(map(type, results)) == kinds == set(Drawable.__subclasses__())
+    assert set(map(type, results)) == kinds == public_kinds(Drawable)
     for result in results:
         image, _ = result._repr_png_()
         assert image.startswith(PNG)

@@ -180,7 +180,7 @@ def test_a_workbook_too_large_to_unpack_or_lay_out_is_refused(refusal, monkeypat
 
 def test_parquet_without_pyarrow_names_the_extra(refusal, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    assert "forebay[parquet]" in refusal(ONE_SITE["parquet"])
+    assert "pip install '.[parquet]'" in refusal(ONE_SITE["parquet"])
 
 
 def test_one_id_names_the_site_and_written_years_keep_their_start(tmp_path):

@@ -96,7 +96,7 @@ def test_a_binary_format_needs_a_file(format):
 
 def test_a_missing_extra_is_named_before_any_work(monkeypatch):
     monkeypatch.setitem(sys.modules, "netCDF4", None)
-    with pytest.raises(InvalidInputError, match=r"forebay\[netcdf\]"):
+    with pytest.raises(InvalidInputError, match=r"pip install '\.\[netcdf\]'"):
         run(None, 1, "--output", "out.nc")
 
 

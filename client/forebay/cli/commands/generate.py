@@ -11,7 +11,7 @@ from forebay.cli.output import Output, trace_output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import answer_in, answers_for
 from forebay.cli.sources import SourceOptions, record_source_options
-from forebay.cli.tables.checks import check_table
+from forebay.cli.tables.traces import check_table
 from forebay.studies.generate import Generation, admitted
 from forebay_core.contract.description import Description
 from forebay_core.contract.traces import Traces

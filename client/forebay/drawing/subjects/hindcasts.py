@@ -46,9 +46,9 @@ def draw_skill(by_forecaster: Mapping[str, Scores], axes: Axes) -> None:
     names = [name for name in by_forecaster if name != REFERENCE]
     for index, name in enumerate(names):
         scores, aside = by_forecaster[name], 0.14 * (index - (len(names) - 1) / 2)
-        look = style.series_style(index) | {"linestyle": "none", "label": name}
+        look = style.series_style(index) | style.Look(linestyle="none")
         interval = scores.skill_low, scores.skill_high
-        marks.draw_estimates(axes, scores.lead + aside, scores.skill, *interval, **look)
+        marks.draw_estimates(axes, scores.lead + aside, scores.skill, *interval, label=name, **look)
     marks.draw_zero(axes)
     axes.set(title="Skill", ylabel="Skill (%)")
     marks.count_axis(axes, "Lead (years)")

@@ -12,7 +12,8 @@ from forebay.drawing.sheet import Picture
 from forebay.labels import site_label
 from forebay_core.arrays import Floats, quantiles_of_known
 from forebay_core.contract.results import ModelAnswer, Outlook, SpanTotal
-from forebay_core.records.calendar import MONTH_NAMES, Step, format_dates, parse_month
+from forebay_core.records import calendar
+from forebay_core.records.calendar import Step, format_dates, parse_month
 from forebay_core.records.record import Record
 from forebay_core.records.seasons import SeasonTable
 from forebay_core.records.units import parse_unit
@@ -27,7 +28,7 @@ _FEWEST_USUAL_YEARS = 10
 def of_outlook(
     outlook: Outlook, past: Record | None = None, subject: str = "outlook", by_total: bool = False
 ) -> Picture:
-    """`past` is the site's record, and `by_total` says that the total matters most."""
+    """The months and their total (first, if `by_total`), drawn on from the record `past`."""
     if past is not None:
         past = past.through(parse_month(outlook.origin))
     months, totals = partial(_months, outlook, past), partial(_totals, outlook, past)
@@ -56,9 +57,8 @@ def _months(outlook: Outlook, past: Record | None, axes: Axes) -> None:
 
     if past is None:
         is_certain = np.isclose(outlook.quantiles, outlook.mean, rtol=1e-12, atol=0).all(axis=0)
-        observed = on_axis(np.where(is_certain & (outlook.leads <= 0), outlook.mean, np.nan)[None])[
-            0
-        ]
+        known = np.where(is_certain & (outlook.leads <= 0), outlook.mean, np.nan)
+        (observed,) = on_axis(known[None])
     else:
         observed = past.flows(range(shown[0], shown[-1] + 1))
         _draw_past_years(axes, past, dates)
@@ -93,7 +93,7 @@ def _draw_past_years(axes: Axes, past: Record, dates: tuple[str, ...]) -> None:
     usual[np.sum(~np.isnan(by_month), axis=1) < _FEWEST_USUAL_YEARS] = np.nan
     at = month_positions(dates)
     if not np.isnan(usual).all():
-        low, high = usual[at % 12].T
+        low, high = usual[calendar.calendar_month(at)].T
         draw_usual_range(axes, dates, low, high)
 
 
@@ -110,9 +110,10 @@ def _totals(outlook: Outlook, past: Record | None, axes: Axes) -> None:
     for year, total in zip(years, outlook.totals, strict=True):
         _draw_total(axes, year, width, total)
     is_rate = outlook.unit is not None and parse_unit(outlook.unit).is_rate
-    names = dict.fromkeys(MONTH_NAMES[month % 12][:3] for month in (start, end))
+    names = dict.fromkeys(calendar.month_name(month)[:3] for month in (start, end))
     span = "–".join(names) if end - start < 12 else f"{end - start + 1}-month"
-    marks.count_axis(axes, "Year in which it ends" if start // 12 != end // 12 else "Year")
+    in_one_year = calendar.year_of(start) == calendar.year_of(end)
+    marks.count_axis(axes, "Year" if in_one_year else "Year in which it ends")
     marks.flow_axis(axes, outlook.unit, f"{span} {'mean' if is_rate else 'total'}")
     axes.set_title("All together")
 

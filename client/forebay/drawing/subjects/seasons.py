@@ -1,7 +1,6 @@
 """The topics that take each week or month as a sample: moments, distributions, correlations."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -46,8 +45,8 @@ def _fits(season: Description, axes: Axes) -> None:
     at, flows = ndtri(numbers(season, "probability")), numbers(season, "flow")
     for index, family in enumerate(FAMILIES):
         if not np.isnan(fitted := numbers(season, family.replace("-", "_"))).all():
-            look: dict[str, Any] = style.series_style(index) | {"marker": "", "zorder": 1.5}
-            draw_line(axes, at, fitted, family, **look, lw=1)
+            look = style.series_style(index) | style.Look(marker="")
+            draw_line(axes, at, fitted, family, **look, lw=1, zorder=1.5)
     axes.plot(at, flows, "o", label="Observed", color=style.OBSERVED, markersize=2.2)
     axes.set_xticks(ndtri(np.array(_TICKED_CHANCES) / 100), list(map(str, _TICKED_CHANCES)))
     style.label_flow_axis(axes, season.unit)

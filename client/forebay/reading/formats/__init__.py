@@ -1,7 +1,7 @@
 """The file formats. A new one is a module with two functions, and a line in the list below."""
 
-from importlib import import_module
-from typing import Protocol, cast
+from pkgutil import resolve_name
+from typing import Protocol
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.source import Source
@@ -29,13 +29,12 @@ _OWN_TABLES = ("year_by_month", "tidy")
 
 
 def read_by_format(source: Source, options: ReadOptions) -> Reading:
-    """Asks each format in order. Workbooks and Parquet arrive as CSV."""
-    name = next(one for one in _AGENCY_FORMATS + _OWN_TABLES if _format(one).recognises(source))
+    """The source as the first format that recognises it reads it."""
+    for name in _AGENCY_FORMATS + _OWN_TABLES:
+        format: Format = resolve_name(f"{__name__}.{name}")
+        if format.recognises(source):
+            break
     names_columns = options.date_column or options.flow_columns or options.site_column
     if name in _AGENCY_FORMATS and names_columns:
         source.notes.append("An agency's file has fixed columns, so those named were not used.")
-    return _format(name).read(source, options)
-
-
-def _format(name: str) -> Format:
-    return cast(Format, import_module(f"{__name__}.{name}"))
+    return format.read(source, options)

@@ -1,6 +1,5 @@
 """Hidroweb, of Brazil's Agência Nacional de Águas: a row a month, with a column a day."""
 
-import calendar
 import re
 from collections.abc import Collection, Iterator
 
@@ -12,7 +11,7 @@ from forebay.reading.dates import STEPS, read_dates
 from forebay.reading.named_rows import Row, has_header, named_rows
 from forebay.reading.observations import NotFlow, Observation, reading_of
 from forebay.reading.source import Source, counted, quoted
-from forebay_core.records.calendar import Step, month_of_day
+from forebay_core.records.calendar import Step, days_in, format_month, month_of_day
 
 _OTHER_TABLES = {"cota01": "water level", "chuva01": "rainfall"}
 _STATION = re.compile(r"[0-9]+(\W[0-9]{3})*")
@@ -42,12 +41,11 @@ def _observations(source: Source, options: ReadOptions) -> Iterator[Observation 
     source.notes.append("The file names no unit. Hidroweb's flows are in m3/s.")
     impossible = 0
     for row, month in _best_rows(source, rows, _months(source, rows, options)):
-        site, year, number = _station(source, row), month // 12, month % 12 + 1
-        length = calendar.monthrange(year, number)[1]
+        site, length = _station(source, row), int(days_in(np.array(month)))
         impossible += sum(bool(row.get(f"vazao{day}")) for day in range(length + 1, 32))
         hour = "" if row.code("mediadiaria") == "1" else row.get("hora").rpartition(" ")[2]
         for day in range(1, length + 1):
-            date = f"{year}-{number:02}-{day:02} {hour if ':' in hour else ''}"
+            date = f"{format_month(month)}-{day:02} {hour if ':' in hour else ''}"
             flow, flag = row.get(f"vazao{day:02}"), row.code(f"vazao{day:02}status")
             yield Observation(row.line, site, date, flow, "m3/s", flag)
     if impossible:

@@ -17,14 +17,8 @@ from forebay.reading.nameplates import Mention
 from forebay.reading.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.source import Source
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.calendar import (
-    MONTH_NAMES,
-    Step,
-    first_days,
-    format_dates,
-    parse_dates,
-    week_of_day,
-)
+from forebay_core.records import calendar
+from forebay_core.records.calendar import Step, calendar_month
 from forebay_core.records.units import parse_unit
 
 LARGEST_XML = 64 * 2**20
@@ -157,26 +151,26 @@ def _months_ended(source: Source, stamps: list[str]) -> list[str] | None:
     starts = list(filter(None, map(_MONTH_START.fullmatch, stamps)))
     if len(starts) < len(stamps):
         return None
-    months = [12 * int(start[1]) + int(start[2]) - 2 for start in starts]
-    if len({month % 12 for month in months}) > 1:
-        return [f"{month // 12}-{month % 12 + 1}" for month in months]
-    if months[0] % 12 != 11:
+    months = [calendar.month_of(int(start[1]), int(start[2])) - 1 for start in starts]
+    if len(set(map(calendar_month, months))) > 1:
+        return list(map(calendar.format_month, months))
+    if (name := calendar.month_name(months[0])) != "December":
         raise source.error(
-            f"every value is stamped at the end of {MONTH_NAMES[months[0] % 12]}, so it may be of "
+            f"every value is stamped at the end of {name}, so it may be of "
             "that month or of a year. Export the series as CSV, with dates that say which."
         )
-    return [str(month // 12) for month in months]
+    return [str(calendar.year_of(month)) for month in months]
 
 
 def _weeks_ended(stamps: list[str]) -> list[str] | None:
     try:
-        days = parse_dates([stamp.removesuffix(" 00:00:00") for stamp in stamps], Step.DAILY)
+        days = calendar.parse_dates([one.removesuffix(" 00:00:00") for one in stamps], Step.DAILY)
     except InvalidInputError:
         return None
-    weeks = week_of_day(days)
-    if (first_days(weeks, Step.WEEKLY) != days).any():
+    weeks = calendar.week_of_day(days)
+    if (calendar.first_days(weeks, Step.WEEKLY) != days).any():
         return None
-    return list(format_dates(weeks - 1, Step.WEEKLY))
+    return list(calendar.format_dates(weeks - 1, Step.WEEKLY))
 
 
 def _same_number(one: str, other: str) -> bool:

@@ -27,14 +27,14 @@ from forebay.reading.records import Rows, build_records, unit_name
 from forebay.reading.remarks import without_remarks, without_units_row
 from forebay.reading.source import Source, quoted
 from forebay.reading.stated_units import unit_in_heading, unit_in_titles
-from forebay_core.records.calendar import Step, year_of
+from forebay_core.records.calendar import Step, calendar_month, first_month_of
 from forebay_core.records.record import Record
 
 _FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@])")
 
 
 def recognises(source: Source) -> bool:
-    """Any file: what is of no other format gets this one's account of what it lacks."""
+    """Any file, so that one of no known format is told what a tidy file needs."""
     return True
 
 
@@ -191,8 +191,8 @@ def _with_year_starts(
     starts: dict[str, int] = {}
     for row, year in enumerate(rows.dates.periods[stated].tolist()):
         month = int(months[row])
-        start = starts.setdefault(sites[row], month % 12 + 1)
-        if start != month % 12 + 1 or year_of(month, start) != year:
+        start = starts.setdefault(sites[row], calendar_month(month) + 1)
+        if month != first_month_of(year, start):
             raise source.error(
                 f"the year {year} cannot start in {firsts[row]}: a site's years all start in one "
                 "month, and are named for the year they end in. Correct the row.",

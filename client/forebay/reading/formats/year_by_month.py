@@ -14,14 +14,13 @@ from forebay.reading.columns import place_named
 from forebay.reading.dates import STEPS, Dates
 from forebay.reading.grid import Header, header_candidates, split_line
 from forebay.reading.headings import WATER_YEAR_NAMES, bare_name, places_of
-from forebay.reading.missing import is_missing_word
-from forebay.reading.numbers import read_numbers
+from forebay.reading.numbers import is_missing_word, read_numbers
 from forebay.reading.records import Rows, build_records
 from forebay.reading.source import Source, counted, listed, quoted
 from forebay.reading.stated_units import unit_in_titles
 from forebay.reading.words import month_named, words_of
 from forebay_core.arrays import Floats
-from forebay_core.records.calendar import MONTH_NAMES, Step
+from forebay_core.records.calendar import MONTH_NAMES, Step, calendar_month, month_of, months_until
 
 _LATEST_START = 100
 _WIDEST = 40
@@ -38,7 +37,7 @@ _Row = tuple[int, list[str]]
 @dataclass(frozen=True)
 class _Layout:
     header: Header
-    """Without names if the table has none."""
+    """Its `names` are empty if the table has no header."""
     months: dict[int, int]
     """The month of the year in each column that holds one."""
 
@@ -119,7 +118,7 @@ def _months_named(names: Sequence[str]) -> dict[int, int]:
     for start in range(min(len(names) - 11, 4)):
         run = [re.sub(r"^(m|month|mes)?0?(?=\d)", "", bare_name(n)) for n in names[start:][:12]]
         for first in range(12):
-            order = [(first + step) % 12 + 1 for step in range(12)]
+            order = [calendar_month(first + step) + 1 for step in range(12)]
             if run in ([str(month) for month in order], [_INITIALS[month - 1] for month in order]):
                 is_heading = not any(map(_YEAR.fullmatch, names)) and len(names) < 18
                 is_dated = places_of("date", [bare_name(name) for name in names])
@@ -245,7 +244,7 @@ def _first_month(source: Source, layout: _Layout, is_water_year: bool) -> int:
     """The month in which the rows' years start, if they run into the next; else January."""
     months = list(layout.months.values())
     for run in (months, months[::-1]):
-        if all((later - month) % 12 == 1 for month, later in pairwise(run)):
+        if all(months_until(month, later) == 1 for month, later in pairwise(run)):
             return run[0] if run[-1] < run[0] else 1
     if is_water_year:
         raise source.error(
@@ -274,8 +273,8 @@ def _periods(
                 line,
             )
         is_assumed |= crosses and not until
-        january = 12 * (named + bool(until))
-        periods += [january + m - 1 - 12 * (crosses and m >= first) for m in months]
+        ending = named + bool(until)
+        periods += [month_of(ending - (crosses and m >= first), m) for m in months]
     if is_assumed:
         source.notes.append(
             f"Years start in {MONTH_NAMES[first - 1]}, and "

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from pkgutil import resolve_name
 
 from forebay.writing.files import is_pipe_or_device
 from forebay_core.contract.traces import Traces
-from forebay_core.errors import InvalidInputError
+from forebay_core.errors import InvalidInputError, install_hint
 
 Writer = Callable[[Traces, Iterable[Traces], Path | None], Sequence[str]]
-"""From the first batch, all the batches (it among them) and a path, to notes for the user."""
+"""Takes the first batch, all the batches (the first again) and a path. Gives notes for the user."""
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Format:
     suffix: str | None = None
     is_binary: bool = False
     library: str | None = None
-    extra: str | None = None
+    extra: str = ""
     """The extra that installs the library."""
 
 
@@ -49,13 +49,11 @@ def check_format(name: str, path: Path | None) -> None:
             f"The {name} format is binary, and needs a file. Add --output flows{format.suffix}."
         )
     if format.library and find_spec(format.library) is None:
-        raise InvalidInputError(
-            f"The {name} format needs {format.library}. "
-            f"Install it with: pip install 'forebay[{format.extra}]'"
-        )
+        hint = install_hint(format.extra)
+        raise InvalidInputError(f"The {name} format needs {format.library}. {hint}")
 
 
 def load_format(name: str, path: Path | None) -> Writer:
     check_format(name, path)
-    writer: Writer = import_module(f"{__name__}.{FORMATS[name].module}").write
+    writer: Writer = resolve_name(f"{__name__}.{FORMATS[name].module}:write")
     return writer
