@@ -191,10 +191,9 @@ class InspectRequest(ModelRequest):
     pass
 
 
-class OutlookRequest(ModelRequest):
-    quantiles: Levels = DEFAULT_QUANTILES
-    members: int = Field(default=0, ge=0, le=limits.MEMBERS)
-    seed: int = Field(default=0, ge=0, lt=2**63)
+class OutlookOptions(Frozen):
+    """What every outlook may be asked: a forecast, a disaggregation and the page."""
+
     given: GivenOrText = Field(default=(), max_length=limits.GIVEN_SPANS)
     normal: YearsOrText | None = None
     """The years behind the percentages of normal. By default the whole record."""
@@ -208,6 +207,12 @@ class OutlookRequest(ModelRequest):
                     f"{later.first}..{later.last} overlap. Give each month one figure at most."
                 )
         return self
+
+
+class OutlookRequest(OutlookOptions, ModelRequest):
+    quantiles: Levels = DEFAULT_QUANTILES
+    members: int = Field(default=0, ge=0, le=limits.MEMBERS)
+    seed: int = Field(default=0, ge=0, lt=2**63)
 
 
 class ForecastRequest(OutlookRequest):

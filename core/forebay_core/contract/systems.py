@@ -21,7 +21,11 @@ from forebay_core.drawable import Drawable
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
 
-_SHARED_FIELDS = ("quantiles", "members", "seed", "normal", "as_of", "months", "season")
+_EACH_SITES_OWN = (
+    *("site", "model", "origin", "given"),
+    *("annual", "year", "annual_error", "annual_from", "method_settings"),
+)
+"""The sites of a system must agree in every other field of their requests."""
 
 
 class Weight(Frozen):
@@ -48,8 +52,9 @@ class SystemRequest(Frozen):
                 raise InvalidInputError(f'Site "{site}" is named twice. Name it once.')
             if site not in asked:
                 raise stray_weight(site)
-        for name in _SHARED_FIELDS:
-            if len({getattr(request, name, None) for request in self.sites}) > 1:
+        for name, value in self.sites[0]:
+            differs = any(getattr(request, name) != value for request in self.sites)
+            if differs and name not in _EACH_SITES_OWN:
                 raise InvalidInputError(f"The sites differ in `{name}`. Ask the same of them all.")
         return self
 

@@ -1,14 +1,16 @@
 """The coming months, or the next season with the part of it already observed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from forebay_core.arrays import Floats
 from forebay_core.contract.requests import ForecastRequest, OutlookRequest
 from forebay_core.contract.results import Outlook
 from forebay_core.forecasting.models.totals import Total
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.projection import Projection, project
 from forebay_core.forecasting.outlooks.summary import summarise
+from forebay_core.records.record import Record
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,22 @@ class Plan:
     def months(self) -> range:
         return range(self.spans[0].start, self.spans[-1].stop)
 
-    def projection(self) -> Projection:
-        return project(self.site, self.months, self.request, self.annual)
+    @property
+    def record(self) -> Record:
+        """The record that the answer stands beside: its normals, and its observed months."""
+        return self.site.record
+
+    def projection(
+        self, months: range | None = None, draw: Callable[[range], Floats] | None = None
+    ) -> Projection:
+        """The plan's months, or others. `draw` gives the members' shocks, as for `project`."""
+        months = self.months if months is None else months
+        return project(self.site, months, self.request, self.annual, draw)
 
     def outlook(self, projection: Projection) -> Outlook:
-        return summarise(self.site, self.request, self.revision, projection, self.spans, self.notes)
+        return summarise(
+            self.site, self.record, self.request, self.revision, projection, self.spans, self.notes
+        )
 
 
 def forecast(site: FittedSite, request: ForecastRequest, revision: int) -> Outlook:

@@ -22,24 +22,25 @@ _SHORT_RECORD_MONTHS = 60
 
 def summarise(
     site: FittedSite,
+    record: Record,
     request: OutlookRequest,
     revision: int,
     projection: Projection,
     spans: Sequence[range],
     notes: Sequence[str] = (),
 ) -> Outlook:
-    """The outlook, with a total for each of the spans."""
-    settings = site.record.settings
-    normal_years = NormalYears(site.record, request.normal)
+    """The outlook, with a total for each of the spans and the normals of `record`."""
+    settings = record.settings
+    normal_years = NormalYears(record, request.normal)
     return Outlook(
-        site=site.record.site,
+        site=record.site,
         revision=revision,
         model=settings.model,
         model_version=site.model.version,
         unit=settings.unit,
         origin=format_month(site.origin),
         notes=(*notes, *normal_years.notes, *caveats(site, request, projection)),
-        **figures(projection, site.origin, spans, site.record, normal_years),
+        **figures(projection, site.origin, spans, record, normal_years),
     )
 
 

@@ -23,7 +23,7 @@ from forebay_core.forecasting.models.joint_shocks import (
 )
 from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS
 from forebay_core.forecasting.outlooks.forecast import Plan
-from forebay_core.forecasting.outlooks.projection import Projection, project
+from forebay_core.forecasting.outlooks.projection import Projection
 from forebay_core.forecasting.outlooks.weighted_sum import SumOutlook
 from forebay_core.records.calendar import format_month, months_until
 
@@ -180,10 +180,10 @@ def _on_calendar(
 
     In the months of its own outlook, the means and quantiles stay those that it has alone.
     """
-    observed = plan.site.record.flows(calendar)
+    observed = plan.record.flows(calendar)
     own = slice(plan.months.start - calendar.start, plan.months.stop - calendar.start)
     known = int(np.argmax(np.append(np.isnan(observed[: own.start]), True)))
-    rest = project(plan.site, calendar[known:], plan.request, plan.annual, draw)
+    rest = plan.projection(calendar[known:], draw)
 
     def whole(values: Floats) -> Floats:
         before = np.broadcast_to(observed[:known], (*values.shape[:-1], known))

@@ -26,7 +26,7 @@ class SumOutlook:
     def __init__(self, request: SystemRequest, plans: Sequence[Plan], calendar: range) -> None:
         self._asked, self._calendar = request.sites[0], calendar
         weights = request.terms if request.weights else {}
-        self._sum = WeightedSum.of([plan.site.record for plan in plans], weights)
+        self._sum = WeightedSum.of([plan.record for plan in plans], weights)
         self._plans = [plan for plan in plans if plan.request.site in self._sum.weights]
         self._observed, self._mean = np.zeros((2, len(calendar)))
         self._traces = np.zeros((REFERENCE_MEMBERS + self._asked.members, len(calendar)))

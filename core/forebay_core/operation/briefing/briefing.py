@@ -228,4 +228,5 @@ def _advice(site: FittedSite, options: BriefingOptions) -> Advice | None:
         return None
     full = options.reservoir.capacity[calendar_month(site.origin)]
     storage = full if options.storage is None else options.storage
-    return advise(site, options.advice(site.record.site, storage), site.record.revision)
+    request = options.advice(site.record.site, options.reservoir, storage)
+    return advise(site, request, site.record.revision)
