@@ -55,7 +55,16 @@ span_options = options_together(
 )
 
 
-every_outlook_options = options_together(given_option, normal_option)
+every_outlook_options = options_together(
+    given_option,
+    normal_option,
+    click.option(
+        "--to-unit",
+        metavar="U",
+        help="Give the outlook in this unit, through the calendar. Figures that you give (--given, "
+        "--annual) stay in the site's unit, and each site is converted before it is summed.",
+    ),
+)
 """Those that the page takes too."""
 outlook_options = options_together(
     quantiles_option,
@@ -178,7 +187,7 @@ class OutlookRun:
         is_joint = self.request.members and len(self.source.sites) > 1
         ask = self._joint_answers() if is_joint else self._answer_alone
         with answers_for(self.source.sites, ask, self._notes_of) as outlooks:
-            self._draw(outlooks, self.source.record)
+            self._draw(outlooks, self._past)
             self._write(outlooks, (table for one in outlooks for table in self._tables([one], one)))
 
     @property
@@ -221,7 +230,7 @@ class OutlookRun:
             return [text for text in self._notes_of(outlook) if text not in total.notes]
 
         def record_of(_: str) -> Record:
-            records = [self.source.record(site) for site in prepared]
+            records = [self._past(site) for site in prepared]
             return WeightedSum.of(records, weights.named).record(Step.MONTHLY)
 
         with answers_for(list(prepared), system.outlook, notes_of) as terms:
@@ -229,6 +238,9 @@ class OutlookRun:
             self._write([total], self._tables(terms, total))
         for text in total.notes:
             note(text)
+
+    def _past(self, site: str) -> Record:
+        return self.request.in_asked_unit(self.source.record(site))
 
     def _prepared(self, site: str) -> tuple[Client, Any]:
         return self.source.client_for(site), self.annual_of(site) if self.annual_of else None

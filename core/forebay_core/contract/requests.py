@@ -19,8 +19,10 @@ from forebay_core.contract.spans import (
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
 from forebay_core.records.calendar import Step, first_month_of, parse_dates, parse_month, step_of
+from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 from forebay_core.records.settings import MethodSettings, Nameplate, SenSettings, SiteSettings
+from forebay_core.records.units import parse_unit
 
 DEFAULT_QUANTILES = (0.1, 0.5, 0.9)
 REFERENCE = "mean"
@@ -197,6 +199,20 @@ class OutlookOptions(Frozen):
     given: GivenOrText = Field(default=(), max_length=limits.GIVEN_SPANS)
     normal: YearsOrText | None = None
     """The years behind the percentages of normal. By default the whole record."""
+    to_unit: Annotated[Label, AfterValidator(lambda unit: parse_unit(unit).name)] | None = None
+    """The unit of the answer. Annual values and given figures stay in the site's own."""
+
+    def in_asked_unit(self, record: Record) -> Record:
+        if self.to_unit is None:
+            return record
+        converted = record.in_unit(self.to_unit)
+        if record.settings.year_weights and converted.settings.is_rate != record.settings.is_rate:
+            kind = "a rate" if record.settings.is_rate else "an amount"
+            raise InvalidInputError(
+                f'Site "{record.site}" weighs its months by weights of its own, which hold only '
+                f"for {kind}. Choose a unit that is {kind}."
+            )
+        return converted
 
     @model_validator(mode="after")
     def _given_spans_are_apart(self) -> Self:

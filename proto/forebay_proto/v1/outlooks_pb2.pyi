@@ -46,7 +46,7 @@ class Given(_message.Message):
     def __init__(self, first: _Optional[str] = ..., last: _Optional[str] = ..., values: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ForecastRequest(_message.Message):
-    __slots__ = ("site", "model", "origin", "quantiles", "members", "seed", "given", "normal", "months", "season", "as_of")
+    __slots__ = ("site", "model", "origin", "quantiles", "members", "seed", "given", "normal", "months", "season", "as_of", "to_unit")
     SITE_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
@@ -58,6 +58,7 @@ class ForecastRequest(_message.Message):
     MONTHS_FIELD_NUMBER: _ClassVar[int]
     SEASON_FIELD_NUMBER: _ClassVar[int]
     AS_OF_FIELD_NUMBER: _ClassVar[int]
+    TO_UNIT_FIELD_NUMBER: _ClassVar[int]
     site: str
     model: str
     origin: str
@@ -69,7 +70,8 @@ class ForecastRequest(_message.Message):
     months: int
     season: Season
     as_of: _records_pb2.AsOf
-    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., months: _Optional[int] = ..., season: _Optional[_Union[Season, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ...) -> None: ...
+    to_unit: str
+    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., months: _Optional[int] = ..., season: _Optional[_Union[Season, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., to_unit: _Optional[str] = ...) -> None: ...
 
 class WatchRequest(_message.Message):
     __slots__ = ("forecast", "after_revision")
@@ -80,7 +82,7 @@ class WatchRequest(_message.Message):
     def __init__(self, forecast: _Optional[_Union[ForecastRequest, _Mapping]] = ..., after_revision: _Optional[int] = ...) -> None: ...
 
 class DisaggregateRequest(_message.Message):
-    __slots__ = ("site", "model", "origin", "quantiles", "members", "seed", "given", "normal", "annual", "year", "annual_error", "annual_from", "method_settings", "as_of")
+    __slots__ = ("site", "model", "origin", "quantiles", "members", "seed", "given", "normal", "annual", "year", "annual_error", "annual_from", "method_settings", "as_of", "to_unit")
     SITE_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
@@ -95,6 +97,7 @@ class DisaggregateRequest(_message.Message):
     ANNUAL_FROM_FIELD_NUMBER: _ClassVar[int]
     METHOD_SETTINGS_FIELD_NUMBER: _ClassVar[int]
     AS_OF_FIELD_NUMBER: _ClassVar[int]
+    TO_UNIT_FIELD_NUMBER: _ClassVar[int]
     site: str
     model: str
     origin: str
@@ -109,7 +112,8 @@ class DisaggregateRequest(_message.Message):
     annual_from: str
     method_settings: MethodSettings
     as_of: _records_pb2.AsOf
-    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., annual: _Optional[_Iterable[float]] = ..., year: _Optional[int] = ..., annual_error: _Optional[float] = ..., annual_from: _Optional[str] = ..., method_settings: _Optional[_Union[MethodSettings, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ...) -> None: ...
+    to_unit: str
+    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., annual: _Optional[_Iterable[float]] = ..., year: _Optional[int] = ..., annual_error: _Optional[float] = ..., annual_from: _Optional[str] = ..., method_settings: _Optional[_Union[MethodSettings, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., to_unit: _Optional[str] = ...) -> None: ...
 
 class SpanTotal(_message.Message):
     __slots__ = ("first", "last", "observed", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median")

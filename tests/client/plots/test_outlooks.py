@@ -22,6 +22,13 @@ def test_the_fan_opens_from_the_last_observation_and_holds_the_quantiles(plotted
     assert axes.get_ylabel() == "Monthly flow (m³/s)"
 
 
+@pytest.mark.parametrize("asked", ["upper.csv", "both.csv --weight upper=1"])
+def test_the_record_is_drawn_in_the_unit_of_the_outlook(plotted, asked):
+    axes = plotted(f"forecast {asked} --to-unit hm3")[0].axes[0]
+    assert line(axes, "Observed")[month("2005-12")] == pytest.approx(UPPER["2005-12"] * 31 * 0.0864)
+    assert axes.get_ylabel() == "Monthly flow (hm³)"
+
+
 def test_nothing_after_the_origin_is_drawn_or_counts_as_usual(plotted):
     axes = plotted("forecast upper.csv --origin 1995-12")[0].axes[0]
     assert max(line(axes, "Observed")) == month("1995-12")

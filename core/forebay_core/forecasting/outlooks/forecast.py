@@ -1,7 +1,10 @@
 """The coming months, or the next season with the part of it already observed."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
 
 from forebay_core.arrays import Floats
 from forebay_core.contract.requests import ForecastRequest, OutlookRequest
@@ -10,7 +13,9 @@ from forebay_core.forecasting.models.totals import Total
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.projection import Projection, project
 from forebay_core.forecasting.outlooks.summary import summarise
+from forebay_core.records.calendar import days_in
 from forebay_core.records.record import Record
+from forebay_core.records.units import convert, parse_unit
 
 
 @dataclass(frozen=True)
@@ -29,17 +34,31 @@ class Plan:
     def months(self) -> range:
         return range(self.spans[0].start, self.spans[-1].stop)
 
-    @property
+    @cached_property
     def record(self) -> Record:
         """The record that the answer stands beside: its normals, and its observed months."""
-        return self.site.record
+        return self.request.in_asked_unit(self.site.record)
 
     def projection(
         self, months: range | None = None, draw: Callable[[range], Floats] | None = None
     ) -> Projection:
         """The plan's months, or others. `draw` gives the members' shocks, as for `project`."""
         months = self.months if months is None else months
-        return project(self.site, months, self.request, self.annual, draw)
+        own, asked = self.site.record.settings.unit, self.record.settings.unit
+        made = project(self.site, months, self.request, self.annual, draw)
+        if own == asked:
+            return made
+        # A month's factor is exact and positive, so it holds for its quantiles too. Totals are
+        # taken later, from the converted traces.
+        days = days_in(np.arange(months.start, months.stop))
+        factors = convert(np.ones(len(months)), days, parse_unit(str(own)), parse_unit(str(asked)))
+        return replace(
+            made,
+            observed=made.observed * factors,
+            mean=made.mean * factors,
+            quantiles=made.quantiles * factors,
+            traces=made.traces * factors,
+        )
 
     def outlook(self, projection: Projection) -> Outlook:
         return summarise(

@@ -145,7 +145,7 @@ def _season_from(first: int, length: int) -> Season:
 
 
 def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) -> Briefing:
-    record, first = site.record, site.origin + 1
+    record, first = options.in_asked_unit(site.record), site.origin + 1
     request, revision = options.forecast(record.site), record.revision
     normal = NormalYears(record, options.normal)
     before = _month_before(site)
