@@ -11,6 +11,8 @@ from forebay.studies.reservoir import study_reservoir as study_reservoir
 from forebay.writing import export as export
 from forebay_core.contract.description import Description as Description
 from forebay_core.contract.requests import FeedMark as FeedMark
+from forebay_core.contract.requests import PredictorId as PredictorId
+from forebay_core.contract.requests import PredictorObservations as PredictorObservations
 from forebay_core.contract.requests import SiteObservations as SiteObservations
 from forebay_core.contract.reservoir import Advice as Advice
 from forebay_core.contract.reservoir import Reservoir as Reservoir

@@ -6,12 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebay_core.arrays import Ints
-from forebay_core.contract.requests import FeedMark, SiteObservations
+from forebay_core.contract.requests import (
+    FeedMark,
+    ObserveRequest,
+    PredictorId,
+    PredictorObservations,
+    SiteObservations,
+)
 from forebay_core.errors import InvalidInputError, UnavailableError
 from forebay_core.records.calendar import MONTH_NAMES, Step, format_dates, parse_dates, step_of
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 from forebay_core.records.settings import Nameplate, SiteSettings
+from forebay_server.store.entries import SeriesKey
 from forebay_server.store.log import Head
 
 FLAG_LENGTH = 64
@@ -24,30 +31,38 @@ _CALENDAR = {
 }
 
 
+Part = SiteObservations | PredictorObservations
+
+
 @dataclass(frozen=True)
 class Delivery:
-    """All that one call brings to one site."""
+    """All that one call brings to one site or predictor."""
 
-    site: str
+    key: SeriesKey
     series: tuple[Series, ...]
     """One for each step at most, none of them empty."""
     create_with: SiteSettings | None
     withdraw: dict[Step, Ints]
     feed: FeedMark | None
     nameplates: tuple[Nameplate, ...]
+    link: set[SeriesKey]
+    unlink: set[SeriesKey]
 
 
-def deliveries(observations: Sequence[SiteObservations]) -> list[Delivery]:
-    """The observations by site, in order of first mention."""
-    by_site: dict[str, list[SiteObservations]] = {}
-    for part in observations:
-        by_site.setdefault(part.site, []).append(part)
+def deliveries(request: ObserveRequest) -> list[Delivery]:
+    """The request's parts by series: the predictors, then the sites, in order of first mention."""
+    by_key: dict[SeriesKey, list[Part]] = {}
+    for predictor in request.predictors:
+        by_key.setdefault(_key(predictor), []).append(predictor)
+    for part in request.observations:
+        by_key.setdefault(SeriesKey(part.site), []).append(part)
     checked = []
-    for site, parts in by_site.items():
+    for key, parts in by_key.items():
         try:
-            checked.append(_delivery(site, parts))
+            checked.append(_delivery(key, parts))
         except InvalidInputError as error:
-            raise InvalidInputError(f'Site "{site}": {error}') from None
+            name = str(key)
+            raise InvalidInputError(f"{name[0].upper()}{name[1:]}: {error}") from None
     return checked
 
 
@@ -79,18 +94,27 @@ def check_feed_may_write(feed: FeedMark, head: Head, has_values: bool) -> None:
     if head.feed != feed.name and has_values and not feed.take_over:
         origin = f'the feed "{head.feed}"' if head.feed else "a loaded file or the SDK"
         raise InvalidInputError(
-            f'The values of site "{head.site}" came from {origin}, and those of "{feed.name}" may '
+            f'The values of {head.key} came from {origin}, and those of "{feed.name}" may '
             "be another quantity: a gauge below a dam is not natural inflow. If they are the "
             "same, give --take-over."
         )
     if feed.after != (head.cursor if head.feed == feed.name else ""):
         raise UnavailableError(
-            f'Site "{head.site}" was fed or deleted by another process meanwhile. Poll again.'
+            f"The {head.key} was fed or deleted by another process meanwhile. Poll again."
         )
 
 
-def _delivery(site: str, parts: list[SiteObservations]) -> Delivery:
-    settings = [part.create_with for part in parts if part.create_with is not None]
+def _key(predictor: PredictorId) -> SeriesKey:
+    return SeriesKey(predictor.station, predictor.variable)
+
+
+def _delivery(key: SeriesKey, parts: list[Part]) -> Delivery:
+    of_site = [part for part in parts if isinstance(part, SiteObservations)]
+    link = {_key(predictor) for part in of_site for predictor in part.link}
+    unlink = {_key(predictor) for part in of_site for predictor in part.unlink}
+    if both := link & unlink:
+        raise InvalidInputError(f"The call links and unlinks the {min(both)}. Choose one.")
+    settings = [part.create_with for part in of_site if part.create_with is not None]
     if any(other != settings[0] for other in settings[1:]):
         raise InvalidInputError("The call would create it with two different settings. Give one.")
     if any(part.feed != parts[0].feed for part in parts):
@@ -100,13 +124,18 @@ def _delivery(site: str, parts: list[SiteObservations]) -> Delivery:
         if part.series.periods.size:
             _check_series(part.series)
             by_step.setdefault(part.series.step, []).append(part.series)
+    if not of_site and (by_step or parts[0].feed or not any(part.withdraw for part in parts)):
+        # A predictor is created by any write but a mere withdrawal. It has no settings of its own.
+        settings = [SiteSettings()]
     return Delivery(
-        site,
+        key,
         tuple(map(_joined, by_step.values())),
         next(iter(settings), None),
         periods_by_step([date for part in parts for date in part.withdraw]),
         parts[0].feed,
-        tuple(part.nameplate for part in parts if part.nameplate is not None),
+        tuple(part.nameplate for part in of_site if part.nameplate is not None),
+        link,
+        unlink,
     )
 
 

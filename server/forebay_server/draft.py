@@ -6,12 +6,13 @@ import numpy as np
 
 from forebay_core.arrays import Ints
 from forebay_core.contract.extent import check_extent
+from forebay_core.contract.limits import PREDICTORS_A_SITE
 from forebay_core.contract.requests import FeedMark, UpdateSiteRequest
 from forebay_core.contract.results import SiteChange
-from forebay_core.errors import SiteExistsError, SiteNotFoundError
+from forebay_core.errors import InvalidInputError, SiteExistsError, SiteNotFoundError
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.records.calendar import Step
-from forebay_core.records.record import Record
+from forebay_core.records.predictors import FLOW
 from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_server.admission import Delivery, check_feed_may_write, check_meaning_is_kept
 from forebay_server.live_sites import LiveSite, LiveSites
@@ -19,8 +20,10 @@ from forebay_server.store.entries import (
     Created,
     Deleted,
     Entry,
+    Linked,
     Named,
     Observed,
+    SeriesKey,
     SettingsChanged,
     Withdrawn,
 )
@@ -34,15 +37,12 @@ class Draft:
 
     def __init__(self, log: Writer, committed: LiveSites) -> None:
         self._log, self._committed = log, committed
-        self.sites: dict[str, LiveSite | None] = {}
-        """Each site that the write has named; None if it does not exist."""
+        self.touched: dict[SeriesKey, LiveSite | None] = {}
+        """Each site and predictor that the write has looked at; None if it was deleted."""
 
-    def create(self, site: str, settings: SiteSettings, nameplate: Nameplate | None = None) -> None:
+    def create(self, key: SeriesKey, settings: SiteSettings, nameplate: Nameplate | None) -> None:
         """Creating a site again is harmless, unless that contradicts what it has."""
-        live = self._find(site)
-        if live is None:
-            build_model(settings)
-            live = self._append(LiveSite(Record(site), 0), Created(settings))
+        live = self._find(key) or self._begin(key, settings)
         asked = dict(settings) | _stated(nameplate)
         held = dict(live.record.settings) | _stated(live.record.nameplate)
         if differences := "; ".join(
@@ -51,31 +51,38 @@ class Draft:
             if value != asked.get(name, value)
         ):
             raise SiteExistsError(
-                f'Site "{site}" already exists, and its {differences:.300}. Update its settings, '
-                "or choose another id."
+                f'Site "{key.station}" already exists, and its {differences:.300}. Update its '
+                "settings, or choose another id."
             )
-        self._fill_in(site, nameplate)
+        if nameplate is not None:
+            self._fill_in(live, nameplate)
 
     def update(self, request: UpdateSiteRequest) -> None:
-        held = self.existing(request.site).record
-        self._change_settings(request.site, request.applied_to(held.settings))
-        self._name(request.site, request.nameplate_after(held.nameplate))
+        live = self.existing(SeriesKey(request.site))
+        live = self._change_settings(live, request.applied_to(live.record.settings))
+        self._name(live, request.nameplate_after(live.record.nameplate))
 
     def delete(self, site: str) -> SiteChange:
-        values = self.existing(site).values
-        self.sites[site] = None
-        return SiteChange(site=site, revision=self._log.append(site, Deleted()), withdrawn=values)
+        """Delete a site, and those of its own predictors that no other site uses."""
+        key = SeriesKey(site)
+        values = self.existing(key).values
+        revision = self._end(key)
+        for own in self._log.unused_at(site):
+            self._end(own)
+        return SiteChange(site=site, revision=revision, withdrawn=values)
 
     def observe(self, delivery: Delivery) -> SiteChange:
-        if delivery.create_with is not None and self._find(delivery.site) is None:
-            self.create(delivery.site, delivery.create_with)
+        key = delivery.key
+        if delivery.create_with is not None and self._find(key) is None:
+            self._begin(key, delivery.create_with)
         if delivery.feed is not None:
             self._admit_feed(delivery, delivery.feed)
         for nameplate in delivery.nameplates:
-            self._fill_in(delivery.site, nameplate)
-        withdrawal = self.withdraw(delivery.site, delivery.withdraw)
-        before = live = self.existing(delivery.site)
-        check_extent(delivery.site, (*map(live.record.given, Step), *delivery.series))
+            self._fill_in(self.existing(key), nameplate)
+        self._link(self.existing(key), delivery.link, delivery.unlink)
+        withdrawal = self.withdraw(key, delivery.withdraw)
+        before = live = self.existing(key)
+        check_extent(key.station, (*map(live.record.given, Step), *delivery.series))
         sent = changed = 0
         for series in delivery.series:
             # Comparing with the overlap alone keeps the cost apart from the record's length.
@@ -86,82 +93,115 @@ class Draft:
             sent += series.periods.size
             changed += news.periods.size
         added = live.values - before.values
-        return SiteChange(
-            site=delivery.site,
-            revision=live.revision,
+        return _change(
+            live,
             added=added,
             revised=changed - added,
             withdrawn=withdrawal.withdrawn,
             unchanged=sent - changed + withdrawal.unchanged,
         )
 
-    def withdraw(self, site: str, periods: dict[Step, Ints]) -> SiteChange:
-        before = live = self.existing(site)
+    def withdraw(self, key: SeriesKey, periods: dict[Step, Ints]) -> SiteChange:
+        before = live = self.existing(key)
         for step, named in periods.items():
             held = named[np.isin(named, live.record.given(step).periods)]
             if held.size:
                 live = self._append(live, Withdrawn(step, held))
         withdrawn = before.values - live.values
         unchanged = sum(named.size for named in periods.values()) - withdrawn
-        return SiteChange(
-            site=site, revision=live.revision, withdrawn=withdrawn, unchanged=unchanged
-        )
+        return _change(live, withdrawn=withdrawn, unchanged=unchanged)
 
-    def head(self, site: str) -> Head:
-        head = self._log.head(site)
+    def existing(self, key: SeriesKey) -> LiveSite:
+        live = self._find(key)
+        if live is None:
+            raise not_found(key, self._log)
+        return live
+
+    def head(self, key: SeriesKey) -> Head:
+        head = self._log.head(key)
         if head is None:
-            raise site_not_found(site, self._log)
+            raise not_found(key, self._log)
         return head
 
-    def _change_settings(self, site: str, settings: SiteSettings) -> None:
-        live = self.existing(site)
-        if live.record.settings != settings:
-            check_meaning_is_kept(live.record, settings)
-            build_model(settings)
-            self._append(live, SettingsChanged(settings))
+    def _begin(self, key: SeriesKey, settings: SiteSettings) -> LiveSite:
+        build_model(settings)
+        return self._append(LiveSite.blank(key), Created(settings))
 
-    def _name(self, site: str, nameplate: Nameplate) -> None:
-        live = self.existing(site)
+    def _end(self, key: SeriesKey) -> int:
+        self.touched[key] = None
+        return self._log.append(key, Deleted())
+
+    def _change_settings(self, live: LiveSite, settings: SiteSettings) -> LiveSite:
+        if live.record.settings == settings:
+            return live
+        check_meaning_is_kept(live.record, settings)
+        build_model(settings)
+        return self._append(live, SettingsChanged(settings))
+
+    def _name(self, live: LiveSite, nameplate: Nameplate) -> None:
         if live.record.nameplate != nameplate:
             self._append(live, Named(nameplate))
 
-    def _fill_in(self, site: str, offered: Nameplate | None) -> None:
-        if offered is not None:
-            held = self.existing(site).record.nameplate
-            self._name(site, offered.model_copy(update=_stated(held)))
+    def _fill_in(self, live: LiveSite, offered: Nameplate) -> None:
+        self._name(live, offered.model_copy(update=_stated(live.record.nameplate)))
+
+    def _link(self, live: LiveSite, link: set[SeriesKey], unlink: set[SeriesKey]) -> None:
+        held = {one.key for one in live.predictors}
+        for key in unlink - held:
+            # A misspelt name must not pass for a predictor that was unlinked before.
+            self.head(key)
+        wanted = (held | link) - unlink
+        if len(wanted) > PREDICTORS_A_SITE:
+            raise InvalidInputError(
+                f"The {live.key} would use {len(wanted):,} predictors, and the limit is "
+                f"{PREDICTORS_A_SITE:,}. Unlink some."
+            )
+        if wanted != held:
+            self._append(live, Linked(tuple(sorted(wanted))))
 
     def _admit_feed(self, delivery: Delivery, feed: FeedMark) -> None:
-        site, live = delivery.site, self.existing(delivery.site)
-        check_feed_may_write(feed, self.head(site), live.values > 0)
+        live = self.existing(delivery.key)
+        check_feed_may_write(feed, self.head(live.key), live.values > 0)
         if delivery.create_with is not None and (unit := delivery.create_with.unit):
             # A site without a unit takes the feed's, and one in another unit is refused.
-            self._change_settings(site, live.record.settings.model_copy(update={"unit": unit}))
-        self._log.mark(site, feed.name, feed.cursor)
+            self._change_settings(live, live.record.settings.model_copy(update={"unit": unit}))
+        self._log.mark(live.key, feed.name, feed.cursor)
 
-    def _find(self, site: str) -> LiveSite | None:
-        if site not in self.sites:
-            head = self._log.head(site)
-            self.sites[site] = self._committed.at(head, self._log) if head else None
-        return self.sites[site]
-
-    def existing(self, site: str) -> LiveSite:
-        live = self._find(site)
-        if live is None:
-            raise site_not_found(site, self._log)
-        return live
+    def _find(self, key: SeriesKey) -> LiveSite | None:
+        if key not in self.touched:
+            head = self._log.head(key)
+            if head is None:
+                return None
+            # Its predictors come from this draft, which may have changed them.
+            self.touched[key] = self._committed.at(
+                head, self._log, lambda used: self.existing(used.key)
+            )
+        return self.touched[key]
 
     def _append(self, live: LiveSite, entry: Entry) -> LiveSite:
-        site = live.record.site
-        self.sites[site] = live = live.after([entry], self._log.append(site, entry))
+        predictors = live.predictors
+        if isinstance(entry, Linked):
+            predictors = tuple(map(self.existing, entry.predictors))
+        revision = self._log.append(live.key, entry)
+        self.touched[live.key] = live = live.after([entry], revision, predictors)
         return live
+
+
+def _change(live: LiveSite, **counts: int) -> SiteChange:
+    station, variable = live.key
+    return SiteChange(site=station, variable=variable, revision=live.revision, **counts)
 
 
 def _stated(nameplate: Nameplate | None) -> dict[str, object]:
     return {name: value for name, value in nameplate or () if value not in ("", None)}
 
 
-def site_not_found(site: str, log: Reader) -> SiteNotFoundError:
-    ids = {head.site.casefold(): head.site for head in log.heads("", _IDS_SEARCHED)}
-    close = " or ".join(f'"{ids[key]}"' for key in get_close_matches(site.casefold(), ids))
+def not_found(key: SeriesKey, log: Reader) -> SiteNotFoundError:
+    if key.variable != FLOW:
+        return SiteNotFoundError(f"There is no {key}. Check both names, or store its values first.")
+    sites = (head.key.station for head in log.site_heads("", _IDS_SEARCHED))
+    ids = {site.casefold(): site for site in sites}
+    matches = get_close_matches(key.station.casefold(), ids)
+    close = " or ".join(f'"{ids[match]}"' for match in matches)
     advice = f"Did you mean {close}?" if close else "List the sites, or create this one first."
-    return SiteNotFoundError(f'There is no site "{site}". {advice}')
+    return SiteNotFoundError(f"There is no {key}. {advice}")

@@ -18,6 +18,7 @@ from forebay_core.contract.results import (
     Outlook,
     Site,
     SitePage,
+    SitePredictor,
     SiteRecord,
     WriteResult,
 )
@@ -30,12 +31,13 @@ from forebay_core.forecasting.outlooks.inspection import inspect
 from forebay_core.forecasting.outlooks.system import system_outlook
 from forebay_core.operation.reservoir.advice import advise
 from forebay_core.records.calendar import Step, format_month
+from forebay_core.records.predictors import FLOW
 from forebay_server.admission import deliveries, periods_by_step
-from forebay_server.draft import Draft, site_not_found
+from forebay_server.draft import Draft, not_found
 from forebay_server.live_sites import LiveSite, LiveSites
 from forebay_server.past import head_as_of, history_of
-from forebay_server.store.history import StoreWithHistory
-from forebay_server.store.log import Head, Receipt
+from forebay_server.store.entries import SeriesKey
+from forebay_server.store.log import Head, Receipt, Store
 from forebay_server.watching import Watchers
 
 Result = TypeVar("Result", Site, WriteResult)
@@ -54,30 +56,34 @@ class Engine:
     """
 
     def __init__(self, database: str, *, create: bool = True) -> None:
-        self._store = StoreWithHistory(database, create=create)
+        self._store = Store(database, create=create)
         self._live = LiveSites()
         self._watchers = Watchers(self._with_head)
 
     def create_site(self, request: requests.CreateSiteRequest) -> Site:
+        key = SeriesKey(request.site)
+
         def create(draft: Draft) -> Site:
-            draft.create(request.site, request.settings, request.nameplate)
-            return _summary(draft.existing(request.site), draft.head(request.site))
+            draft.create(key, request.settings, request.nameplate)
+            return _summary(draft.existing(key), draft.head(key))
 
         return self._write(request, Site, create)
 
     def update_site(self, request: requests.UpdateSiteRequest) -> Site:
+        key = SeriesKey(request.site)
+
         def update(draft: Draft) -> Site:
             draft.update(request)
-            return _summary(draft.existing(request.site), draft.head(request.site))
+            return _summary(draft.existing(key), draft.head(key))
 
         return self._write(request, Site, update)
 
     def get_site(self, request: requests.GetSiteRequest) -> Site:
-        return _summary(*self._with_head(request.site, request.as_of))
+        return _summary(*self._with_head(request.site, request.as_of, request.variable))
 
     def list_sites(self, request: requests.ListSitesRequest) -> SitePage:
         with self._store.reading() as log:
-            heads = log.heads(request.page_token, request.page_size + 1, request.prefix)
+            heads = log.site_heads(request.page_token, request.page_size + 1, request.prefix)
             # Listed sites are not kept, or a listing would push out those in use.
             page = tuple(
                 _summary(self._live.at(head, log), head) for head in heads[: request.page_size]
@@ -90,7 +96,7 @@ class Engine:
         )
 
     def observe(self, request: requests.ObserveRequest) -> WriteResult:
-        checked = deliveries(request.observations)
+        checked = deliveries(request)
         return self._write(
             request,
             WriteResult,
@@ -102,34 +108,37 @@ class Engine:
             yield self.observe(request)
 
     def withdraw(self, request: requests.WithdrawRequest) -> WriteResult:
-        periods = periods_by_step(request.dates)
+        key, periods = SeriesKey(request.site), periods_by_step(request.dates)
         return self._write(
             request,
             WriteResult,
-            lambda draft: WriteResult(changes=(draft.withdraw(request.site, periods),)),
+            lambda draft: WriteResult(changes=(draft.withdraw(key, periods),)),
         )
 
     def get_record(self, request: requests.GetRecordRequest) -> SiteRecord:
-        live, _ = self._with_head(request.site, request.as_of)
+        live, _ = self._with_head(request.site, request.as_of, request.variable)
         record, steps = live.record, list(Step)
         step = request.step or record.own_step
-        if live.values and steps.index(step) < steps.index(record.own_step):
+        # Snow does not add up as flow does, so nothing is derived from a predictor's days.
+        is_flow = request.variable == FLOW
+        if is_flow and live.values and steps.index(step) < steps.index(record.own_step):
             raise InvalidInputError(
                 f'Site "{record.site}" has {record.own_step} values, from which no {step} ones '
                 f"follow. Ask for its {record.own_step} record."
             )
         label = [f"This is the record as of {request.as_of}."] if request.as_of else []
         return SiteRecord(
-            **dict(record.at(step)),
+            **dict(record.at(step) if is_flow else record.given(step)),
             site=record.site,
             revision=live.revision,
             unit=record.settings.unit,
             year_start=record.settings.year_start,
-            notes=(*label, *record.notes(step)),
+            notes=(*label, *(record.notes(step) if is_flow else ())),
         )
 
     def get_history(self, request: requests.GetHistoryRequest) -> History:
-        return history_of(self._store, request.site, request.date)
+        with self._store.reading() as log:
+            return history_of(log, SeriesKey(request.site, request.variable), request.date)
 
     def forecast(self, request: requests.ForecastRequest) -> Outlook:
         return self._answer(request, forecast)
@@ -189,7 +198,8 @@ class Engine:
         plan: Callable[[FittedSite, SiteRequest, int], Plan],
     ) -> systems.SystemOutlook:
         asked, as_of = {one.site: one for one in sites}, sites[0].as_of
-        moment = self._store.last_revision()
+        with self._store.reading() as log:
+            moment = log.last_revision()
         names: dict[str, str] = {}
 
         def plan_of(site: str) -> Plan:
@@ -205,16 +215,18 @@ class Engine:
         total = None if answer.sum is None else _labelled(answer.sum, "", as_of)
         return answer.model_copy(update={"outlooks": outlooks, "sum": total})
 
-    def _with_head(self, site: str, as_of: AsOf | None = None) -> tuple[LiveSite, Head]:
-        if as_of is not None:
-            then = head_as_of(self._store, site, as_of)
-            with self._store.reading() as log:
-                return LiveSite.before(then).caught_up(then, log), then
+    def _with_head(
+        self, site: str, as_of: AsOf | None = None, variable: str = FLOW
+    ) -> tuple[LiveSite, Head]:
+        key = SeriesKey(site, variable)
         with self._store.reading() as log:
-            head = log.head(site)
+            if as_of is not None:
+                then = head_as_of(log, key, as_of)
+                return self._live.rebuilt(then, log), then
+            head = log.head(key)
             if head is None:
-                self._live.drop(site)
-                raise site_not_found(site, log)
+                self._live.drop(key)
+                raise not_found(key, log)
             return self._live.keep(self._live.at(head, log)), head
 
     def _write(
@@ -237,12 +249,12 @@ class Engine:
             if request.request_id:
                 log.keep_receipt(Receipt(request_type, result.model_dump_json()))
             checkpoint()
-        for site, live in draft.sites.items():
+        for key, live in draft.touched.items():
             if live is None:
-                self._live.drop(site)
+                self._live.drop(key)
             else:
                 self._keep_stepped(live)
-        self._watchers.wake(draft.sites)
+        self._watchers.wake(key.station for key in draft.touched)
         return result
 
     def _keep_stepped(self, live: LiveSite) -> None:
@@ -253,7 +265,7 @@ class Engine:
             except Exception:
                 # The write is durable, so it must be acknowledged whatever the model makes of it.
                 _logger.exception("The filter of site %r could not be stepped.", live.record.site)
-                self._live.drop(live.record.site)
+                self._live.drop(live.key)
                 return
         self._live.keep(live)
 
@@ -282,9 +294,12 @@ def _summary(live: LiveSite, head: Head) -> Site:
         last=format_month(span[-1]) if span else None,
         days=record.daily.periods.size,
         weeks=record.weekly.periods.size,
-        months=record.months.periods.size,
+        months=(record.months if live.key.variable == FLOW else record.monthly).periods.size,
         years=record.annual.periods.size,
         feed=head.feed,
         cursor=head.cursor,
+        predictors=tuple(
+            SitePredictor(**one.key._asdict(), revision=one.revision) for one in live.predictors
+        ),
         **dict(record.nameplate),
     )

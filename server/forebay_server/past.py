@@ -11,48 +11,56 @@ from forebay_core.contract.as_of import AsOf, parse_time
 from forebay_core.contract.results import History, ValueChange
 from forebay_core.errors import InvalidInputError, SiteNotFoundError
 from forebay_core.records.calendar import Step, parse_dates, step_of
-from forebay_server.draft import site_not_found
-from forebay_server.store.entries import Created, Deleted, Observed, SettingsChanged, Withdrawn
-from forebay_server.store.history import LoggedEntry, StoreWithHistory
-from forebay_server.store.log import Head
+from forebay_core.records.predictors import FLOW
+from forebay_server.draft import not_found
+from forebay_server.store.entries import (
+    Created,
+    Deleted,
+    Observed,
+    SeriesKey,
+    SettingsChanged,
+    Withdrawn,
+)
+from forebay_server.store.history import LoggedEntry, entries_about, head_at, revision_at
+from forebay_server.store.log import Head, Reader
 
 
-def head_as_of(store: StoreWithHistory, site: str, as_of: AsOf) -> Head:
-    last = store.last_revision()
+def head_as_of(log: Reader, key: SeriesKey, as_of: AsOf) -> Head:
+    last = log.last_revision()
     point: int | datetime = as_of.revision or parse_time(str(as_of.time))
     if isinstance(point, int) and point > last:
         raise InvalidInputError(
             f"There is no revision {point} yet: the latest is {last}. Give an earlier one, or a "
             "date such as 2026-03-01."
         )
-    revision = store.revision_at(site, point)
-    if head := store.head_at(site, revision):
+    if head := head_at(log, key, point):
         return head
-    _latest_revision(store, site)
+    if not revision_at(log, key, last):
+        raise not_found(key, log)
+    revision = revision_at(log, key, point)
     reason = f"was deleted at revision {revision}" if revision else "was created later"
     raise SiteNotFoundError(
-        f'There was no site "{site}" as of {as_of}: it {reason}. Give another revision or time.'
+        f"There was no {key} as of {as_of}: it {reason}. Give another revision or time."
     )
 
 
-def history_of(store: StoreWithHistory, site: str, date: str) -> History:
-    step, revision = step_of(date), _latest_revision(store, site)
+def history_of(log: Reader, key: SeriesKey, date: str) -> History:
+    """Every value that a date has had, in a series that exists or once did."""
+    head = log.head(key)
+    revision = head.revision if head else revision_at(log, key, log.last_revision())
+    if not revision:
+        raise not_found(key, log)
+    step = step_of(date)
     period = int(parse_dates([date], step)[0])
-    changes = tuple(_changes(store.entries_about(site, step, revision), period))
+    changes = tuple(_changes(entries_about(log, key, step, revision), period))
     notes = []
     if not changes:
         notes.append(f"No value was ever given for {date}.")
-        if step is not Step.DAILY:
+        if step is not Step.DAILY and key.variable == FLOW:
             notes.append("A derived value has no history of its own. Ask for its days or months.")
-    return History(site=site, revision=revision, date=date, changes=changes, notes=tuple(notes))
-
-
-def _latest_revision(store: StoreWithHistory, site: str) -> int:
-    """Of a site that exists, or once did."""
-    if revision := store.revision_at(site, store.last_revision()):
-        return revision
-    with store.reading() as log:
-        raise site_not_found(site, log)
+    return History(
+        site=key.station, revision=revision, date=date, changes=changes, notes=tuple(notes)
+    )
 
 
 def _changes(entries: list[LoggedEntry], period: int) -> Iterator[ValueChange]:

@@ -10,7 +10,7 @@ from forebay_server.live_sites import LiveSite
 from forebay_server.store.log import Head
 
 POLL_SECONDS = 0.25
-"""How long a write by another process, or a cancellation, may go unnoticed."""
+"""How long a cancellation, or a write to a station or by another process, may go unnoticed."""
 
 
 class Watchers:

@@ -7,8 +7,7 @@ import pytest
 from forebay_core.contract.requests import ForecastRequest
 from forebay_core.forecasting.models.registry import MODELS
 from forebay_core.forecasting.outlooks.forecast import forecast
-from forebay_server.footprint import footprint
-from forebay_server.live_sites import LiveSite
+from forebay_server.live_sites import LiveSite, footprint
 from tests.rivers import record_of, simulated_flows
 
 

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import sqlite3
 import struct
@@ -15,7 +16,7 @@ from forebay_core.errors import InvalidInputError, UnavailableError
 from forebay_core.records.series import Series
 from forebay_core.records.settings import SiteSettings
 from forebay_server.store import schema, sqlite
-from forebay_server.store.entries import Created, Observed
+from forebay_server.store.entries import Created, Observed, SeriesKey
 from forebay_server.store.log import Store
 from tests.rivers import monthly_series
 
@@ -27,7 +28,7 @@ def path(tmp_path):
     """A database with one site, "a"."""
     path = tmp_path / "rivers.db"
     with closing(Store(str(path))) as store, store.writing() as log:
-        log.append("a", CREATED)
+        log.append(SeriesKey("a"), CREATED)
     return path
 
 
@@ -38,7 +39,7 @@ def sql(path, statement):
 
 def ids(store):
     with store.reading() as log:
-        return [head.site for head in log.heads("", 1000)]
+        return [head.key.station for head in log.site_heads("", 1000)]
 
 
 def assert_refused_untouched(path, message):
@@ -54,8 +55,8 @@ def assert_refused_untouched(path, message):
 def test_a_row_has_the_documented_bytes(path):
     series = Series(dates=["1969-12-31", "1970-01-03"], flows=[1.5, -2], flags=["", "é"])
     with closing(Store(str(path))) as store, store.writing("id", "gauge") as log:
-        log.append("a", Observed(series))
-    columns = "site, request_id, source, kind, step, periods, flows, flags"
+        log.append(SeriesKey("a"), Observed(series))
+    columns = "station, request_id, source, kind, step, periods, flows, flags"
     packed = struct.pack("<2i", -1, 2), struct.pack("<2d", 1.5, -2), b"\n\xc3\xa9"
     assert sql(path, f"SELECT {columns} FROM log WHERE revision = 2") == [
         ("a", "id", "gauge", "observed", "daily", *packed)
@@ -72,7 +73,7 @@ def test_commits_are_synced_to_a_write_ahead_log(path):
 def test_a_url_and_a_path_name_the_same_file(tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
     with closing(Store(name)) as store, store.writing() as log:
-        log.append("a", CREATED)
+        log.append(SeriesKey("a"), CREATED)
     assert [file.name for file in tmp_path.iterdir()] == [name]
     if "?" not in name:
         for url in (f"sqlite:///{name}", f"sqlite:///{tmp_path / name}"):
@@ -87,7 +88,9 @@ def test_a_fresh_database_equals_one_built_by_the_migrations(path, tmp_path):
         schema.migrate(connection)
     engine.dispose()
     for query in ("SELECT name, sql FROM sqlite_master ORDER BY 1", "SELECT * FROM forebay_schema"):
-        assert sql(migrated, query) == sql(path, query)
+        # SQLite spaces an added column in its own way.
+        one, other = (re.sub(r"\\[nt]|\s", "", str(sql(file, query))) for file in (migrated, path))
+        assert one == other
     scripts = ScriptDirectory(str(Path(schema.__file__).with_name("migrations")))
     assert tuple(script.revision for script in scripts.walk_revisions())[::-1] == schema.VERSIONS
 
@@ -111,7 +114,7 @@ def test_an_older_database_is_migrated_wholly_or_not_at_all(path, tmp_path, monk
         Store(str(path)).close()
     assert sql(path, "SELECT * FROM forebay_schema") == [(schema.VERSIONS[-2 if fails else -1],)]
     assert (("added",) in sql(path, "SELECT name FROM sqlite_master")) != fails
-    assert sql(path, "SELECT site FROM log") == [("a",)]
+    assert sql(path, "SELECT station FROM log") == [("a",)]
 
 
 def test_a_newer_schema_is_refused_untouched(path):
@@ -165,14 +168,14 @@ def test_a_locked_database_can_be_read_and_says_why_it_cannot_be_written(path, m
                 pass
             other.execute("ROLLBACK")
             with store.writing() as log:
-                assert log.append("b", CREATED) == 2
+                assert log.append(SeriesKey("b"), CREATED) == 2
 
 
 def test_a_full_disk_stores_nothing_and_the_store_recovers(path):
     def load():
         with store.writing() as log:
-            log.append("b", CREATED)
-            log.append("b", Observed(monthly_series(range(50_000))))
+            log.append(SeriesKey("b"), CREATED)
+            log.append(SeriesKey("b"), Observed(monthly_series(range(50_000))))
 
     with closing(Store(str(path))) as store:
         with store._cursor() as cursor:
@@ -180,7 +183,7 @@ def test_a_full_disk_stores_nothing_and_the_store_recovers(path):
         with pytest.raises(UnavailableError, match="free space"):
             load()
         with store.writing() as log:
-            log.append("c", CREATED)
+            log.append(SeriesKey("c"), CREATED)
         assert ids(store) == ["a", "c"]
 
 
@@ -188,12 +191,12 @@ def test_processes_create_and_share_one_file_without_alembic_and_survive_a_crash
     script = """if True:
         import os, sys
         from forebay_core.records.settings import SiteSettings
-        from forebay_server.store.entries import Created
+        from forebay_server.store.entries import SeriesKey, Created
         from forebay_server.store.log import Store
         store = Store(sys.argv[1])
         for number in range(21):
             with store.writing() as log:
-                log.append(f"{sys.argv[2]}{number}", Created(SiteSettings()))
+                log.append(SeriesKey(f"{sys.argv[2]}{number}"), Created(SiteSettings()))
                 if number == 20:
                     os._exit("alembic" in sys.modules)
     """

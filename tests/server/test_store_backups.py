@@ -50,7 +50,8 @@ def test_a_store_kept_from_each_version_reads_the_same(version, way, tmp_path, e
     database = shutil.copy(DATA / f"store-{version}.sqlite", tmp_path / "kept")
     with closing(sqlite3.connect(database)) as file:
         kinds = {kind for (kind,) in file.execute("SELECT kind FROM log")}
-    assert kinds == {"created", "settings", "observed", "withdrawn", "deleted", "restored"}
+    since = set() if version == "0001" else {"named", "linked"}
+    assert kinds == {"created", "settings", "observed", "withdrawn", "deleted", "restored"} | since
     if way != "opened":
         backup, database = database, empty_database(way)
         run("restore", backup, "--db", database)
@@ -69,6 +70,11 @@ def test_a_store_kept_from_each_version_reads_the_same(version, way, tmp_path, e
         months = client.record("río")
         assert (list(months.dates), months.flows.tolist()) == (["2000-01"], [1.5])
         assert client.record("río", "annual").flows.tolist() == [30]
+        if since:
+            (snow,) = client.records()["01434000"].predictors
+            assert (gauge.name, snow.station, snow.variable) == ("Port Jervis", "pass", "snow")
+            assert (snow.daily.dates, snow.daily.flows.tolist()) == (("1970-01-01",), [7.5])
+            assert client.site("pass", variable="snow").cursor == "january"
 
 
 def test_a_store_moves_there_and_back_row_for_row(kept, database, tmp_path, monkeypatch):
@@ -105,7 +111,7 @@ def test_a_backup_is_of_one_moment_and_holds_up_no_writer(database, tmp_path, mo
         before = rows(database)
         monkeypatch.setattr(backups._Snapshot, "_pages", interrupted)
         run("backup", "--db", database, tmp_path / "copy")
-        assert len(client.sites()) == 4
+        assert len(client.sites()) == 5
     assert rows(tmp_path / "copy") == before
 
 

@@ -13,7 +13,7 @@ from forebay_core.errors import ForebayError, InvalidInputError, UnavailableErro
 from forebay_core.records.settings import SiteSettings
 from forebay_server.store import schema
 from forebay_server.store.database import connected, open_database
-from forebay_server.store.entries import Created
+from forebay_server.store.entries import Created, SeriesKey
 from forebay_server.store.log import Store
 from tests.postgres import PASSWORD, running_postgres
 
@@ -25,12 +25,12 @@ def url(postgres):
 
 def create(store, site):
     with store.writing() as log:
-        return log.append(site, Created(SiteSettings()))
+        return log.append(SeriesKey(site), Created(SiteSettings()))
 
 
 def ids(store, prefix=""):
     with store.reading() as log:
-        return [head.site for head in log.heads("", 1000, prefix)]
+        return [head.key.station for head in log.site_heads("", 1000, prefix)]
 
 
 def test_stores_that_start_together_share_one_schema_and_show_revisions_in_order(url):
@@ -43,7 +43,7 @@ def test_stores_that_start_together_share_one_schema_and_show_revisions_in_order
             for number in range(10):
                 revision = create(store, f"{name}-{number}")
                 with store.reading() as log:
-                    seen = sorted(head.revision for head in log.heads("", 1000))
+                    seen = sorted(head.revision for head in log.site_heads("", 1000))
                 assert seen == list(range(1, len(seen) + 1))
                 assert revision in seen
         return seen[-1]
@@ -91,7 +91,7 @@ def test_a_locked_store_can_be_read_and_says_why_it_cannot_be_written(url, monke
 def test_a_frozen_writer_loses_the_lock_and_stores_nothing(url, monkeypatch):
     def freeze():
         with frozen.writing() as log:
-            log.append("late", Created(SiteSettings()))
+            log.append(SeriesKey("late"), Created(SiteSettings()))
             assert create(store, "a") == 1
 
     with closing(Store(url)) as store:
@@ -194,5 +194,5 @@ def test_no_password_reaches_a_traceback_or_a_log(postgres, mistake, caplog):
 def test_a_missing_driver_names_the_extra(postgres, monkeypatch):
     monkeypatch.setitem(sys.modules, "psycopg", None)
     monkeypatch.delitem(sys.modules, "forebay_server.store.postgres", raising=False)
-    with pytest.raises(ForebayError, match=r"forebay\[postgres\]"):
+    with pytest.raises(ForebayError, match=r"clone.*pip install '\.\[postgres\]'"):
         Store(postgres.url())

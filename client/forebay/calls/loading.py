@@ -1,13 +1,26 @@
-"""Whole records, checked against their sites and cut into writes of a modest size."""
+"""Whole records: cut into writes of a modest size, and put together again from a store."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cache
 
-from forebay_core.contract.requests import SiteObservations
-from forebay_core.contract.results import SiteChange
-from forebay_core.errors import InvalidInputError
+from forebay.calls.base import When
+from forebay.calls.writes import Part
+from forebay_core.contract.extent import check_extent
+from forebay_core.contract.requests import (
+    GetRecordRequest,
+    PredictorId,
+    PredictorObservations,
+    SiteObservations,
+)
+from forebay_core.contract.results import Site, SiteChange, SitePredictor
+from forebay_core.contract.service import Service
+from forebay_core.errors import InvalidInputError, UnavailableError
 from forebay_core.records.calendar import MONTH_NAMES, Step
+from forebay_core.records.predictors import Predictor
 from forebay_core.records.record import Record
-from forebay_core.records.settings import SiteSettings
+from forebay_core.records.series import Series
+from forebay_core.records.settings import Nameplate, SiteSettings
 
 # Well under the limits of a call, so that a load reports progress and lets other writers in.
 _BATCH_OBSERVATIONS = 20_000
@@ -29,22 +42,56 @@ def check_same_meaning(record: Record, held: SiteSettings) -> None:
         )
 
 
-def parts_of(record: Record) -> list[SiteObservations]:
-    pieces = [
-        series.between(*series.periods[row : row + _BATCH_OBSERVATIONS][[0, -1]])
-        for series in map(record.given, Step)
-        for row in range(0, series.periods.size, _BATCH_OBSERVATIONS)
-    ]
-    return [
-        SiteObservations(
-            site=record.site, series=piece, create_with=record.settings, nameplate=record.nameplate
+def parts_of(records: list[Record]) -> list[Part]:
+    """Each distinct predictor once, and then the sites that link to them."""
+    parts: list[Part] = []
+    for predictor in _distinct(one for record in records for one in record.predictors):
+        parts += [
+            PredictorObservations(
+                station=predictor.station, variable=predictor.variable, series=piece
+            )
+            for piece in _pieces(predictor.station, [predictor.monthly, predictor.daily])
+        ]
+    for record in records:
+        link = tuple(
+            PredictorId(station=one.station, variable=one.variable) for one in record.predictors
         )
-        for piece in pieces or [record.monthly]
-    ]
+        parts += [
+            SiteObservations(
+                site=record.site,
+                series=piece,
+                create_with=record.settings,
+                nameplate=record.nameplate,
+                link=link,
+            )
+            for piece in _pieces(record.site, list(map(record.given, Step)))
+        ]
+    return parts
 
 
-def batches(parts: list[SiteObservations]) -> Iterator[list[SiteObservations]]:
-    batch: list[SiteObservations] = []
+def _distinct(predictors: Iterable[Predictor]) -> list[Predictor]:
+    found: dict[tuple[str, str], Predictor] = {}
+    for one in predictors:
+        if found.setdefault((one.station, one.variable), one) != one:
+            raise InvalidInputError(
+                f'The records hold different values of {one.variable} at station "{one.station}". '
+                "Give them all the same, or use two station ids."
+            )
+    return list(found.values())
+
+
+def _pieces(site: str, layers: list[Series]) -> list[Series]:
+    """At least one, so that a site without values is created too."""
+    check_extent(site, layers)
+    return [
+        series.between(*series.periods[row : row + _BATCH_OBSERVATIONS][[0, -1]])
+        for series in layers
+        for row in range(0, series.periods.size, _BATCH_OBSERVATIONS)
+    ] or layers[:1]
+
+
+def batches(parts: list[Part]) -> Iterator[list[Part]]:
+    batch: list[Part] = []
     count = 0
     for part in parts:
         if count + part.series.periods.size > _BATCH_OBSERVATIONS or len(batch) == _BATCH_PARTS:
@@ -63,3 +110,42 @@ def combined(earlier: SiteChange | None, later: SiteChange) -> SiteChange:
     return later.model_copy(
         update={name: getattr(earlier, name) + getattr(later, name) for name in counts}
     )
+
+
+def whole_records(service: Service, sites: Iterable[Site], as_of: When) -> dict[str, Record]:
+    """The sites' records. A predictor is fetched once, and shared by those that use it."""
+
+    @cache
+    def predictor(used: SitePredictor) -> Predictor:
+        asked = {"site": used.station, "variable": used.variable, "as_of": used.revision}
+        daily, monthly = (
+            service.get_record(GetRecordRequest.model_validate(asked | {"step": step})).series
+            for step in (Step.DAILY, Step.MONTHLY)
+        )
+        return Predictor(used.station, used.variable, daily, monthly)
+
+    return {
+        site.site: replace(
+            _flows(service, site, as_of), predictors=tuple(map(predictor, site.predictors))
+        )
+        for site in sites
+    }
+
+
+def _flows(service: Service, held: Site, as_of: When) -> Record:
+    nameplate = Nameplate(**{name: getattr(held, name) for name in Nameplate.model_fields})
+    record = Record(held.site, held.settings, revision=held.revision, nameplate=nameplate)
+    counts = {
+        Step.DAILY: held.days,
+        Step.WEEKLY: held.weeks,
+        Step.MONTHLY: held.months,
+        Step.ANNUAL: held.years,
+    }
+    for step in filter(counts.get, counts):
+        asked = {"site": held.site, "step": step, "as_of": as_of}
+        values = service.get_record(GetRecordRequest.model_validate(asked))
+        if values.revision != held.revision:
+            raise UnavailableError(f'Site "{held.site}" changed while it was read. Try again.')
+        # What the finer steps already imply was derived, and is not an observation.
+        record = record.revised(values.series.news_to(record.at(step)))
+    return record

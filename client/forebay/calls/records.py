@@ -6,25 +6,24 @@ from typing import Any
 
 from forebay.calls import writes
 from forebay.calls.base import Calls, When
-from forebay.calls.fetching import whole_record
-from forebay.calls.loading import batches, check_same_meaning, combined, parts_of
+from forebay.calls.loading import batches, check_same_meaning, combined, parts_of, whole_records
 from forebay.calls.observations import Flags, Values, to_dates
 from forebay_core.contract import requests
-from forebay_core.contract.extent import check_extent
-from forebay_core.contract.requests import SiteObservations
-from forebay_core.contract.results import (
-    History,
-    Site,
-    SiteChange,
-    SiteRecord,
-)
-from forebay_core.errors import SiteNotFoundError
+from forebay_core.contract.requests import PredictorId, PredictorObservations, SiteObservations
+from forebay_core.contract.results import History, Site, SiteChange, SiteRecord
+from forebay_core.errors import ForebayError, SiteNotFoundError
 from forebay_core.records.calendar import Step
+from forebay_core.records.predictors import FLOW
 from forebay_core.records.record import Record
+from forebay_core.records.series import empty_series
 from forebay_core.records.settings import Nameplate, SenSettings, SiteSettings
+
+_NO_VALUES = empty_series(Step.MONTHLY)
 
 
 class RecordCalls(Calls):
+    """A `variable` other than "flow" names a predictor, and `site` is then its station."""
+
     def create_site(
         self,
         site: str,
@@ -73,9 +72,10 @@ class RecordCalls(Calls):
             return self.site(site)
         return self._service.update_site(writes.update(site, settings, request_id, source))
 
-    def site(self, site: str, *, as_of: When = None) -> Site:
-        request = requests.GetSiteRequest.model_validate({"site": site, "as_of": as_of})
-        return self._service.get_site(request)
+    def site(self, site: str, *, as_of: When = None, variable: str = FLOW) -> Site:
+        """What is held of a site or a predictor, with its feed's cursor."""
+        fields = {"site": site, "as_of": as_of, "variable": variable}
+        return self._service.get_site(requests.GetSiteRequest.model_validate(fields))
 
     def sites(self, prefix: str = "") -> tuple[Site, ...]:
         """Every site, or those whose id starts with `prefix`, in order of id."""
@@ -100,6 +100,7 @@ class RecordCalls(Calls):
         site: str,
         values: Values,
         *,
+        variable: str = FLOW,
         flags: Flags = None,
         step: str | None = None,
         request_id: str | None = None,
@@ -110,8 +111,8 @@ class RecordCalls(Calls):
         `flags` is one quality flag for all the values, one for each, or a mapping with their keys.
         `step` says what timestamps stand for: "daily", "monthly" or "annual".
         """
-        request = writes.observation({site: values}, flags, step, request_id, source)
-        return self._service.observe(request).changes[0]
+        parts = writes.parts_for(site, values, step, flags, variable)
+        return self.deliver(parts, request_id=request_id, source=source)[0]
 
     def observe_many(
         self,
@@ -122,16 +123,16 @@ class RecordCalls(Calls):
         source: str = "",
     ) -> tuple[SiteChange, ...]:
         """Add or revise values at several sites, in one write."""
-        return self._service.observe(
-            writes.observation(values, None, step, request_id, source)
-        ).changes
+        parts = (part for site in values for part in writes.parts_for(site, values[site], step))
+        return self.deliver(parts, request_id=request_id, source=source)
 
     def observe_stream(
         self, stream: Iterable[tuple[str, Values]], *, step: str | None = None, source: str = ""
     ) -> Iterator[SiteChange]:
         """Write each (site, values) as the result is iterated. The first error ends the stream."""
         asked = (
-            writes.observation({site: values}, None, step, None, source) for site, values in stream
+            writes.request_for(writes.parts_for(site, values, step), None, source)
+            for site, values in stream
         )
         for result in self._service.observe_stream(asked):
             yield from result.changes
@@ -146,73 +147,115 @@ class RecordCalls(Calls):
         """Store whole records, creating the sites that are missing. Safe to run again if cut short.
 
         Ids and settings are checked before any write. A site without a unit takes its record's.
+        Each predictor is stored once, is linked to its sites, and has its own change in the result.
         `progress` gets each write's count of values.
         """
-        parts: list[SiteObservations] = []
+        records = list(records)
+        parts = parts_of(records)
         new_units: dict[str, str] = {}
         for record in records:
-            check_extent(record.site, map(record.given, Step))
             with suppress(SiteNotFoundError):
                 held = self.site(record.site).settings
                 if held.unit is None and record.settings.unit:
                     unit = new_units.setdefault(record.site, record.settings.unit)
                     held = held.model_copy(update={"unit": unit})
                 check_same_meaning(record, held)
-            parts += parts_of(record)
         for site, unit in new_units.items():
             self.update_site(site, unit=unit, source=source)
-        changes: dict[str, SiteChange] = {}
+        changes: dict[tuple[str, str], SiteChange] = {}
         for batch in batches(parts):
-            request = requests.ObserveRequest(
-                observations=tuple(batch), **writes.stamp(None, source)
-            )
-            for change in self._service.observe(request).changes:
-                changes[change.site] = combined(changes.get(change.site), change)
+            for change in self.deliver(batch, source=source):
+                key = change.site, change.variable
+                changes[key] = combined(changes.get(key), change)
             if progress is not None:
                 progress(sum(part.series.periods.size for part in batch))
         return tuple(changes.values())
 
     def deliver(
         self,
-        observations: Iterable[SiteObservations],
+        observations: Iterable[SiteObservations | PredictorObservations],
         *,
         request_id: str | None = None,
         source: str = "",
     ) -> tuple[SiteChange, ...]:
         """A feed's write: values, withdrawals and the feed's new cursor, all or nothing."""
-        request = requests.ObserveRequest(
-            observations=tuple(observations), **writes.stamp(request_id, source)
-        )
-        return self._service.observe(request).changes
+        request = writes.request_for(observations, request_id, source)
+        changes = self._service.observe(request).changes
+        if request.predictors and all(change.variable == FLOW for change in changes):
+            raise ForebayError(
+                "The server is too old to store predictors, and left them out. Upgrade it."
+            )
+        return changes
+
+    def link(
+        self,
+        site: str,
+        station: str,
+        variable: str,
+        *,
+        request_id: str | None = None,
+        source: str = "",
+    ) -> SiteChange:
+        """Have a site use a stored predictor."""
+        named = (PredictorId(station=station, variable=variable),)
+        part = SiteObservations(site=site, series=_NO_VALUES, link=named)
+        return self.deliver([part], request_id=request_id, source=source)[0]
+
+    def unlink(
+        self,
+        site: str,
+        station: str,
+        variable: str,
+        *,
+        request_id: str | None = None,
+        source: str = "",
+    ) -> SiteChange:
+        """Stop a site from using a predictor, whose values stay in the store."""
+        named = (PredictorId(station=station, variable=variable),)
+        part = SiteObservations(site=site, series=_NO_VALUES, unlink=named)
+        return self.deliver([part], request_id=request_id, source=source)[0]
 
     def withdraw(
         self,
         site: str,
         dates: str | int | Iterable[Any],
         *,
+        variable: str = FLOW,
         step: str | None = None,
         request_id: str | None = None,
         source: str = "",
     ) -> SiteChange:
         """Take back the values of one or more dates, which are then missing."""
         keys = dates if isinstance(dates, Iterable) and not isinstance(dates, str) else [dates]
+        named = tuple(to_dates(keys, step))
+        if variable != FLOW:
+            part = PredictorObservations(
+                station=site, variable=variable, series=_NO_VALUES, withdraw=named
+            )
+            return self.deliver([part], request_id=request_id, source=source)[0]
         request = requests.WithdrawRequest(
-            site=site, dates=tuple(to_dates(keys, step)), **writes.stamp(request_id, source)
+            site=site, dates=named, **writes.stamp(request_id, source)
         )
         return self._service.withdraw(request).changes[0]
 
-    def record(self, site: str, step: str | None = None, *, as_of: When = None) -> SiteRecord:
+    def record(
+        self, site: str, step: str | None = None, *, as_of: When = None, variable: str = FLOW
+    ) -> SiteRecord:
         """The "daily", "monthly" or "annual" values. By default, the finest that were observed."""
-        fields = {"site": site, "step": step, "as_of": as_of}
+        fields = {"site": site, "step": step, "as_of": as_of, "variable": variable}
         return self._service.get_record(requests.GetRecordRequest.model_validate(fields))
 
-    def history(self, site: str, date: Any, *, step: str | None = None) -> History:
+    def history(
+        self, site: str, date: Any, *, step: str | None = None, variable: str = FLOW
+    ) -> History:
         """Every value that a year, month or day has had, also at a site since deleted."""
-        request = requests.GetHistoryRequest(site=site, date=to_dates([date], step)[0])
+        request = requests.GetHistoryRequest(
+            site=site, date=to_dates([date], step)[0], variable=variable
+        )
         return self._service.get_history(request)
 
     def records(self, *sites: str, as_of: When = None) -> dict[str, Record]:
-        """Whole records with their settings, for a study. By default, those of every site.
+        """Whole records with their settings and predictors. By default, those of every site.
 
         With `as_of`, each of today's sites must have existed then, unless you name the sites.
         """
@@ -221,4 +264,4 @@ class RecordCalls(Calls):
             found = tuple(self.site(name, as_of=as_of) for name in names)
         else:
             found = self.sites()
-        return {held.site: whole_record(self._service, held, as_of) for held in found}
+        return whole_records(self._service, found, as_of)

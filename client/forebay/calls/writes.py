@@ -1,34 +1,50 @@
 """The requests of the SDK's writes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 from uuid import uuid4
 
 from forebay.calls.observations import Flags, Values, to_series
-from forebay_core.contract.requests import ObserveRequest, SiteObservations, UpdateSiteRequest
+from forebay_core.contract.requests import (
+    ObserveRequest,
+    PredictorObservations,
+    SiteObservations,
+    UpdateSiteRequest,
+)
 from forebay_core.errors import InvalidInputError
+from forebay_core.records.predictors import FLOW
 from forebay_core.records.settings import Nameplate, SiteSettings
+
+Part = SiteObservations | PredictorObservations
 
 
 def stamp(request_id: str | None, source: str) -> dict[str, Any]:
     return {"request_id": request_id or uuid4().hex, "source": source}
 
 
-def observation(
-    by_site: Mapping[str, Values],
-    flags: Flags,
-    step: str | None,
-    request_id: str | None,
-    source: str,
-) -> ObserveRequest:
-    parts = []
-    for site, values in by_site.items():
-        try:
-            of_each_step = to_series(values, flags, step)
-        except InvalidInputError as error:
-            raise InvalidInputError(f'Site "{site!s:.60}": {error}') from None
-        parts += [SiteObservations(site=site, series=series) for series in of_each_step]
-    return ObserveRequest(observations=tuple(parts), **stamp(request_id, source))
+def request_for(parts: Iterable[Part], request_id: str | None, source: str) -> ObserveRequest:
+    parts = list(parts)
+    return ObserveRequest(
+        observations=tuple(part for part in parts if not isinstance(part, PredictorObservations)),
+        predictors=tuple(part for part in parts if isinstance(part, PredictorObservations)),
+        **stamp(request_id, source),
+    )
+
+
+def parts_for(
+    site: str, values: Values, step: str | None, flags: Flags = None, variable: str = FLOW
+) -> list[Part]:
+    """The caller's values for one site or predictor, as a part for each step among them."""
+    try:
+        of_each_step = to_series(values, flags, step)
+    except InvalidInputError as error:
+        raise InvalidInputError(f'Site "{site!s:.60}": {error}') from None
+    if variable == FLOW:
+        return [SiteObservations(site=site, series=series) for series in of_each_step]
+    return [
+        PredictorObservations(station=site, variable=variable, series=series)
+        for series in of_each_step
+    ]
 
 
 def update(

@@ -18,7 +18,15 @@ from forebay_core.contract.spans import (
 )
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
-from forebay_core.records.calendar import Step, first_month_of, parse_dates, parse_month, step_of
+from forebay_core.records.calendar import (
+    Step,
+    first_month_of,
+    months_until,
+    parse_dates,
+    parse_month,
+    step_of,
+)
+from forebay_core.records.predictors import FLOW
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 from forebay_core.records.settings import MethodSettings, Nameplate, SenSettings, SiteSettings
@@ -105,11 +113,46 @@ class FeedMark(Frozen):
 
     name: Label = Field(min_length=1)
     cursor: Cursor = ""
-    """Kept with the site, for the feed to resume from. Only the feed reads it."""
+    """Kept with the series, for the feed to resume from. Only the feed reads it."""
     after: Cursor = ""
     """The cursor that the feed resumed from. If the site's has moved since, nothing is written."""
     take_over: bool = False
     """Write even into a site whose values came from another source."""
+
+
+class PredictorId(Frozen):
+    """One variable at one station, such as snow. The station may be a site, as for its own rain."""
+
+    station: SiteId
+    variable: Label
+
+    @model_validator(mode="after")
+    def _is_not_flow(self) -> Self:
+        name = self.variable
+        if name in ("", FLOW) or name != name.strip() or not name.isprintable():
+            raise InvalidInputError(
+                f"{name!r:.60} cannot be a predictor's variable. Use a printable name such as "
+                f'"snow", other than "{FLOW}" and with no space at either end.'
+            )
+        return self
+
+
+class PredictorObservations(PredictorId):
+    """Days or months of a predictor. Its first write creates it."""
+
+    series: Series
+    withdraw: tuple[str, ...] = ()
+    """Months or days to take back, before the series is added."""
+    feed: FeedMark | None = None
+
+    @model_validator(mode="after")
+    def _is_by_day_or_month(self) -> Self:
+        if self.series.periods.size and self.series.step not in (Step.DAILY, Step.MONTHLY):
+            raise InvalidInputError(
+                f'The {self.variable} of station "{self.station}" has {self.series.step} values. '
+                "Give a predictor by day or by month."
+            )
+        return self
 
 
 class SiteObservations(Frozen):
@@ -123,16 +166,28 @@ class SiteObservations(Frozen):
     """Without one, this is a manual change, and the site keeps its feed."""
     nameplate: Nameplate | None = None
     """Fills in only what the site lacks, so a name set by hand is never overwritten."""
+    link: tuple[PredictorId, ...] = Field(default=(), max_length=limits.PREDICTORS_A_SITE)
+    """Stored predictors that the site uses from now on, beside those that it has."""
+    unlink: tuple[PredictorId, ...] = Field(default=(), max_length=limits.PREDICTORS_A_SITE)
+    """Those that it no longer uses. Their values stay in the store."""
 
 
 class ObserveRequest(WriteRequest):
-    """Add or revise observations, at any number of sites."""
+    """Add or revise observations, at any number of sites and stations."""
 
     observations: tuple[SiteObservations, ...] = Field(max_length=limits.SITES_A_CALL)
+    predictors: tuple[PredictorObservations, ...] = Field(
+        default=(), max_length=limits.SITES_A_CALL
+    )
+    """Written first, so that the same call can link sites to them."""
 
     @model_validator(mode="after")
     def _within_limit(self) -> Self:
-        count = sum(part.series.periods.size + len(part.withdraw) for part in self.observations)
+        parts: list[SiteObservations | PredictorObservations] = [
+            *self.observations,
+            *self.predictors,
+        ]
+        count = sum(part.series.periods.size + len(part.withdraw) for part in parts)
         if count > limits.OBSERVATIONS_A_CALL:
             raise InvalidInputError(
                 f"The call holds {count:,} observations, and the limit is "
@@ -151,6 +206,8 @@ class GetSiteRequest(Frozen):
     site: SiteId
     as_of: AsOfOrText | None = None
     """Describe the site as it was then, but for its feed, which the log does not keep."""
+    variable: Label = FLOW
+    """Any other names a predictor, and `site` is then its station."""
 
 
 class ListSitesRequest(Frozen):
@@ -166,12 +223,16 @@ class GetRecordRequest(Frozen):
     """By default the finest step at which anything was observed."""
     as_of: AsOfOrText | None = None
     """Use the record and settings that the store held then."""
+    variable: Label = FLOW
+    """Any other names a predictor, and `site` is then its station."""
 
 
 class GetHistoryRequest(Frozen):
     site: SiteId
     date: str
     """A year, month or day."""
+    variable: Label = FLOW
+    """Any other names a predictor, and `site` is then its station."""
 
     @model_validator(mode="after")
     def _is_a_date(self) -> Self:
@@ -303,7 +364,7 @@ class YearlyOptions(Frozen):
             )
         if later is None or earlier is None:
             return self
-        if earlier.length + (later.first - earlier.last - 1) % 12 + later.length > 12:
+        if earlier.length + months_until(earlier.last + 1, later.first) + later.length > 12:
             raise InvalidInputError(
                 f"The seasons {earlier.name} and {later.name} share a month. Choose two that don't."
             )

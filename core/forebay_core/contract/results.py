@@ -10,6 +10,7 @@ from forebay_core.arrays import Bools, Floats
 from forebay_core.drawable import Drawable
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen, Integers, Matrix, Vector
+from forebay_core.records.predictors import FLOW
 from forebay_core.records.series import Series, trusted_series
 from forebay_core.records.settings import SiteSettings
 
@@ -17,9 +18,18 @@ MaybeUnknown = Annotated[float, Field(allow_inf_nan=True)]
 """NaN where the record cannot tell."""
 
 
+class SitePredictor(Frozen):
+    """A predictor that a site uses, and the revision of its latest change."""
+
+    station: str
+    variable: str
+    revision: int
+
+
 class Site(Frozen):
     site: str
     revision: int
+    """That of the latest change to the site, or to a predictor that it uses."""
     settings: SiteSettings
     first: str | None = None
     """The first month that the record covers."""
@@ -40,6 +50,8 @@ class Site(Frozen):
     river: str = ""
     latitude: float | None = None
     longitude: float | None = None
+    predictors: tuple[SitePredictor, ...] = ()
+    """In order of station and variable."""
 
 
 class SitePage(Frozen):
@@ -54,10 +66,12 @@ class SiteChange(Frozen):
     revised: int = 0
     withdrawn: int = 0
     unchanged: int = 0
+    variable: str = FLOW
+    """Any other is a predictor's, and `site` is then its station."""
 
 
 class WriteResult(Frozen):
-    """What a write did, once it is durable: one change for each site that it named."""
+    """What a write did, once it is durable: one change for each site or predictor that it named."""
 
     changes: tuple[SiteChange, ...] = ()
 

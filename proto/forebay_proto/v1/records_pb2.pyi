@@ -68,8 +68,26 @@ class Nameplate(_message.Message):
     longitude: float
     def __init__(self, name: _Optional[str] = ..., river: _Optional[str] = ..., latitude: _Optional[float] = ..., longitude: _Optional[float] = ...) -> None: ...
 
+class PredictorId(_message.Message):
+    __slots__ = ("station", "variable")
+    STATION_FIELD_NUMBER: _ClassVar[int]
+    VARIABLE_FIELD_NUMBER: _ClassVar[int]
+    station: str
+    variable: str
+    def __init__(self, station: _Optional[str] = ..., variable: _Optional[str] = ...) -> None: ...
+
+class SitePredictor(_message.Message):
+    __slots__ = ("station", "variable", "revision")
+    STATION_FIELD_NUMBER: _ClassVar[int]
+    VARIABLE_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    station: str
+    variable: str
+    revision: int
+    def __init__(self, station: _Optional[str] = ..., variable: _Optional[str] = ..., revision: _Optional[int] = ...) -> None: ...
+
 class Site(_message.Message):
-    __slots__ = ("site", "revision", "settings", "first", "last", "days", "months", "years", "feed", "cursor", "weeks", "name", "river", "latitude", "longitude")
+    __slots__ = ("site", "revision", "settings", "first", "last", "days", "months", "years", "feed", "cursor", "weeks", "name", "river", "latitude", "longitude", "predictors")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
@@ -85,6 +103,7 @@ class Site(_message.Message):
     RIVER_FIELD_NUMBER: _ClassVar[int]
     LATITUDE_FIELD_NUMBER: _ClassVar[int]
     LONGITUDE_FIELD_NUMBER: _ClassVar[int]
+    PREDICTORS_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     settings: SiteSettings
@@ -100,7 +119,8 @@ class Site(_message.Message):
     river: str
     latitude: float
     longitude: float
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., settings: _Optional[_Union[SiteSettings, _Mapping]] = ..., first: _Optional[str] = ..., last: _Optional[str] = ..., days: _Optional[int] = ..., months: _Optional[int] = ..., years: _Optional[int] = ..., feed: _Optional[str] = ..., cursor: _Optional[str] = ..., weeks: _Optional[int] = ..., name: _Optional[str] = ..., river: _Optional[str] = ..., latitude: _Optional[float] = ..., longitude: _Optional[float] = ...) -> None: ...
+    predictors: _containers.RepeatedCompositeFieldContainer[SitePredictor]
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., settings: _Optional[_Union[SiteSettings, _Mapping]] = ..., first: _Optional[str] = ..., last: _Optional[str] = ..., days: _Optional[int] = ..., months: _Optional[int] = ..., years: _Optional[int] = ..., feed: _Optional[str] = ..., cursor: _Optional[str] = ..., weeks: _Optional[int] = ..., name: _Optional[str] = ..., river: _Optional[str] = ..., latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., predictors: _Optional[_Iterable[_Union[SitePredictor, _Mapping]]] = ...) -> None: ...
 
 class CreateSiteRequest(_message.Message):
     __slots__ = ("site", "settings", "request_id", "source", "nameplate")
@@ -133,12 +153,14 @@ class UpdateSiteRequest(_message.Message):
     def __init__(self, site: _Optional[str] = ..., settings: _Optional[_Union[SiteSettings, _Mapping]] = ..., request_id: _Optional[str] = ..., source: _Optional[str] = ..., only: _Optional[_Iterable[str]] = ..., nameplate: _Optional[_Union[Nameplate, _Mapping]] = ...) -> None: ...
 
 class GetSiteRequest(_message.Message):
-    __slots__ = ("site", "as_of")
+    __slots__ = ("site", "as_of", "variable")
     SITE_FIELD_NUMBER: _ClassVar[int]
     AS_OF_FIELD_NUMBER: _ClassVar[int]
+    VARIABLE_FIELD_NUMBER: _ClassVar[int]
     site: str
     as_of: AsOf
-    def __init__(self, site: _Optional[str] = ..., as_of: _Optional[_Union[AsOf, _Mapping]] = ...) -> None: ...
+    variable: str
+    def __init__(self, site: _Optional[str] = ..., as_of: _Optional[_Union[AsOf, _Mapping]] = ..., variable: _Optional[str] = ...) -> None: ...
 
 class ListSitesRequest(_message.Message):
     __slots__ = ("page_size", "page_token", "prefix")
@@ -181,30 +203,50 @@ class FeedMark(_message.Message):
     def __init__(self, name: _Optional[str] = ..., cursor: _Optional[str] = ..., after: _Optional[str] = ..., take_over: _Optional[bool] = ...) -> None: ...
 
 class SiteObservations(_message.Message):
-    __slots__ = ("site", "series", "create_with", "withdraw", "feed", "nameplate")
+    __slots__ = ("site", "series", "create_with", "withdraw", "feed", "nameplate", "link", "unlink")
     SITE_FIELD_NUMBER: _ClassVar[int]
     SERIES_FIELD_NUMBER: _ClassVar[int]
     CREATE_WITH_FIELD_NUMBER: _ClassVar[int]
     WITHDRAW_FIELD_NUMBER: _ClassVar[int]
     FEED_FIELD_NUMBER: _ClassVar[int]
     NAMEPLATE_FIELD_NUMBER: _ClassVar[int]
+    LINK_FIELD_NUMBER: _ClassVar[int]
+    UNLINK_FIELD_NUMBER: _ClassVar[int]
     site: str
     series: Series
     create_with: SiteSettings
     withdraw: _containers.RepeatedScalarFieldContainer[str]
     feed: FeedMark
     nameplate: Nameplate
-    def __init__(self, site: _Optional[str] = ..., series: _Optional[_Union[Series, _Mapping]] = ..., create_with: _Optional[_Union[SiteSettings, _Mapping]] = ..., withdraw: _Optional[_Iterable[str]] = ..., feed: _Optional[_Union[FeedMark, _Mapping]] = ..., nameplate: _Optional[_Union[Nameplate, _Mapping]] = ...) -> None: ...
+    link: _containers.RepeatedCompositeFieldContainer[PredictorId]
+    unlink: _containers.RepeatedCompositeFieldContainer[PredictorId]
+    def __init__(self, site: _Optional[str] = ..., series: _Optional[_Union[Series, _Mapping]] = ..., create_with: _Optional[_Union[SiteSettings, _Mapping]] = ..., withdraw: _Optional[_Iterable[str]] = ..., feed: _Optional[_Union[FeedMark, _Mapping]] = ..., nameplate: _Optional[_Union[Nameplate, _Mapping]] = ..., link: _Optional[_Iterable[_Union[PredictorId, _Mapping]]] = ..., unlink: _Optional[_Iterable[_Union[PredictorId, _Mapping]]] = ...) -> None: ...
+
+class PredictorObservations(_message.Message):
+    __slots__ = ("station", "variable", "series", "withdraw", "feed")
+    STATION_FIELD_NUMBER: _ClassVar[int]
+    VARIABLE_FIELD_NUMBER: _ClassVar[int]
+    SERIES_FIELD_NUMBER: _ClassVar[int]
+    WITHDRAW_FIELD_NUMBER: _ClassVar[int]
+    FEED_FIELD_NUMBER: _ClassVar[int]
+    station: str
+    variable: str
+    series: Series
+    withdraw: _containers.RepeatedScalarFieldContainer[str]
+    feed: FeedMark
+    def __init__(self, station: _Optional[str] = ..., variable: _Optional[str] = ..., series: _Optional[_Union[Series, _Mapping]] = ..., withdraw: _Optional[_Iterable[str]] = ..., feed: _Optional[_Union[FeedMark, _Mapping]] = ...) -> None: ...
 
 class ObserveRequest(_message.Message):
-    __slots__ = ("observations", "request_id", "source")
+    __slots__ = ("observations", "request_id", "source", "predictors")
     OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
+    PREDICTORS_FIELD_NUMBER: _ClassVar[int]
     observations: _containers.RepeatedCompositeFieldContainer[SiteObservations]
     request_id: str
     source: str
-    def __init__(self, observations: _Optional[_Iterable[_Union[SiteObservations, _Mapping]]] = ..., request_id: _Optional[str] = ..., source: _Optional[str] = ...) -> None: ...
+    predictors: _containers.RepeatedCompositeFieldContainer[PredictorObservations]
+    def __init__(self, observations: _Optional[_Iterable[_Union[SiteObservations, _Mapping]]] = ..., request_id: _Optional[str] = ..., source: _Optional[str] = ..., predictors: _Optional[_Iterable[_Union[PredictorObservations, _Mapping]]] = ...) -> None: ...
 
 class WithdrawRequest(_message.Message):
     __slots__ = ("site", "dates", "request_id", "source")
@@ -219,20 +261,22 @@ class WithdrawRequest(_message.Message):
     def __init__(self, site: _Optional[str] = ..., dates: _Optional[_Iterable[str]] = ..., request_id: _Optional[str] = ..., source: _Optional[str] = ...) -> None: ...
 
 class SiteChange(_message.Message):
-    __slots__ = ("site", "revision", "added", "revised", "withdrawn", "unchanged")
+    __slots__ = ("site", "revision", "added", "revised", "withdrawn", "unchanged", "variable")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     ADDED_FIELD_NUMBER: _ClassVar[int]
     REVISED_FIELD_NUMBER: _ClassVar[int]
     WITHDRAWN_FIELD_NUMBER: _ClassVar[int]
     UNCHANGED_FIELD_NUMBER: _ClassVar[int]
+    VARIABLE_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     added: int
     revised: int
     withdrawn: int
     unchanged: int
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., added: _Optional[int] = ..., revised: _Optional[int] = ..., withdrawn: _Optional[int] = ..., unchanged: _Optional[int] = ...) -> None: ...
+    variable: str
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., added: _Optional[int] = ..., revised: _Optional[int] = ..., withdrawn: _Optional[int] = ..., unchanged: _Optional[int] = ..., variable: _Optional[str] = ...) -> None: ...
 
 class WriteResult(_message.Message):
     __slots__ = ("changes",)
@@ -249,14 +293,16 @@ class AsOf(_message.Message):
     def __init__(self, revision: _Optional[int] = ..., time: _Optional[str] = ...) -> None: ...
 
 class GetRecordRequest(_message.Message):
-    __slots__ = ("site", "step", "as_of")
+    __slots__ = ("site", "step", "as_of", "variable")
     SITE_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     AS_OF_FIELD_NUMBER: _ClassVar[int]
+    VARIABLE_FIELD_NUMBER: _ClassVar[int]
     site: str
     step: Step
     as_of: AsOf
-    def __init__(self, site: _Optional[str] = ..., step: _Optional[_Union[Step, str]] = ..., as_of: _Optional[_Union[AsOf, _Mapping]] = ...) -> None: ...
+    variable: str
+    def __init__(self, site: _Optional[str] = ..., step: _Optional[_Union[Step, str]] = ..., as_of: _Optional[_Union[AsOf, _Mapping]] = ..., variable: _Optional[str] = ...) -> None: ...
 
 class SiteRecord(_message.Message):
     __slots__ = ("site", "revision", "step", "dates", "flows", "flags", "unit", "year_start", "notes")
@@ -281,12 +327,14 @@ class SiteRecord(_message.Message):
     def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., step: _Optional[_Union[Step, str]] = ..., dates: _Optional[_Iterable[str]] = ..., flows: _Optional[_Iterable[float]] = ..., flags: _Optional[_Iterable[str]] = ..., unit: _Optional[str] = ..., year_start: _Optional[int] = ..., notes: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class GetHistoryRequest(_message.Message):
-    __slots__ = ("site", "date")
+    __slots__ = ("site", "date", "variable")
     SITE_FIELD_NUMBER: _ClassVar[int]
     DATE_FIELD_NUMBER: _ClassVar[int]
+    VARIABLE_FIELD_NUMBER: _ClassVar[int]
     site: str
     date: str
-    def __init__(self, site: _Optional[str] = ..., date: _Optional[str] = ...) -> None: ...
+    variable: str
+    def __init__(self, site: _Optional[str] = ..., date: _Optional[str] = ..., variable: _Optional[str] = ...) -> None: ...
 
 class ValueChange(_message.Message):
     __slots__ = ("revision", "time", "change", "flow", "unit", "flag", "source")

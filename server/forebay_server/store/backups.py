@@ -12,9 +12,11 @@ from typing import Any
 import sqlalchemy as sa
 
 from forebay_core.errors import InvalidInputError
+from forebay_core.records.predictors import FLOW
 from forebay_server.store import schema
 from forebay_server.store.database import Database, connected, open_database
-from forebay_server.store.schema import log, receipts, sites
+from forebay_server.store.log import LAST_REVISION
+from forebay_server.store.schema import log, receipts, series
 from forebay_server.store.sqlite import MEMORY, Sqlite, file_name
 
 _ROWS_AT_ONCE = 100
@@ -27,7 +29,10 @@ class Copied:
 
 
 def back_up(database: str, file: str, *, overwrite: bool = False) -> Copied:
-    """Write the store as it stands at one moment. The file appears whole, or not at all."""
+    """Write the store as it stands at one moment. The file appears whole, or not at all.
+
+    A store of an older version is not migrated, so the release that wrote it can read its backup.
+    """
     path = Path(file_name(file)).expanduser().resolve()
     with _snapshot(open_database(database, create=False)) as snapshot:
         _check_free(path, snapshot.database, overwrite)
@@ -35,7 +40,7 @@ def back_up(database: str, file: str, *, overwrite: bool = False) -> Copied:
             draft = Path(folder, "draft")
             target = Sqlite(str(draft), create=True)
             target.name = str(path)
-            with _filling(target) as connection:
+            with _filling(target, snapshot.version) as connection:
                 copied = snapshot.copy_to(connection)
             # The name may have been taken while the copy was made.
             _check_free(path, snapshot.database, overwrite)
@@ -51,13 +56,14 @@ def restore(file: str, database: str) -> Copied:
         raise InvalidInputError(f"{MEMORY} would keep nothing. Restore into a file or a URL.")
     with (
         _snapshot(Sqlite(file, create=False, only_read=True)) as snapshot,
-        _filling(open_database(database, create=True)) as connection,
+        _filling(target := open_database(database, create=True), snapshot.version) as connection,
     ):
         copied = snapshot.copy_to(connection)
+        schema.bring_up_to_date(connection, target.name)
         # The original may have given out more revisions after the backup. It cannot have made one
         # a microsecond, so numbers that go on from the clock's are new. No site has the empty id.
         now = time.time_ns() // 1000
-        mark = {"site": "", "kind": "restored", "time": now, "request_id": "", "source": ""}
+        mark = {"station": "", "kind": "restored", "time": now, "request_id": "", "source": ""}
         connection.execute(log.insert().values(revision=max(now, copied.revision + 1), **mark))
     return copied
 
@@ -66,23 +72,31 @@ def restore(file: str, database: str) -> Copied:
 class _Snapshot:
     database: Database
     connection: sa.Connection
+    version: str
 
     def copy_to(self, target: sa.Connection) -> Copied:
-        for table in (log, sites, receipts):
-            for rows in self._pages(table):
+        """Copy every row into empty tables of the same version."""
+        tables = _tables(target).tables
+        for name, table in tables.items():
+            for rows in self._pages(table) if name != schema.stamp.name else ():
                 target.execute(table.insert(), rows)
+        flows = series.select().where(series.c.variable == FLOW).subquery()
+        sites = tables["sites"] if self.version == "0001" else flows
         return Copied(
             sites=target.scalar(sa.select(sa.func.count()).select_from(sites)) or 0,
-            revision=target.scalar(sa.select(sa.func.max(log.c.revision))) or 0,
+            revision=target.scalar(LAST_REVISION) or 0,
         )
 
     def _pages(self, table: sa.Table) -> Iterator[list[dict[str, Any]]]:
-        (key,) = table.primary_key
-        first = page = table.select().order_by(key).limit(_ROWS_AT_ONCE)
+        # By its names alone, as the types are those of the target's kind of database.
+        source = sa.table(table.name, *(sa.column(column.name) for column in table.c))
+        key = [source.c[column.name] for column in table.primary_key]
+        first = page = source.select().order_by(*key).limit(_ROWS_AT_ONCE)
         try:
             while rows := [row._asdict() for row in self.connection.execute(page)]:
                 yield rows
-                page = first.where(key > rows[-1][key.name])
+                last = (rows[-1][column.name] for column in key)
+                page = first.where(sa.tuple_(*key) > sa.tuple_(*last))
         except sa.exc.DBAPIError as error:
             # Explained here, or the target would take the blame.
             raise self.database.explained(error.orig) from error.orig
@@ -93,33 +107,45 @@ def _snapshot(database: Database) -> Iterator[_Snapshot]:
     try:
         with connected(database) as connection:
             connection.exec_driver_sql(database.begin_snapshot)
-            if schema.version_of(connection, database.name) is None:
+            version = schema.version_of(connection, database.name)
+            if version is None:
                 raise InvalidInputError(
                     f"{database.name} is empty, so there is nothing to copy. Check its name."
                 )
-            yield _Snapshot(database, connection)
+            yield _Snapshot(database, connection, version)
     finally:
         database.engine.dispose()
 
 
 @contextmanager
-def _filling(database: Database) -> Iterator[sa.Connection]:
-    """A transaction on an empty store, which makes its tables if it has none."""
+def _filling(database: Database, version: str) -> Iterator[sa.Connection]:
+    """A transaction on an empty store, whose tables are made to be of the given version."""
     try:
         with connected(database) as connection:
             connection.exec_driver_sql(database.begin_write)
-            schema.bring_up_to_date(connection, database.name)
-            if any(
-                connection.scalar(sa.select(table.select().exists())) for table in (log, receipts)
+            held = schema.version_of(connection, database.name)
+            if held and any(
+                connection.scalar(sa.select(sa.exists().select_from(table)))
+                for table in (log, receipts)
             ):
                 raise InvalidInputError(
                     f"{database.name} has been written to, and was left as it is. Restore into a "
                     "new file or an empty database."
                 )
+            if held != version:
+                _tables(connection).drop_all(connection)
+                schema.migrate(connection, version)
             yield connection
             connection.commit()
     finally:
         database.engine.dispose()
+
+
+def _tables(connection: sa.Connection) -> sa.MetaData:
+    """Forebay's tables as the database has them, whatever their version."""
+    found = sa.MetaData()
+    found.reflect(connection, only=lambda name, _: name in (*schema.metadata.tables, "sites"))
+    return found
 
 
 def _check_free(path: Path, source: Database, overwrite: bool) -> None:

@@ -1,4 +1,4 @@
-"""What the log needs of a database, and the choice of one by its name."""
+"""What the log needs of a database, and opening one by its name."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,7 +6,8 @@ from typing import Protocol
 
 import sqlalchemy as sa
 
-from forebay_core.errors import ForebayError, UnavailableError
+from forebay_core.errors import ForebayError, InvalidInputError, UnavailableError
+from forebay_server.store import schema
 from forebay_server.store.sqlite import Sqlite
 
 
@@ -37,11 +38,26 @@ def open_database(name: str, *, create: bool) -> Database:
             from forebay_server.store.postgres import Postgres
         except ImportError as error:
             raise ForebayError(
-                f"PostgreSQL's driver cannot be imported ({error}). Install Forebay with its "
-                "extra: pip install 'forebay[postgres]'"
+                f"PostgreSQL's driver cannot be imported ({error}). In a clone of Forebay, run: "
+                "pip install '.[postgres]'"
             ) from None
         return Postgres(name)
     return Sqlite(name, create=create)
+
+
+def prepare(database: Database, *, create: bool) -> None:
+    """Check that the database is Forebay's, and create or migrate its tables if need be."""
+    with connected(database) as connection:
+        version = schema.version_of(connection, database.name)
+        if version is None and not create:
+            raise InvalidInputError(
+                f"{database.name} is empty. Put a record in it with `forebay load`."
+            )
+        database.adopt(connection)
+        if version != schema.VERSIONS[-1]:
+            connection.exec_driver_sql(database.begin_write)
+            schema.bring_up_to_date(connection, database.name)
+            connection.commit()
 
 
 @contextmanager

@@ -3,12 +3,13 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from forebay_core.arrays import Ints
 from forebay_core.records.calendar import Step
+from forebay_core.records.predictors import FLOW
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series, trusted_series
 from forebay_core.records.settings import Nameplate, SiteSettings
@@ -16,6 +17,18 @@ from forebay_core.records.settings import Nameplate, SiteSettings
 _PERIOD = np.dtype("<i4")
 _FLOW = np.dtype("<f8")
 _BETWEEN_FLAGS = "\n"
+
+
+class SeriesKey(NamedTuple):
+    """Names a site's flow, or a predictor at a station. Every entry belongs to one."""
+
+    station: str
+    variable: str = FLOW
+
+    def __str__(self) -> str:
+        if self.variable == FLOW:
+            return f'site "{self.station}"'
+        return f'predictor "{self.variable}" at station "{self.station}"'
 
 
 @dataclass(frozen=True)
@@ -31,6 +44,12 @@ class SettingsChanged:
 @dataclass(frozen=True)
 class Named:
     nameplate: Nameplate
+
+
+@dataclass(frozen=True)
+class Linked:
+    predictors: tuple[SeriesKey, ...]
+    """All that the site uses from here on, in order."""
 
 
 @dataclass(frozen=True)
@@ -57,12 +76,13 @@ class Deleted:
     pass
 
 
-Entry = Created | SettingsChanged | Named | Observed | Withdrawn | Deleted
+Entry = Created | SettingsChanged | Named | Linked | Observed | Withdrawn | Deleted
 
 _KINDS = {
     Created: "created",
     SettingsChanged: "settings",
     Named: "named",
+    Linked: "linked",
     Observed: "observed",
     Withdrawn: "withdrawn",
     Deleted: "deleted",
@@ -76,6 +96,8 @@ def pack(entry: Entry) -> dict[str, Any]:
         row["settings"] = entry.settings.model_dump_json()
     if isinstance(entry, Named):
         row["settings"] = entry.nameplate.model_dump_json()
+    if isinstance(entry, Linked):
+        row["settings"] = json.dumps(entry.predictors)
     if isinstance(entry, Observed | Withdrawn):
         row["step"] = entry.step.value
         row["periods"] = entry.periods.astype(_PERIOD).tobytes()
@@ -91,6 +113,8 @@ def unpack(
     """The entry of a row's `COLUMNS`, of which those that its kind does not use are null."""
     if kind == "deleted":
         return Deleted()
+    if kind == "linked":
+        return Linked(tuple(SeriesKey(*key) for key in json.loads(settings)))
     if kind == "named":
         return Named(Nameplate(**json.loads(settings)))
     if kind in ("created", "settings"):
@@ -105,7 +129,7 @@ def unpack(
 
 
 def replay(record: Record, entries: Sequence[Entry]) -> Record:
-    """The record after further entries of its site, which do not delete it."""
+    """The record after further entries of its own series. Its predictors are left as they are."""
     by_step: dict[Step, list[Observed | Withdrawn]] = {}
     for entry in entries:
         if isinstance(entry, Created | SettingsChanged):

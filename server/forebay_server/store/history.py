@@ -2,35 +2,32 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from functools import cached_property
-from typing import Any
 
 import sqlalchemy as sa
 
 from forebay_core.records.calendar import Step
-from forebay_server.store.entries import COLUMNS, Entry, unpack
-from forebay_server.store.log import Head, Store, _Statement
+from forebay_server.store.entries import COLUMNS, Entry, Linked, SeriesKey, unpack
+from forebay_server.store.log import LAST_REVISION, Head, Reader, given, of_series
 from forebay_server.store.schema import log
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TICK = timedelta(microseconds=1)
 
-_of_site = log.c.site == sa.bindparam("site", None)
-_latest = sa.select(sa.func.max(log.c.revision))
-_QUERIES = {
-    "last_revision": _latest,
-    "by_revision": _latest.where(_of_site, log.c.revision <= sa.bindparam("until", None)),
-    "by_time": _latest.where(_of_site, log.c.time <= sa.bindparam("until", None)),
-    "beginning_or_end": sa.select(log.c.revision, log.c.kind)
-    .where(_of_site, log.c.revision <= sa.bindparam("until", None))
-    .where(sa.or_(log.c.kind == "created", log.c.kind == "deleted"))
-    .order_by(log.c.revision.desc())
-    .limit(1),
-    "entries": sa.select(log.c.revision, log.c.time, log.c.source, *(log.c[n] for n in COLUMNS))
-    .where(_of_site, log.c.revision <= sa.bindparam("until", None))
-    .where(sa.or_(log.c.step.is_(None), log.c.step == sa.bindparam("step", None)))
-    .order_by(log.c.revision),
-}
+_so_far = sa.and_(of_series(log), log.c.revision <= given("until"))
+_packed = [log.c[name] for name in COLUMNS]
+_newest = (
+    sa.select(log.c.revision, *_packed).where(_so_far).order_by(log.c.revision.desc()).limit(1)
+)
+
+_BY_REVISION = LAST_REVISION.where(_so_far)
+_BY_TIME = LAST_REVISION.where(of_series(log), log.c.time <= given("until"))
+_BEGINNING_OR_END = _newest.where(sa.or_(log.c.kind == "created", log.c.kind == "deleted"))
+_LINKS = _newest.where(log.c.kind == "linked", log.c.revision > given("created"))
+_ENTRIES = (
+    sa.select(log.c.revision, log.c.time, log.c.source, *_packed)
+    .where(_so_far, sa.or_(log.c.step.is_(None), log.c.step == given("step")))
+    .order_by(log.c.revision)
+)
 
 
 @dataclass(frozen=True)
@@ -41,38 +38,36 @@ class LoggedEntry:
     entry: Entry
 
 
-class StoreWithHistory(Store):
-    """Entries never change, so these queries need no transaction to agree with each other."""
+def revision_at(reader: Reader, key: SeriesKey, point: int | datetime) -> int:
+    """The revision of a series' last entry up to a revision or a time, or 0 if it had none."""
+    if isinstance(point, datetime):
+        return reader.run(_BY_TIME, key, until=(point - _EPOCH) // _TICK)[0][0] or 0
+    return reader.run(_BY_REVISION, key, until=point)[0][0] or 0
 
-    def last_revision(self) -> int:
-        return self._rows("last_revision")[0][0] or 0
 
-    def revision_at(self, site: str, point: int | datetime) -> int:
-        """That of the site's last entry up to a revision or a time, or 0."""
-        if isinstance(point, datetime):
-            return self._rows("by_time", site=site, until=(point - _EPOCH) // _TICK)[0][0] or 0
-        return self._rows("by_revision", site=site, until=point)[0][0] or 0
+def head_at(reader: Reader, key: SeriesKey, point: int | datetime) -> Head | None:
+    """The head that a series had at a revision or a time, if it then existed."""
+    last = revision_at(reader, key, point)
+    match reader.run(_BEGINNING_OR_END, key, until=last):
+        case [(created, "created", *_)]:
+            pass
+        case _:
+            return None
+    predictors = []
+    for _, *packed in reader.run(_LINKS, key, created=created, until=last):
+        entry = unpack(*packed)
+        assert isinstance(entry, Linked)
+        for used in entry.predictors:
+            # Writers' clocks may disagree, but a predictor is always older than a link to it.
+            head = head_at(reader, used, max(last, revision_at(reader, used, point)))
+            predictors += [head] if head else []
+    return Head(key, created, last, predictors=tuple(predictors))
 
-    def head_at(self, site: str, revision: int) -> Head | None:
-        """The site's head at one of its own revisions, if it then existed."""
-        match self._rows("beginning_or_end", site=site, until=revision):
-            case [(created, "created")]:
-                return Head(site, created, revision)
-        return None
 
-    def entries_about(self, site: str, step: Step, last: int) -> list[LoggedEntry]:
-        """All that any site of this id has logged up to a revision, less other steps' values."""
-        rows = self._rows("entries", site=site, step=step.value, until=last)
-        return [
-            LoggedEntry(revision, _EPOCH + time * _TICK, source, unpack(*packed))
-            for revision, time, source, *packed in rows
-        ]
-
-    @cached_property
-    def _queries(self) -> dict[str, _Statement]:
-        dialect = self._database.engine.dialect
-        return {name: _Statement(query, dialect) for name, query in _QUERIES.items()}
-
-    def _rows(self, query: str, /, **values: Any) -> list[Any]:
-        with self._cursor() as cursor:
-            return list(self._queries[query].run(cursor, **values).fetchall())
+def entries_about(reader: Reader, key: SeriesKey, step: Step, last: int) -> list[LoggedEntry]:
+    """A series' entries up to a revision, across any deletions, less other steps' values."""
+    rows = reader.run(_ENTRIES, key, step=step.value, until=last)
+    return [
+        LoggedEntry(revision, _EPOCH + time * _TICK, source, unpack(*packed))
+        for revision, time, source, *packed in rows
+    ]

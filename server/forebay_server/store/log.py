@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -10,22 +10,38 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.engine.interfaces import DBAPICursor
 
-from forebay_core.errors import InvalidInputError, UnavailableError
-from forebay_server.store import schema
-from forebay_server.store.database import connected, open_database
-from forebay_server.store.entries import COLUMNS, Created, Deleted, Entry, pack, unpack
-from forebay_server.store.schema import log, receipts, sites
+from forebay_core.errors import UnavailableError
+from forebay_core.records.predictors import FLOW
+from forebay_server.store.database import open_database, prepare
+from forebay_server.store.entries import (
+    COLUMNS,
+    Created,
+    Deleted,
+    Entry,
+    Linked,
+    SeriesKey,
+    pack,
+    unpack,
+)
+from forebay_server.store.schema import links, log, receipts, series
 
 
 @dataclass(frozen=True)
 class Head:
-    """The revisions of an existing site's first and latest entries, and its feed's place."""
+    """The revisions of an existing series' first and last entries, and its feed's cursor."""
 
-    site: str
+    key: SeriesKey
     created: int
-    revision: int
+    last_entry: int
     feed: str = ""
     cursor: str = ""
+    predictors: tuple["Head", ...] = ()
+    """The heads, at the same moment, of the predictors that a site uses. In order of key."""
+
+    @property
+    def revision(self) -> int:
+        """That of the latest change to the series or to any of its predictors."""
+        return max([self.last_entry, *(head.last_entry for head in self.predictors)])
 
 
 @dataclass(frozen=True)
@@ -34,125 +50,166 @@ class Receipt:
     result: str
 
 
-class _Statement:
-    """Compiled once and run on the driver's cursor, since `Connection.execute` costs several
-    times as much as these small queries do."""
-
-    def __init__(self, statement: sa.ClauseElement, dialect: sa.Dialect) -> None:
-        compiled = statement.compile(dialect=dialect)
-        self._sql, self._constants = str(compiled), dict(compiled.params or {})
-
-    def run(self, cursor: DBAPICursor, /, **values: Any) -> DBAPICursor:
-        cursor.execute(self._sql, self._constants | values)
-        return cursor
+def given(name: str) -> sa.BindParameter[Any]:
+    """A value that is supplied when the statement is run."""
+    return sa.bindparam(name, None)
 
 
-class _Statements:
+def of_series(table: sa.Table) -> sa.ColumnElement[bool]:
+    return sa.and_(table.c.station == given("at"), table.c.variable == given("of"))
+
+
+def _with_predictors(chosen: sa.Select[Any]) -> sa.Select[Any]:
+    """Each chosen row of `series` beside each of its predictors' rows, or else beside nulls."""
+    own, used = chosen.subquery("own"), series.alias("used")
+    of_site = sa.and_(links.c.site == own.c.station, own.c.variable == FLOW)
+    linked = sa.and_(used.c.station == links.c.station, used.c.variable == links.c.variable)
+    return sa.select(own, used).select_from(own.outerjoin(links, of_site).outerjoin(used, linked))
+
+
+_HEAD = _with_predictors(series.select().where(of_series(series)))
+_SITE_HEADS = _with_predictors(
+    series.select()
+    .where(series.c.variable == FLOW, series.c.station > given("after"))
+    .where(series.c.station >= given("first"), series.c.station <= given("last"))
+    .order_by(series.c.station)
+    .limit(given("count"))
+)
+_UNUSED_VARIABLES = sa.select(series.c.variable).where(
+    series.c.station == given("at"),
+    ~sa.exists().where(links.c.station == series.c.station, links.c.variable == series.c.variable),
+)
+_ENTRIES = (
+    sa.select(*(log.c[name] for name in COLUMNS))
+    .where(of_series(log), log.c.revision.between(given("first"), given("last")))
+    .order_by(log.c.revision)
+)
+LAST_REVISION = sa.select(sa.func.max(log.c.revision))
+_RECEIPT = sa.select(receipts.c.request_type, receipts.c.result).where(
+    receipts.c.request_id == given("request_id")
+)
+_ADD_ENTRY, _ADD_RECEIPT = log.insert(), receipts.insert()
+_ADD_SERIES, _ADD_LINK = series.insert(), links.insert()
+_MOVE_HEAD = series.update().where(of_series(series)).values(revision=given("to"))
+_MARK = series.update().where(of_series(series)).values(feed=given("name"), cursor=given("to"))
+_REMOVE_SERIES = series.delete().where(of_series(series))
+_REMOVE_LINKS = links.delete().where(links.c.site == given("at"))
+
+
+class _Compiler:
+    """Compiles each statement once, to be run on the driver's own cursor.
+
+    SQLAlchemy's `Connection.execute` costs several times as much as these small queries do.
+    """
+
     def __init__(self, dialect: sa.Dialect) -> None:
-        def compiled(statement: sa.ClauseElement) -> _Statement:
-            return _Statement(statement, dialect)
+        self._dialect = dialect
+        self._compiled: dict[sa.ClauseElement, tuple[str, dict[str, Any]]] = {}
 
-        def given(name: str) -> sa.BindParameter[Any]:
-            return sa.bindparam(name, None)
-
-        this_site = sites.c.site == given("site")
-        self.head = compiled(sites.select().where(this_site))
-        self.heads = compiled(
-            sites.select()
-            .where(sites.c.site > given("after"))
-            .where(sites.c.site >= given("first"), sites.c.site <= given("last"))
-            .order_by(sites.c.site)
-            .limit(given("count"))
-        )
-        self.entries = compiled(
-            sa.select(*(log.c[name] for name in COLUMNS))
-            .where(log.c.site == given("site"))
-            .where(log.c.revision.between(given("first"), given("last")))
-            .order_by(log.c.revision)
-        )
-        self.last_revision = compiled(sa.select(sa.func.max(log.c.revision)))
-        self.receipt = compiled(
-            sa.select(receipts.c.request_type, receipts.c.result).where(
-                receipts.c.request_id == given("request_id")
-            )
-        )
-        self.add_entry = compiled(log.insert())
-        self.add_receipt = compiled(receipts.insert())
-        self.add_site = compiled(sites.insert())
-        self.move_site = compiled(sites.update().where(this_site).values(revision=given("to")))
-        self.mark_site = compiled(
-            sites.update().where(this_site).values(feed=given("name"), cursor=given("to"))
-        )
-        self.remove_site = compiled(sites.delete().where(this_site))
+    def sql_and_constants(self, statement: sa.ClauseElement) -> tuple[str, dict[str, Any]]:
+        if statement not in self._compiled:
+            compiled = statement.compile(dialect=self._dialect)
+            self._compiled[statement] = str(compiled), dict(compiled.params or {})
+        return self._compiled[statement]
 
 
 class Reader:
     """Entries never change, so those up to a head can be read without a transaction."""
 
-    def __init__(self, cursor: DBAPICursor, statements: _Statements) -> None:
-        self._cursor, self._sql = cursor, statements
+    def __init__(self, cursor: DBAPICursor, compiler: _Compiler) -> None:
+        self._cursor, self._compiler = cursor, compiler
 
-    def head(self, site: str) -> Head | None:
-        rows = self._sql.head.run(self._cursor, site=site).fetchall()
-        return Head(*rows[0]) if rows else None
+    def head(self, key: SeriesKey) -> Head | None:
+        return next(iter(_heads(self.run(_HEAD, key))), None)
 
-    def heads(self, after: str, count: int, prefix: str = "") -> list[Head]:
+    def site_heads(self, after: str, count: int, prefix: str = "") -> list[Head]:
         """The first sites, in order of id, that start with `prefix` and follow the given one."""
         # No id holds the last code point, which is not printable.
         ids = {"after": after, "first": prefix, "last": prefix + "\U0010ffff"}
-        rows = self._sql.heads.run(self._cursor, count=count, **ids).fetchall()
-        return [Head(*row) for row in rows]
+        return _heads(self.run(_SITE_HEADS, count=count, **ids))
 
     def entries(self, head: Head, first: int) -> list[Entry]:
-        """The site's entries from revision `first` to its head."""
-        found = self._sql.entries.run(self._cursor, site=head.site, first=first, last=head.revision)
-        return [unpack(*row) for row in found.fetchall()]
+        """The series' own entries, from revision `first` to its head."""
+        if first > head.last_entry:
+            return []
+        rows = self.run(_ENTRIES, head.key, first=first, last=head.last_entry)
+        return [unpack(*row) for row in rows]
+
+    def unused_at(self, station: str) -> list[SeriesKey]:
+        """The series at a station that no site uses as a predictor."""
+        return [SeriesKey(station, name) for (name,) in self.run(_UNUSED_VARIABLES, at=station)]
+
+    def last_revision(self) -> int:
+        return self.run(LAST_REVISION)[0][0] or 0
+
+    def run(
+        self, statement: sa.ClauseElement, key: SeriesKey | None = None, /, **values: Any
+    ) -> Sequence[Any]:
+        """The rows that a statement gives, if any. `key` supplies the values of `of_series`."""
+        sql, constants = self._compiler.sql_and_constants(statement)
+        if key is not None:
+            values["at"], values["of"] = key
+        self._cursor.execute(sql, constants | values)
+        return self._cursor.fetchall() if isinstance(statement, sa.Select) else ()
+
+
+def _heads(rows: Sequence[Any]) -> list[Head]:
+    """The rows of `_with_predictors` as heads, in order of key."""
+    width = len(series.c)
+    used_by: dict[tuple[Any, ...], list[Any]] = {}
+    for row in rows:
+        used = used_by.setdefault(row[:width], [])
+        if row[width] is not None:
+            used.append(row[width:])
+    return [_head(own, used) for own, used in sorted(used_by.items())]
+
+
+def _head(row: Sequence[Any], used: Sequence[Any] = ()) -> Head:
+    station, variable, created, last_entry, feed, cursor = row
+    predictors = tuple(map(_head, sorted(used)))
+    return Head(SeriesKey(station, variable), created, last_entry, feed, cursor, predictors)
 
 
 class Writer(Reader):
     """One write, which holds the database's write lock."""
 
     def __init__(
-        self, cursor: DBAPICursor, statements: _Statements, request_id: str, source: str
+        self, cursor: DBAPICursor, compiler: _Compiler, request_id: str, source: str
     ) -> None:
-        super().__init__(cursor, statements)
-        self._request_id, self._source = request_id, source
-        self._time = time.time_ns() // 1000
+        super().__init__(cursor, compiler)
+        self._source = source
+        self._stamp = {"request_id": request_id, "time": time.time_ns() // 1000}
         # No entry is ever removed, so no revision is given out twice.
-        self._revision: int = self._sql.last_revision.run(cursor).fetchall()[0][0] or 0
+        self._revision = self.last_revision()
 
-    def append(self, site: str, entry: Entry) -> int:
-        """Add an entry, and return its revision."""
+    def append(self, key: SeriesKey, entry: Entry) -> int:
+        """Add an entry, keep the tables that follow from the log in step, and give its revision."""
         self._revision = revision = self._revision + 1
-        self._sql.add_entry.run(
-            self._cursor,
-            revision=revision,
-            site=site,
-            time=self._time,
-            request_id=self._request_id,
-            source=self._source,
-            **pack(entry),
-        )
+        row = key._asdict() | {"revision": revision}
+        self.run(_ADD_ENTRY, source=self._source, **row, **self._stamp, **pack(entry))
         if isinstance(entry, Created):
-            self._sql.add_site.run(self._cursor, **vars(Head(site, revision, revision)))
+            self.run(_ADD_SERIES, created=revision, feed="", cursor="", **row)
         elif isinstance(entry, Deleted):
-            self._sql.remove_site.run(self._cursor, site=site)
+            self.run(_REMOVE_SERIES, key)
         else:
-            self._sql.move_site.run(self._cursor, site=site, to=revision)
+            self.run(_MOVE_HEAD, key, to=revision)
+        if isinstance(entry, Linked | Deleted) and key.variable == FLOW:
+            self.run(_REMOVE_LINKS, at=key.station)
+        if isinstance(entry, Linked):
+            for predictor in entry.predictors:
+                self.run(_ADD_LINK, site=key.station, **predictor._asdict())
         return revision
 
-    def mark(self, site: str, feed: str, cursor: str) -> None:
-        self._sql.mark_site.run(self._cursor, site=site, name=feed, to=cursor)
+    def mark(self, key: SeriesKey, feed: str, cursor: str) -> None:
+        self.run(_MARK, key, name=feed, to=cursor)
 
     def earlier_receipt(self) -> Receipt | None:
-        """Of the write that had this one's request id."""
-        rows = self._sql.receipt.run(self._cursor, request_id=self._request_id).fetchall()
+        """What an earlier write with this request id was answered, if there was one."""
+        rows = self.run(_RECEIPT, request_id=self._stamp["request_id"])
         return Receipt(*rows[0]) if rows else None
 
     def keep_receipt(self, receipt: Receipt) -> None:
-        self._sql.add_receipt.run(
-            self._cursor, request_id=self._request_id, time=self._time, **vars(receipt)
-        )
+        self.run(_ADD_RECEIPT, **self._stamp, **vars(receipt))
 
 
 class Store:
@@ -164,16 +221,16 @@ class Store:
         # Threads queue here, where they are woken at once, and not at SQLite's polled lock.
         self._turn_to_write = threading.Lock()
         try:
-            self._prepare(create)
+            prepare(self._database, create=create)
         except BaseException:
             self.close()
             raise
-        self._statements = _Statements(self._database.engine.dialect)
+        self._compiler = _Compiler(self._database.engine.dialect)
 
     @contextmanager
     def reading(self) -> Iterator[Reader]:
         with self._cursor() as cursor:
-            yield Reader(cursor, self._statements)
+            yield Reader(cursor, self._compiler)
 
     @contextmanager
     def writing(self, request_id: str = "", source: str = "") -> Iterator[Writer]:
@@ -183,7 +240,7 @@ class Store:
         try:
             with self._cursor() as cursor:
                 cursor.execute(self._database.begin_write)
-                yield Writer(cursor, self._statements, request_id, source)
+                yield Writer(cursor, self._compiler, request_id, source)
                 cursor.execute("COMMIT")
         finally:
             self._turn_to_write.release()
@@ -217,17 +274,3 @@ class Store:
         if engine.dialect.is_disconnect(error, connection, None):
             connection.invalidate()
             engine.dispose()
-
-    def _prepare(self, create: bool) -> None:
-        database = self._database
-        with connected(database) as connection:
-            version = schema.version_of(connection, database.name)
-            if version is None and not create:
-                raise InvalidInputError(
-                    f"{database.name} is empty. Put a record in it with `forebay load`."
-                )
-            database.adopt(connection)
-            if version != schema.VERSIONS[-1]:
-                connection.exec_driver_sql(database.begin_write)
-                schema.bring_up_to_date(connection, database.name)
-                connection.commit()

@@ -1,15 +1,19 @@
 """The tables, and bringing a database to their present version."""
 
+import threading
 from pathlib import Path
 
 import sqlalchemy as sa
 
 from forebay_core.errors import InvalidInputError
+from forebay_core.records.predictors import FLOW
 
-VERSIONS = ("0001",)
+VERSIONS = ("0001", "0002")
 """The revisions in migrations/versions, oldest first."""
 
 metadata = sa.MetaData()
+_turn_to_migrate = threading.Lock()
+"""Alembic keeps its connection in a global."""
 
 # Ids sort by their bytes in SQLite, and by the rules of a language in PostgreSQL unless told.
 _ID = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
@@ -24,7 +28,7 @@ log = sa.Table(
         primary_key=True,
         autoincrement=False,
     ),
-    sa.Column("site", _ID, nullable=False),
+    sa.Column("station", _ID, nullable=False),
     sa.Column("time", sa.BigInteger, nullable=False),
     sa.Column("request_id", sa.Text, nullable=False),
     sa.Column("source", sa.Text, nullable=False),
@@ -34,19 +38,31 @@ log = sa.Table(
     sa.Column("periods", sa.LargeBinary),
     sa.Column("flows", sa.LargeBinary),
     sa.Column("flags", sa.LargeBinary),
-    sa.Index("log_by_site", "site", "revision"),
+    sa.Column("variable", _ID, nullable=False, server_default=FLOW),
+    sa.Index("log_by_series", "station", "variable", "revision"),
 )
 
-# Where the entries of each existing site begin and end. That follows from the log. A feed's
-# place is kept beside it, since moving on changes no value and so makes no revision.
-sites = sa.Table(
-    "sites",
+# Where the entries of each existing series begin and end; a site is a series of flow. That follows
+# from the log. A feed's cursor is kept beside it, since moving one makes no revision.
+series = sa.Table(
+    "series",
     metadata,
-    sa.Column("site", _ID, primary_key=True),
+    sa.Column("station", _ID, primary_key=True),
+    sa.Column("variable", _ID, primary_key=True),
     sa.Column("created", sa.BigInteger, nullable=False),
     sa.Column("revision", sa.BigInteger, nullable=False),
     sa.Column("feed", sa.Text, nullable=False),
     sa.Column("cursor", sa.Text, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+# The predictors that each site uses now. That follows from the log too.
+links = sa.Table(
+    "links",
+    metadata,
+    sa.Column("site", _ID, primary_key=True),
+    sa.Column("station", _ID, primary_key=True),
+    sa.Column("variable", _ID, primary_key=True),
     sqlite_with_rowid=False,
 )
 
@@ -100,7 +116,8 @@ def bring_up_to_date(connection: sa.Connection, name: str) -> None:
         migrate(connection)
 
 
-def migrate(connection: sa.Connection) -> None:
+def migrate(connection: sa.Connection, version: str | None = None) -> None:
+    """Run the migrations up to a version, by default the present one."""
     # Alembic is slow to import, and needed once a release at most.
     from alembic import command
     from alembic.config import Config
@@ -108,4 +125,5 @@ def migrate(connection: sa.Connection) -> None:
     config = Config(attributes={"connection": connection})
     folder = Path(__file__).with_name("migrations")
     config.set_main_option("script_location", str(folder).replace("%", "%%"))
-    command.upgrade(config, VERSIONS[-1])
+    with _turn_to_migrate:
+        command.upgrade(config, version or VERSIONS[-1])

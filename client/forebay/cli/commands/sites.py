@@ -146,6 +146,7 @@ def _listing(found: Sequence[Site]) -> Iterator[Table]:
 def _description(site: Site) -> Table:
     settings = site.settings
     weights = ",".join(f"{weight:g}" for weight in settings.sen.weights)
+    used = ", ".join(f"{one.variable} at {one.station}" for one in site.predictors)
     facts = {
         **{
             name: str(value)
@@ -158,6 +159,7 @@ def _description(site: Site) -> Table:
         "months known": f"{site.months:,}",
         "annual values held": f"{site.years:,}",
         "feed": site.feed or "none",
+        **({"predictors": used} if used else {}),
         "unit": settings.unit or "none",
         "year start": _year_start(site),
         "model": settings.model,
