@@ -26,6 +26,7 @@ from forebay.cli.sources import Source
 from forebay.cli.tables.layout import Table
 from forebay.cli.tables.outlooks import TablesOf, all_rates
 from forebay.client import Client
+from forebay.drawing import Context
 from forebay.keywords import keywords_of
 from forebay_core.contract.requests import ForecastRequest, OutlookRequest
 from forebay_core.contract.results import ModelAnswer, Outlook, quantile_name
@@ -259,8 +260,8 @@ class OutlookRun:
 
     def _draw(self, outlooks: Sequence[Outlook], record_of: Callable[[str], Record]) -> None:
         subject = self.subject + (", held to a given figure" if self.request.given else "")
-        asked = {"subject": subject, "by_total": _is_of_a_season(self.request)}
-        self.plot.draw(outlooks, lambda outlook: {"past": record_of(outlook.site), **asked})
+        asked = Context(subject=subject, by_total=_is_of_a_season(self.request))
+        self.plot.draw(outlooks, lambda outlook: asked | {"past": record_of(outlook.site)})
 
     def _write(self, outlooks: Sequence[Outlook], tables: Iterable[Table]) -> None:
         if self.output.is_export:

@@ -1,14 +1,15 @@
 """`--plot FILE`. Nothing that draws is imported unless the option is given."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import click
 
 from forebay.cli.options import option_group
 from forebay.cli.output import output_path
+from forebay.drawing import Context
 
 Result = TypeVar("Result")
 Shown = TypeVar("Shown")
@@ -29,7 +30,7 @@ class Plot:
     def draw(
         self,
         results: Iterable[Result],
-        context_of: Callable[[Result], Mapping[str, Any]] = lambda result: {},
+        context_of: Callable[[Result], Context] = lambda result: {},
     ) -> None:
         """Call it before the table is written, whose reader may stop the run (`| head`)."""
         if self.path is not None:

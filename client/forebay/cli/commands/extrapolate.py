@@ -12,6 +12,7 @@ from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import answers_for
 from forebay.cli.sources import SourceOptions, source_options
 from forebay.cli.tables.extrapolations import extrapolation_table
+from forebay.drawing import Context
 from forebay.keywords import keywords_of
 from forebay_core.contract.requests import ExtrapolateRequest
 from forebay_core.contract.results import Extrapolation
@@ -51,7 +52,7 @@ def extrapolate(source: SourceOptions, output: Output, plot: Plot, **asked: obje
         client = opened.client_for(site)
         return client.extrapolate(site, method_settings=request.settings, **options)
 
-    def past_of(answer: Extrapolation) -> dict[str, object]:
+    def past_of(answer: Extrapolation) -> Context:
         # Imported here, since an answer from a server needs no scipy.
         from forebay.studies.describe import years_behind
 
