@@ -9,7 +9,7 @@ import click
 from forebay.cli.messages import note
 from forebay.cli.options import option_group
 from forebay.cli.settings import SettingChanges
-from forebay.reading.options import ReadOptions
+from forebay.reading import ReadOptions
 from forebay_core.contract.requests import check_site_id
 from forebay_core.errors import InvalidInputError, SiteNotFoundError
 from forebay_core.records.record import Record

@@ -14,7 +14,7 @@ from forebay.cli.options import Decorator, option_group, site_option
 from forebay.cli.settings import SettingChanges, record_settings_options, settings_options
 from forebay.cli.stores import Store, store_options
 from forebay.client import Client
-from forebay.reading.options import ReadOptions
+from forebay.reading import ReadOptions
 from forebay_core.contract.results import Site, SiteRecord
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step

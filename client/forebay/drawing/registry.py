@@ -8,7 +8,6 @@ from forebay.drawing.sheet import Picture, Sheet, sheet_of
 from forebay.drawing.subjects import (
     extrapolations,
     hindcasts,
-    inspections,
     outlooks,
     records,
     reservoirs,
@@ -32,7 +31,7 @@ DRAWINGS: dict[type, Callable[..., Picture]] = {
     Description: topics.of_description,
     Extrapolation: extrapolations.of_extrapolation,
     Hindcast: hindcasts.of_hindcast,
-    Inspection: inspections.of_inspection,
+    Inspection: outlooks.of_inspection,
     Outlook: outlooks.of_outlook,
     Record: records.of_record,
     ReservoirStudy: reservoirs.of_study,

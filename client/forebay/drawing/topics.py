@@ -2,9 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+
+from matplotlib.axes import Axes
 
 from forebay.drawing.sheet import Picture
 from forebay.drawing.subjects import cycles, plants, seasons
+from forebay.drawing.subjects.tables import picture
 from forebay_core.contract.description import Description
 from forebay_core.errors import InvalidInputError
 
@@ -14,10 +18,14 @@ class View:
     topic: str
     by: tuple[str | None, ...]
     columns: tuple[str, ...]
-    """They tell its table from all later ones, since a description does not name its topic."""
+    """A description does not name its topic, so it gets the first view whose columns it has."""
     draw: Callable[[Description], Picture]
     is_for_one_site: bool = False
     """Whether it takes a panel for each season, and so leaves none for other sites."""
+
+
+def _alone(chart: Callable[[Description, Axes], None]) -> Callable[[Description], Picture]:
+    return lambda described: picture(described, [partial(chart, described)])
 
 
 VIEWS = (
@@ -28,14 +36,14 @@ VIEWS = (
     View("correlogram", ("month",), ("limit_10", "month"), cycles.correlogram, True),
     View("correlogram", ("band",), ("limit_10", "band"), cycles.correlogram, True),
     View("correlogram", (None,), ("limit_10",), cycles.correlogram),
-    View("periodogram", (None,), ("period", "height"), cycles.periodogram),
-    View("smoothing", (None,), ("date", "smoothed"), cycles.smoothing),
+    View("periodogram", (None,), ("period", "height"), _alone(cycles.periodogram)),
+    View("smoothing", (None,), ("date", "smoothed"), _alone(cycles.smoothing)),
     View("smoothing", ("period",), ("period", "smoothed"), cycles.gains),
-    View("duration", (None,), ("days", "lowest"), plants.duration),
-    View("duration", ("year",), ("days", "date"), plants.duration_by_year),
-    View("usable-flow", (None,), ("usable_flow",), plants.usable_flow),
-    View("representative-year", (None,), ("representative",), plants.representative_year),
-    View("firm-flow", (None,), ("firm_flow",), plants.firm_flow),
+    View("duration", (None,), ("days", "lowest"), _alone(plants.duration)),
+    View("duration", ("year",), ("days", "date"), _alone(plants.duration_by_year)),
+    View("usable-flow", (None,), ("usable_flow",), _alone(plants.usable_flow)),
+    View("representative-year", (None,), ("representative",), _alone(plants.representative_year)),
+    View("firm-flow", (None,), ("firm_flow",), _alone(plants.firm_flow)),
 )
 _TOPICS = ", ".join(dict.fromkeys(view.topic for view in VIEWS))
 

@@ -2,14 +2,38 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
-from forebay.reading.options import ReadOptions
+from forebay_core.errors import InvalidInputError
 
 if TYPE_CHECKING:
     from forebay_core.records.record import Record
 
-__all__ = ["ReadOptions", "Reading", "read_records"]
+DateOrder = Literal["dmy", "mdy"]
+DecimalMark = Literal[".", ","]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a user may say about a file that the file itself leaves open."""
+
+    date_order: DateOrder | None = None
+    """Whether 03/04/2020 is in April or in March. Also admits two-digit years."""
+    decimal: DecimalMark | None = None
+    """The decimal mark. The other of the two then groups thousands."""
+    date_column: str | None = None
+    flow_columns: tuple[str, ...] = ()
+    """With several, each heading names a site."""
+    site_column: str | None = None
+    sheet: str | None = None
+    unit: str | None = None
+    """The unit that the records will be given, if the file names none."""
+
+    def __post_init__(self) -> None:
+        if self.date_order not in (None, "dmy", "mdy"):
+            raise InvalidInputError(f"{self.date_order!r} is not a date order. Use dmy or mdy.")
+        if self.decimal not in (None, ".", ","):
+            raise InvalidInputError(f"{self.decimal!r} is not a decimal mark. Use '.' or ','.")
 
 
 @dataclass(frozen=True)
@@ -22,13 +46,12 @@ class Reading:
     """False if the file has no site ids, so that its one record is named after the file."""
 
 
-def read_records(source: str | Path, options: ReadOptions = ReadOptions()) -> Reading:  # noqa: B008
+def read_records(source: str | Path, options: ReadOptions = ReadOptions()) -> Reading:
     """The records in a file, or in standard input if `source` is "-"."""
     # Imported here so that the command line starts without numpy and pandas.
     from forebay.reading.formats import read_by_format
-    from forebay.reading.parquet import is_parquet, parquet_as_csv
     from forebay.reading.source import open_source
-    from forebay.reading.workbook import is_workbook, sheet_as_csv
+    from forebay.reading.workbook import is_parquet, is_workbook, parquet_as_csv, sheet_as_csv
 
     opened = open_source(source)
     if is_workbook(opened):

@@ -4,12 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from forebay.reading import headings
+from forebay.reading import ReadOptions, headings
 from forebay.reading.dates import looks_like_date
 from forebay.reading.grid import Header, rows_below
 from forebay.reading.headings import bare_name, places_of
 from forebay.reading.numbers import is_missing_word
-from forebay.reading.options import ReadOptions
 from forebay.reading.source import Source, listed, quoted
 from forebay.reading.words import folded
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forebay.reading import DateOrder
 from forebay.reading.cells import Cells
-from forebay.reading.options import DateOrder
 from forebay.reading.source import Source, quoted
 from forebay.reading.words import folded, month_named
 from forebay_core.arrays import Ints

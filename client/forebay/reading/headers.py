@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from forebay.reading import ReadOptions
 from forebay.reading.columns import date_places, names_date_and_flow
 from forebay.reading.dates import is_day_count, looks_like_date
 from forebay.reading.grid import Header, find_header, header_candidates, rows_below
 from forebay.reading.headings import bare_name
 from forebay.reading.numbers import is_missing_word
-from forebay.reading.options import ReadOptions
 from forebay.reading.source import Source, quoted
 
 _ROWS_TO_A_DATE = 4

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from forebay.reading import DecimalMark
 from forebay.reading.cells import Cells
-from forebay.reading.options import DecimalMark
 from forebay.reading.source import Source, counted, quoted
 from forebay_core.arrays import Floats
 

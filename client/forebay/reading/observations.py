@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from forebay.reading import Reading, ReadOptions
+from forebay.reading import DecimalMark, Reading, ReadOptions
 from forebay.reading.cells import Cells
 from forebay.reading.dates import Dates, read_dates
 from forebay.reading.nameplates import Mention
 from forebay.reading.numbers import read_numbers
-from forebay.reading.options import DecimalMark
 from forebay.reading.records import Rows, build_records, rows_of_each
 from forebay.reading.source import Source, counted, quoted
 from forebay_core.arrays import Ints

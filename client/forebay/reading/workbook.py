@@ -1,4 +1,4 @@
-"""One sheet of an Excel workbook as CSV, with a line for each row."""
+"""One sheet of an Excel workbook, or a Parquet table, as CSV with a line for each row."""
 
 import csv
 import datetime
@@ -7,9 +7,18 @@ import re
 import zipfile
 from collections.abc import Sequence
 
+from forebay.reading import DecimalMark, ReadOptions
 from forebay.reading.dates import looks_like_date
-from forebay.reading.options import DecimalMark, ReadOptions
-from forebay.reading.source import ZIP_DAMAGE, ZIP_MARK, Source, listed, quoted
+from forebay.reading.source import (
+    LARGEST_FILE,
+    ZIP_DAMAGE,
+    ZIP_MARK,
+    Source,
+    listed,
+    quoted,
+    too_large,
+)
+from forebay_core.errors import install_hint
 
 MOST_CELLS = 20_000_000
 
@@ -18,6 +27,8 @@ _XLS_1904_RECORD = b"\x22\x00\x02\x00\x01\x00"
 _XLSX_1904 = re.compile(rb"date1904=[\"'](?:1|true)")
 _FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*?\br=[\"']([A-Z]+)(\d{1,9})[\"'][^<>]*(?<!/)>")
 _DAMAGED = "the workbook is damaged, or has a password. Save it again as xlsx or CSV."
+_PARQUET_MARK = b"PAR1"
+_PARQUET_BATCH_ROWS = 4096
 
 
 def is_workbook(source: Source) -> bool:
@@ -118,3 +129,46 @@ def _has_data(rows: Sequence[Sequence[object]]) -> bool:
         figures = [cell for cell in cells if re.match(r"-?\d", cell) or looks_like_date(cell)]
         found += len(figures) > 1
     return found > 1
+
+
+def is_parquet(source: Source) -> bool:
+    return source.content.startswith(_PARQUET_MARK) and b"\0" in source.content
+
+
+def parquet_as_csv(source: Source, options: ReadOptions) -> Source:
+    try:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+    except ImportError:
+        raise source.error(f"reading Parquet needs pyarrow. {install_hint('parquet')}") from None
+
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    try:
+        file = pq.ParquetFile(pa.BufferReader(source.content))
+        groups = map(file.metadata.row_group, range(file.num_row_groups))
+        if sum(group.total_byte_size for group in groups) > LARGEST_FILE:
+            raise too_large(source.name)
+        if file.metadata.num_rows * file.metadata.num_columns > 2 * MOST_CELLS:
+            raise too_large(source.name)
+        # pandas saves an index without a name last, under a name of its own.
+        names = sorted(file.schema_arrow.names, key=lambda name: not _is_index(name))
+        writer.writerow("" if _is_index(name) else name for name in names)
+        for batch in file.iter_batches(_PARQUET_BATCH_ROWS):
+            columns = (batch[name] for name in names)
+            # By way of text, a 32-bit 0.1 stays 0.1.
+            widened = (
+                each.cast("string").cast("float64") if each.type == pa.float32() else each
+                for each in columns
+            )
+            cells = ([cell_text(c, options.decimal) for c in each.to_pylist()] for each in widened)
+            writer.writerows(zip(*cells, strict=True))
+            if text.tell() > LARGEST_FILE:
+                raise too_large(source.name)
+    except (pa.ArrowException, OSError, KeyError, OverflowError, UnicodeError):
+        raise source.error("the Parquet file is damaged or cut short. Save it again.") from None
+    return Source(source.name, source.stem, text.getvalue().encode(), source.notes)
+
+
+def _is_index(name: str) -> bool:
+    return name.startswith("__index_level_")

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from forebay.reading import Reading, read_records
-from forebay.reading.options import DateOrder, DecimalMark, ReadOptions
+from forebay.reading import DateOrder, DecimalMark, Reading, ReadOptions, read_records
 from forebay.studies.sites import with_settings
 from forebay_core.contract.requests import check_site_id
 from forebay_core.errors import InvalidInputError, SiteNotFoundError

@@ -14,7 +14,7 @@ from forebay.cli.settings import SettingChanges, settings_options
 from forebay.cli.stores import Store, store_options
 from forebay.feeds.destination import Destination
 from forebay.feeds.folder import FolderFeed, feed_name
-from forebay.reading.options import ReadOptions
+from forebay.reading import ReadOptions
 from forebay_core.records.record import Record
 from forebay_core.records.units import parse_unit
 

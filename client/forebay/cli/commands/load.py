@@ -12,7 +12,7 @@ from forebay.cli.output import Output, output_options
 from forebay.cli.settings import SettingChanges, settings_options
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.layout import Column, Table
-from forebay.reading.options import ReadOptions
+from forebay.reading import ReadOptions
 from forebay_core.contract import limits
 from forebay_core.contract.results import SiteChange
 from forebay_core.records.calendar import Step

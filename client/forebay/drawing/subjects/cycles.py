@@ -33,33 +33,27 @@ def _correlogram(title: str, rows: Description, axes: Axes) -> None:
     axes.set(title=title, ylabel="Correlation", ylim=(-1, 1))
 
 
-def periodogram(described: Description) -> Picture:
-    def chart(axes: Axes) -> None:
-        periods = numbers(described, "period")
-        draw_line(axes, periods, numbers(described, "height"), "", style.FORECAST)
-        if "limit_1" in described.table:
-            limit = numbers(described, "limit_1")
-            draw_line(axes, periods, limit, "1% limit", style.WARNING, linestyle="--", lw=1)
-        _period_axis(axes)
-        if described.title.startswith("schuster"):
-            marks.flow_axis(axes, described.unit, "Amplitude")
-        else:
-            axes.set(ylabel="Share of variance", ylim=(0, None))
-
-    return picture(described, [chart])
+def periodogram(described: Description, axes: Axes) -> None:
+    periods = numbers(described, "period")
+    draw_line(axes, periods, numbers(described, "height"), "", style.FORECAST)
+    if "limit_1" in described.table:
+        limit = numbers(described, "limit_1")
+        draw_line(axes, periods, limit, "1% limit", style.WARNING, linestyle="--", lw=1)
+    _period_axis(axes)
+    if described.title.startswith("schuster"):
+        marks.flow_axis(axes, described.unit, "Amplitude")
+    else:
+        axes.set(ylabel="Share of variance", ylim=(0, None))
 
 
-def smoothing(described: Description) -> Picture:
-    def chart(axes: Axes) -> None:
-        years, flows = numbers(described, "date"), numbers(described, "flow")
-        draw_line(axes, years, flows, "Observed", style.OBSERVED, lw=0.6, marker=".", markevery=1)
-        draw_columns(axes, described, "date", _FILTERS)
-        if (odd := np.array(described.table["odd"], dtype=bool)).any():
-            axes.plot(years[odd], flows[odd], "o", label="Odd year", c="black", mfc="none", ms=9)
-        marks.count_axis(axes, "Year")
-        marks.flow_axis(axes, described.unit, "Annual flow")
-
-    return picture(described, [chart])
+def smoothing(described: Description, axes: Axes) -> None:
+    years, flows = numbers(described, "date"), numbers(described, "flow")
+    draw_line(axes, years, flows, "Observed", style.OBSERVED, lw=0.6, marker=".", markevery=1)
+    draw_columns(axes, described, "date", _FILTERS)
+    if (odd := np.array(described.table["odd"], dtype=bool)).any():
+        axes.plot(years[odd], flows[odd], "o", label="Odd year", c="black", mfc="none", ms=9)
+    marks.count_axis(axes, "Year")
+    marks.flow_axis(axes, described.unit, "Annual flow")
 
 
 def gains(described: Description) -> Picture:

@@ -1,4 +1,4 @@
-"""A forecast or a disaggregation: the fan of its months, and its totals among past years'."""
+"""A model's answers: the months and totals of an outlook, and its filter's track record."""
 
 from functools import partial
 
@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from forebay.drawing import marks, style
-from forebay.drawing.fan import draw_line, draw_observed, draw_usual_range
+from forebay.drawing.fan import draw_line, draw_observed, draw_usual_range, with_gaps
 from forebay.drawing.months import month_axis, month_positions
 from forebay.drawing.sheet import Picture
 from forebay.labels import site_label
 from forebay_core.arrays import Floats, quantiles_of_known
-from forebay_core.contract.results import ModelAnswer, Outlook, SpanTotal
+from forebay_core.contract.results import Inspection, ModelAnswer, Outlook, SpanTotal
 from forebay_core.records import calendar
 from forebay_core.records.calendar import Step, format_dates, parse_month
 from forebay_core.records.record import Record
@@ -23,6 +23,7 @@ _RECENT_MONTHS = 18
 _RECENT_YEARS = 20
 _USUAL_LEVELS = np.array([0.1, 0.9])
 _FEWEST_USUAL_YEARS = 10
+_HOLDS_95_PERCENT = 1.96
 
 
 def of_outlook(
@@ -124,3 +125,34 @@ def _draw_total(axes: Axes, year: int, width: float, total: SpanTotal) -> None:
     marks.draw_forecast(axes, sides, total.levels, quantiles, np.full(2, total.mean))
     middle = total.quantile(0.5) if 0.5 in total.levels else total.mean
     axes.plot(year, middle, "D", color=style.MEDIAN, zorder=3)
+
+
+def of_inspection(answer: Inspection) -> Picture:
+    """As in Şen 1983, figs 3-4."""
+    if answer.years.size:
+        charts = [partial(_trace, answer), partial(_innovations, answer)]
+    else:
+        charts = [partial(marks.say, words="No year has both a forecast and an annual value.")]
+    site = site_label(answer.site, answer.name)
+    return Picture(site, "the filter", charts, [provenance(answer)], (1,))
+
+
+def _trace(answer: Inspection, axes: Axes) -> None:
+    traces = {"Before the annual value": answer.prior_trace, "After it": answer.posterior_trace}
+    for index, (label, trace) in enumerate(traces.items()):
+        if not np.isnan(trace).all():
+            marks.draw_series(axes, *with_gaps(answer.years, trace), label, index)
+    marks.count_axis(axes, "Year")
+    marks.log_flow_axis(axes, answer.unit)
+    unit = f"({style.unit_text(answer.unit)})²" if answer.unit else "flow², unit not given"
+    axes.set(title="Trace of P: the sum of the months' variances", ylabel=f"Trace of P, {unit}")
+
+
+def _innovations(answer: Inspection, axes: Axes) -> None:
+    limit = _HOLDS_95_PERCENT
+    axes.axhspan(-limit, limit, color=style.USUAL, label="Should hold 95%", zorder=0.4)
+    marks.draw_zero(axes)
+    line = with_gaps(answer.years, answer.standardised_innovations)
+    draw_line(axes, *line, "Innovation", style.OBSERVED, lw=0.8, marker=".", markevery=1)
+    marks.count_axis(axes, "Year")
+    axes.set(title="Each annual value less its forecast", ylabel="Standard deviations")

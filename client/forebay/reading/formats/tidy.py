@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from forebay.reading import Reading, ReadOptions
+from forebay.reading import DecimalMark, Reading, ReadOptions
 from forebay.reading.cells import Cells
 from forebay.reading.columns import Columns, find_columns, unit_in
 from forebay.reading.dates import (
@@ -22,7 +22,6 @@ from forebay.reading.grid import Grid, Header, require_full_rows, split_rows
 from forebay.reading.headers import table_header
 from forebay.reading.nameplates import Mention
 from forebay.reading.numbers import read_numbers
-from forebay.reading.options import DecimalMark
 from forebay.reading.records import Rows, build_records, unit_name
 from forebay.reading.remarks import without_remarks, without_units_row
 from forebay.reading.source import Source, quoted

@@ -81,10 +81,7 @@ def _document(source: Source, document: dict[str, Any]) -> Iterator[Found]:
         return
     if any(link.get("rel") == "next" for link in document.get("links") or ()):
         source.notes.append("The file links to a next page, so it may hold only part of a record.")
-    yield from _features([document] if "properties" in document else document["features"])
-
-
-def _features(features: list[dict[str, Any]]) -> Iterator[Found]:
+    features = [document] if "properties" in document else document["features"]
     for number, feature in enumerate(features, start=1):
         yield (found := ogc_observation(number, feature["properties"]))
         if isinstance(found, Observation):
