@@ -287,7 +287,7 @@ def test_droughts_and_storage_agree_with_a_plain_loop():
         rows.append((length, deficit / (12 * flows.mean()), storage / (12 * flows.mean())))
     found = droughts(flows.reshape(1, -1, 12), admit(record_of(flows), Step.MONTHLY))
     np.testing.assert_allclose(
-        [found.length[0], found.deficit[0], found.storage[0]], np.max(rows, axis=0)
+        [found.drought_length[0], found.drought_deficit[0], found.storage[0]], np.max(rows, axis=0)
     )
 
 

@@ -1,4 +1,4 @@
-"""The one result type of every topic."""
+"""The result of `describe`, whatever the topic: a table and a summary."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -36,7 +36,7 @@ class Description(Frozen, Drawable):
 def description(
     record: Record, title: str, summary: str, table: Mapping[str, Any], notes: Iterable[str] = ()
 ) -> Description:
-    """Each column is a sequence, or one value for every row. NaN becomes None."""
+    """Describe the record's site. A column is a sequence, or one value for all rows."""
     columns = np.broadcast_arrays(*map(np.atleast_1d, table.values()))
     return Description(
         site=record.site,
@@ -52,5 +52,5 @@ def description(
 
 
 def in_words(flow: float) -> str:
-    """Four significant digits, for a summary."""
+    """A flow to four significant digits, for a summary."""
     return f"{flow:,.0f}" if 1e3 <= abs(flow) < 1e12 else f"{flow:z.4g}"

@@ -103,7 +103,7 @@ class AdviseRequest(ModelRequest):
             )
 
     def forecast(self) -> ForecastRequest:
-        """That on which the advice rests."""
+        """The request for the forecast on which the advice rests."""
         return ForecastRequest(site=self.site, origin=self.origin, given=self.given)
 
 
@@ -114,7 +114,7 @@ class Advice(ModelAnswer, Drawable):
     """
 
     storage: float
-    """At the start."""
+    """At the start of the first month."""
     dates: tuple[str, ...]
     leads: Integers
     releases: Vector
@@ -125,9 +125,9 @@ class Advice(ModelAnswer, Drawable):
     storage_quantiles: Matrix
     """[level, month], at each month's end."""
     shortage_chance: Vector
-    """That the release is under the demand, by choice or for lack of water."""
+    """The chance that the release is under the demand, by choice or for lack of water."""
     deep_shortage_chance: Vector
-    """That it is more than 10% under."""
+    """The chance that it is more than 10% under."""
     spill_chance: Vector
     dead_storage: float
     """What cannot be released. Every storage here includes it."""

@@ -13,8 +13,10 @@ from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
 from forebay_core.records.series import trusted_series
 
-CUSTOMARY_DAYS = (95, 185, 275, 355)
-"""Japanese practice reads the 3-, 6- and 9-month flows and the low flow at these durations."""
+DURATION_DAYS = {"3-month": 95, "6-month": 185, "9-month": 275}
+"""In Japanese practice, the 3-month flow is the one reached on 95 days of a year, and so on."""
+LOW_FLOW_DAYS = 355
+CUSTOMARY_DAYS = (*DURATION_DAYS.values(), LOW_FLOW_DAYS)
 _DROUGHT_DAYS = 3
 
 
@@ -72,7 +74,7 @@ class DailyYears:
 
 
 def daily_years(record: Record, purpose: str) -> DailyYears:
-    """`purpose` names what needs the days, for the error where there are too few."""
+    """The record's whole years, day by day. If it has none, the error names the `purpose`."""
     if record.span and not record.daily.periods.size:
         raise InvalidInputError(
             f'Site "{record.site}" has only {record.own_step} values, and {purpose} needs daily '

@@ -9,13 +9,11 @@ from forebay_core.arrays import Floats, Ints, mean_of_known
 from forebay_core.errors import InvalidInputError
 from forebay_core.records import calendar
 from forebay_core.records.calendar import Step
-from forebay_core.records.duration import CUSTOMARY_DAYS, daily_years
+from forebay_core.records.duration import DURATION_DAYS, daily_years
 from forebay_core.records.record import Record
 from forebay_core.records.series import LARGEST_FLOW, Series, trusted_series
 
 _LONGEST_PONDAGE = 90
-
-_DURATION_DAYS = dict(zip(("3-month", "6-month", "9-month"), CUSTOMARY_DAYS, strict=False))
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?"
 _INTAKE = re.compile(rf"[369]-month|drought|(?P<number>{_NUMBER})(?:\s*[x×]\s*[0-9]{{4}})?")
 
@@ -57,8 +55,8 @@ def intakes(record: Record, intake: str, years: Ints) -> Floats:
     if re.fullmatch(_NUMBER, intake):
         return np.full(years.size, float(intake))
     days = daily_years(record, f"the intake {intake}")
-    if intake in _DURATION_DAYS:
-        own = days.duration_flows([_DURATION_DAYS[intake]])[:, 0]
+    if intake in DURATION_DAYS:
+        own = days.duration_flows([DURATION_DAYS[intake]])[:, 0]
     else:
         own = days.drought_flows()
     if "x" not in intake:

@@ -27,6 +27,7 @@ class AnnualValues:
 
 
 def studied(record: Record, options: DescribeOptions) -> Record:
+    """The record to study: capped at the intake, if the options give one."""
     if options.intake is None:
         return record
     return capped_record(record, options.intake, options.pondage_days)
@@ -41,7 +42,7 @@ def annual_values(record: Record, fewest: int, purpose: str) -> AnnualValues:
 
 
 def at_periods(series: Series, periods: Ints) -> Floats:
-    """NaN where the series has no value."""
+    """The series' value in each of these periods, and NaN where it has none."""
     values = np.full(periods.size, np.nan)
     _, here, there = np.intersect1d(periods, series.periods, return_indices=True)
     values[here] = series.flows[there]

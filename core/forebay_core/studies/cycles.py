@@ -11,14 +11,15 @@ from forebay_core.numerics.classical import smoothing as filters
 from forebay_core.numerics.classical.correlogram import FEWEST_PAIRS, lag_scatter
 from forebay_core.numerics.classical.periods import significant_periods
 from forebay_core.numerics.classical.yearly import FEWEST_YEARS
-from forebay_core.records.calendar import MONTH_NAMES, Step, first_month_of
-from forebay_core.records.duration import CUSTOMARY_DAYS, curve_years
+from forebay_core.records.calendar import Step, first_month_of, month_name
+from forebay_core.records.duration import DURATION_DAYS, curve_years
 from forebay_core.records.record import Record
 from forebay_core.records.settings import MethodSettings
 from forebay_core.studies.annual import AnnualValues, annual_values, at_periods, studied
 from forebay_core.studies.options import DescribeOptions
 
 _BANDS = ("under 9-month", "9- to 6-month", "6- to 3-month", "over 3-month")
+_BAND_DAYS = [DURATION_DAYS[name] for name in ("9-month", "6-month", "3-month")]
 _GAIN_PERIODS = np.array([2, 3, 4, 5, 6, 8, 10, 15, 20])
 _FIVE_YEARS = np.full(5, 0.2)
 _DEVIATIONS = 3
@@ -135,15 +136,14 @@ def _series_by(by: str | None, record: Record, annual: AnnualValues) -> dict[str
             "or monthly ones. Leave --by out."
         )
     if by == "month":
-        start = record.settings.year_start
-        firsts = first_month_of(annual.years, start)
+        firsts = first_month_of(annual.years, record.settings.year_start)
         return {
-            MONTH_NAMES[(start - 1 + month) % 12]: at_periods(record.months, firsts + month)
+            month_name(firsts[0] + month): at_periods(record.months, firsts + month)
             for month in range(12)
         }
     days = curve_years(record, "a correlogram by band")
     bands = np.full((annual.years.size, len(_BANDS)), np.nan)
-    bands[days.years - annual.years[0]] = days.band_means(CUSTOMARY_DAYS[2::-1])
+    bands[days.years - annual.years[0]] = days.band_means(_BAND_DAYS)
     return dict(zip(_BANDS, bands.T, strict=True))
 
 
@@ -156,10 +156,10 @@ def _smoothed_correlogram(values: Floats, passes: int) -> correlograms.Correlogr
 
 
 def _odd_years(values: Floats, lag: int) -> Bools:
-    """The years over three robust deviations from what each partner in the scatter suggests.
+    """Which years stand apart in the scatter against `lag` years later (Okubo 1959, fig. 5).
 
-    A year's partners lie `lag` years before and after it. Asking both spares the partners of an
-    odd year.
+    The paper picks them by eye. Here a year is odd if it is over three robust deviations from what
+    both the earlier and the later year suggest, which spares the partners of an odd year.
     """
     scatter = lag_scatter(values, lag)
     pairs, apart = np.zeros((2, values.size))

@@ -2,12 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from forebay_core.arrays import Floats
-from forebay_core.contract.description import Description
+from forebay_core.contract.description import Cell, Description
 from forebay_core.numerics.statistics.distributions import FAMILIES
 from forebay_core.numerics.statistics.moments import FEWEST_YEARS
 from forebay_core.numerics.statistics.ranking import Ranking, class_counts, rank_families
@@ -15,7 +14,7 @@ from forebay_core.records.record import Record
 from forebay_core.studies.options import DescribeOptions
 from forebay_core.studies.seasonal import columns_of, seasonal_values, significance_level
 
-Rows = Iterator[dict[str, Any]]
+Rows = Iterator[dict[str, Cell]]
 
 _QUANTILE_COLUMNS = {name: name.replace("-", "_") for name in FAMILIES}
 _COLUMNS = {

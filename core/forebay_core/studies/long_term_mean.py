@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from forebay_core.arrays import Floats
@@ -27,7 +28,7 @@ class Level:
     """A series with its cycles taken out (eq 15)."""
 
     mean: float
-    """m̄ + z̄."""
+    """The paper's m̄ + z̄."""
     deviation: float
     """S, of the residual z."""
     years: int
@@ -35,10 +36,8 @@ class Level:
     """The years, less the coefficients fitted."""
 
     def interval(self, confidence: float) -> tuple[float, float]:
-        """Eq 16, with its second division by n corrected."""
-        from scipy import stats
-
-        t = stats.t.ppf((1 + confidence) / 2, self.freedom)
+        """The mean's confidence interval (eq 16, with its second division by n corrected)."""
+        t = scipy.stats.t.ppf((1 + confidence) / 2, self.freedom)
         half = float(t * self.deviation / np.sqrt(self.years))
         return self.mean - half, self.mean + half
 
@@ -68,9 +67,8 @@ def moving_means(values: Floats, span: int) -> Floats:
 @dataclass(frozen=True)
 class Cycle:
     periods: list[float]
-    """To be taken out."""
     span: int
-    """L, in whole years."""
+    """How many years make a run that is averaged: the paper's L."""
     words: str
 
 
@@ -99,6 +97,7 @@ def long_term_mean(record: Record, options: DescribeOptions) -> Description:
 
 
 def cycle_of(record: Record, annual: AnnualValues, options: DescribeOptions) -> Cycle:
+    """The periods to take out: the one given, or else those found in the annual values."""
     if options.period is not None:
         if annual.count < 2 * options.period:
             raise RecordTooShortError(

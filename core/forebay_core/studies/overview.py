@@ -40,7 +40,7 @@ def summary(record: Record, options: DescribeOptions) -> Description:
 
 
 def _extent(record: Record) -> Cells:
-    """At the step that covers the most time, where the record was observed at several."""
+    """The span, gaps and range of values, at the step that covers the most time."""
     layers = [record.at(step) for step in Step if record.given(step).periods.size]
     if not layers:
         raise RecordTooShortError(f'Site "{record.site}" has no values. Add its record.')
@@ -99,7 +99,7 @@ def _years(record: Record, level: float) -> Cells:
 
 
 def _length(record: Record, step: Step) -> Cells:
-    """By the seasons' average error, as in the paper's Table 1."""
+    """Whether the record is long enough, by the seasons' average error (the paper's Table 1)."""
     moments = moments_of(SeasonTable.of(record, step).values)
     error = float(mean_of_known(moments.cv_error_strict, axis=0))
     cells: Cells = {"judged_step": step.value, "cv_error_strict": error}

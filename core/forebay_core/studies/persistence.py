@@ -62,7 +62,7 @@ def correlations(record: Record, options: DescribeOptions) -> Description:
 
 
 def _by_lag(seasonal: Seasonal, same_year: bool) -> Description:
-    """The paper's Tables 3 and 4."""
+    """The correlations averaged over the seasons, a row a lag (the paper's Tables 3 and 4)."""
     asked = (seasonal.values, _AVERAGED_LAGS, same_year)
     found = {"correlation": plain(*asked), "log": of_logs(*asked)}
     notes = _log_notes(seasonal)

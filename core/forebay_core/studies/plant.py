@@ -1,17 +1,25 @@
 """What a plant can draw: the topics duration, usable-flow and firm-flow."""
 
 import numpy as np
+import scipy
 
-from forebay_core.arrays import Floats, ratio
+from forebay_core.arrays import Floats, mean_of_known, ratio
 from forebay_core.contract.description import Description, description, in_words
-from forebay_core.records.calendar import MONTH_NAMES, Step
+from forebay_core.records.calendar import (
+    Step,
+    first_month_of,
+    month_name,
+    months_until,
+)
 from forebay_core.records.duration import (
-    CUSTOMARY_DAYS,
+    DURATION_DAYS,
+    LOW_FLOW_DAYS,
     curve_years,
     daily_years,
     finest_alone,
 )
 from forebay_core.records.record import Record
+from forebay_core.records.seasons import SeasonTable
 from forebay_core.records.usable_flow import intakes
 from forebay_core.records.usable_flow import usable_flow as usable_series
 from forebay_core.studies.annual import at_periods, gap_notes, require_years
@@ -42,7 +50,7 @@ def duration(record: Record, options: DescribeOptions) -> Description:
             "lowest": own.min(axis=0),
             "highest": own.max(axis=0),
         }
-    high, middle, low, _ = map(in_words, days.horizontal_average(CUSTOMARY_DAYS))
+    high, middle, low = map(in_words, days.horizontal_average([*DURATION_DAYS.values()]))
     summary = (
         f"Over {days.years.size} whole year(s), the flow reached {high} for three months of the "
         f"year, {middle} for six and {low} for nine."
@@ -80,7 +88,7 @@ def firm_flow(record: Record, options: DescribeOptions) -> Description:
     days = daily_years(record, "firm flow")
     count = days.years.size
     require_years(record, count, _FEWEST_LOW_FLOWS, "firm flow")
-    lowest, customary = days.drought_flows(), float(days.vertical_average(CUSTOMARY_DAYS)[-1])
+    lowest, customary = days.drought_flows(), float(days.vertical_average([LOW_FLOW_DAYS])[0])
     chances = np.array(options.probability)
     flows = firm_flows(lowest, chances)
     table = {
@@ -115,26 +123,23 @@ def monthly_notes(record: Record) -> list[str]:
 
 
 def _split_drought_notes(record: Record) -> list[str]:
-    months = record.months
-    means = np.bincount(months.periods % 12, months.flows) / np.bincount(months.periods % 12)
-    driest = int(means.argmin())
-    if means.min() > 0.9 * means.max() or (driest + 2 - record.settings.year_start) % 12 > 1:
+    means = mean_of_known(SeasonTable.of(record, Step.MONTHLY).values, axis=0)
+    driest, first = int(means.argmin()), first_month_of(0, record.settings.year_start)
+    if means.min() > 0.9 * means.max() or months_until(first, driest) not in (0, 11):
         return []
     return [
-        f"The driest month, {MONTH_NAMES[driest]}, lies at the turn of the year, so one drought "
-        f"can count twice. Try --year-start {MONTH_NAMES[(driest + 6) % 12][:3].lower()}."
+        f"The driest month, {month_name(driest)}, lies at the turn of the year, so one drought "
+        f"can count twice. Try --year-start {month_name(driest + 6)[:3].lower()}."
     ]
 
 
 def firm_flows(lowest: Floats, probabilities: Floats, skewed: bool = True) -> Floats:
-    """The flows that a year's lowest falls below with these probabilities.
+    """The flows that a year's lowest falls below with these probabilities (Okubo 1959, end).
 
     The logarithms of the flowing years are fitted by moments: as Pearson type III, or as normal if
     not `skewed`. With a share p₀ of dry years, the fit is read at (p − p₀)/(1 − p₀), and the flow
     is zero for p ≤ p₀. It is NaN where too few years flowed to fit.
     """
-    from scipy import stats
-
     logs = np.log(lowest[lowest > 0])
     dry_share = np.mean(lowest <= 0)
     flowing = probabilities > dry_share
@@ -143,7 +148,7 @@ def firm_flows(lowest: Floats, probabilities: Floats, skewed: bool = True) -> Fl
         return flows
     spread = logs.std(ddof=1)
     # Years that differ only by rounding have no skew to measure.
-    skew = stats.skew(logs, bias=False) if skewed and spread > 1e-9 else 0.0
+    skew = scipy.stats.skew(logs, bias=False) if skewed and spread > 1e-9 else 0.0
     levels = (probabilities[flowing] - dry_share) / (1 - dry_share)
-    flows[flowing] = np.exp(logs.mean() + spread * stats.pearson3.ppf(levels, skew))
+    flows[flowing] = np.exp(logs.mean() + spread * scipy.stats.pearson3.ppf(levels, skew))
     return flows

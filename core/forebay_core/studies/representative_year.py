@@ -11,7 +11,6 @@ from forebay_core.contract.spans import Season
 from forebay_core.errors import InvalidInputError, RecordTooShortError
 from forebay_core.numerics.classical.yearly import FEWEST_YEARS
 from forebay_core.records import calendar
-from forebay_core.records.calendar import MONTH_NAMES
 from forebay_core.records.duration import CUSTOMARY_DAYS, DailyYears, curve_years, finest_alone
 from forebay_core.records.record import Record
 from forebay_core.studies.annual import annual_values, studied
@@ -43,7 +42,7 @@ class Trial:
         return worst
 
     def passes(self, zone: int) -> Bools:
-        """The years common to Tables 8, 9 and 10, which make Table 11."""
+        """Which years pass all three tests within the 68% or 95% `zone` (Table 11)."""
         passed: Bools = (self.curve_misses == 0) & (self.worst_scores <= ZONES[zone])
         return passed
 
@@ -62,7 +61,10 @@ class Trial:
 def try_years(
     annual: Floats, seasonal: Floats, days: DailyYears, periods: Sequence[float], span: int
 ) -> Trial:
-    """The three tests. `annual` and `seasonal` have a row for each of `days.years`."""
+    """Test each year's mean, duration curve and seasons against the long term's.
+
+    `annual` and `seasonal` have a row for each of `days.years`.
+    """
     lowest, highest = envelope(days, span)
     curves = days.duration_flows(CUSTOMARY_DAYS)
     return Trial(
@@ -95,12 +97,15 @@ def season_months(record: Record, wet: Season | None, dry: Season | None) -> lis
     if wet is None or dry is None:
         months, flows = record.months.periods, record.months.flows
         rates = flows if record.settings.is_rate else flows / calendar.days_in(months)
-        means = np.bincount(months % 12, rates) / np.bincount(months % 12)
+        kinds = calendar.calendar_month(months)
+        means = np.bincount(kinds, rates) / np.bincount(kinds)
         # Rounded, so that equal months keep the calendar's order.
         rising = np.argsort(ratio(means, np.abs(means).max()).round(9), kind="stable")
         wettest, driest = np.sort(rising[-_WET_MONTHS:]), np.sort(rising[:_DRY_MONTHS])
     else:
-        wettest, driest = ((one.first - 1 + np.arange(one.length)) % 12 for one in (wet, dry))
+        wettest, driest = (
+            calendar.calendar_month(one.first - 1 + np.arange(one.length)) for one in (wet, dry)
+        )
     normal = np.setdiff1d(np.arange(12), [*wettest, *driest])
     if not normal.size or np.intersect1d(wettest, driest).size:
         raise InvalidInputError(
@@ -116,7 +121,7 @@ def season_values(record: Record, years: Ints, seasons: list[Ints]) -> Floats:
     flows = record.flows(record.span)[months - record.span.start]
     values = []
     for season in seasons:
-        within = np.isin(months[0] % 12, season)
+        within = np.isin(calendar.calendar_month(months[0]), season)
         if record.settings.is_rate:
             lengths = calendar.days_in(months[:, within])
             values.append(np.average(flows[:, within], axis=1, weights=lengths))
@@ -224,4 +229,4 @@ def _zones(scores: Floats) -> list[str]:
 
 
 def _names(months: Ints) -> str:
-    return " ".join(MONTH_NAMES[month][:3] for month in months)
+    return " ".join(calendar.month_name(month)[:3] for month in months)

@@ -1,7 +1,6 @@
 """The weeks, months or years that a statistical topic studies."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -21,7 +20,7 @@ class Seasonal(SeasonTable):
         return np.arange(1, self.values.shape[1] + 1)
 
     def described(
-        self, title: str, summary: str, table: Mapping[str, Any], notes: Iterable[str] = ()
+        self, title: str, summary: str, table: Mapping[str, object], notes: Iterable[str] = ()
     ) -> Description:
         if self.step is Step.ANNUAL and (start := self.record.settings.year_start - 1):
             months = f"{MONTH_NAMES[start]} to {MONTH_NAMES[start - 1]}"
@@ -44,15 +43,15 @@ def chosen_step(record: Record, options: DescribeOptions) -> Step:
 
 
 def seasonal_values(record: Record, options: DescribeOptions, fewest: int, what: str) -> Seasonal:
-    """Refused unless some season has `fewest` years."""
+    """The record by year and season. `what` is refused unless a season has `fewest` years."""
     return Seasonal.of(record, chosen_step(record, options), fewest, f"{what} need")
 
 
 def significance_level(options: DescribeOptions) -> float:
-    """The option's own default is that of the search for periods."""
+    """The level given, or else 5%. The option's own default is meant for finding periods."""
     return options.level if "level" in options.model_fields_set else _PAPERS_LEVEL
 
 
-def columns_of(rows: Sequence[Mapping[str, Any]], names: Iterable[str]) -> dict[str, Any]:
-    """A cell that its row lacks is unknown."""
+def columns_of(rows: Sequence[Mapping[str, object]], names: Iterable[str]) -> dict[str, object]:
+    """Turn rows into the named columns, with None where a row lacks a cell."""
     return {name: np.array([row.get(name) for row in rows], dtype=object) for name in names}

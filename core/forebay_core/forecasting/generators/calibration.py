@@ -24,7 +24,7 @@ _DAMPING = 0.01
 
 
 def calibrated(system: ObservedSystem, memory: Memory, partials: Floats, curves: Floats) -> Floats:
-    """The partial correlations, shifted by Newton's method with damping."""
+    """`partials`, shifted until annual flows vary and persist as observed (damped Newton steps)."""
     observed = _observed(system)
     terms = expansion(curves) * system.year_weights
     unit = _SHIFTED / np.sqrt(system.seasons)
@@ -39,8 +39,9 @@ def calibrated(system: ObservedSystem, memory: Memory, partials: Floats, curves:
     nudges = _NUDGE * np.eye(3, 2, k=-1)[:, None]
     for _ in range(_ROUNDS):
         implied = _implied(system, Chain.of(memory, shifted(shifts + nudges)), terms)
-        slopes = np.moveaxis(implied[1:] - implied[0], 0, -1) / _NUDGE
-        miss = np.nan_to_num(observed - implied[0])[..., None]
+        present, nudged = implied[0], implied[1:]
+        slopes = np.moveaxis(nudged - present, 0, -1) / _NUDGE
+        miss = np.nan_to_num(observed - present)[..., None]
         step = np.linalg.solve(slopes.mT @ slopes + _DAMPING**2 * np.eye(2), slopes.mT @ miss)
         step = np.clip(step[..., 0], -_LONGEST_STEP, _LONGEST_STEP)
         shifts = np.clip(shifts + step, -_LARGEST_SHIFT, _LARGEST_SHIFT)
@@ -59,7 +60,7 @@ def _observed(system: ObservedSystem) -> Floats:
 
 
 def _implied(system: ObservedSystem, chain: Chain, terms: Floats) -> Floats:
-    """[trial, site, 2]: the same of the chain's flows, with no simulation."""
+    """What `_observed` measures, worked out for each trial chain without simulating it."""
     seasons, size = system.seasons, chain.slopes.shape[-1]
     periods = system.first_season[:, None] + np.arange(2 * seasons)
     responses = chain.responses(3 if system.first_season.any() else 2)[0]

@@ -1,7 +1,8 @@
-"""How a site's standard normal scores follow one another: a periodic regression on its memory.
+"""How standard normal scores follow one another at each site, and move together between sites.
 
-The memory is a few linear summaries of the past, the first being the last score. A chain is set
-by partial correlations, so any values between -1 and 1 give a stable one with unit variance.
+Each score is a regression on a few summaries of its site's past (the memory, whose first is the
+last score), plus a random shock. The regression is set by partial correlations, so any values
+between -1 and 1 give a stable chain with unit variance.
 """
 
 from dataclasses import dataclass
@@ -33,6 +34,7 @@ class Memory:
 
     @classmethod
     def of_lags(cls, system: ObservedSystem, lags: int) -> Self:
+        """A memory whose summaries are simply the last `lags` scores."""
         shape = (*system.known.T.shape, lags)
         keep = np.broadcast_to(np.eye(lags, k=-1), (*shape, lags))
         return cls(keep, np.broadcast_to(np.eye(lags)[0], shape))
@@ -56,7 +58,7 @@ class Memory:
         return cls(keep, take)
 
     def after(self, season: int, summaries: Floats, scores: Floats) -> Floats:
-        """[..., site, summary], from those before and the scores [..., site]."""
+        """The summaries [..., site, summary] once this season's scores [..., site] are taken in."""
         kept = (self.keep[season] * summaries[..., None, :]).sum(axis=-1)
         after: Floats = kept + self.take[season] * scores[..., None]
         return after
@@ -101,9 +103,10 @@ class Chain:
         return scores
 
     def responses(self, years: int) -> tuple[Floats, Floats]:
-        """How whole calendar years answer to their causes: the first summaries, then each shock.
+        """The chain over whole calendar years, as two matrices that multiply its causes.
 
-        These are the scores [..., site, period, cause] and last summaries [..., summary, cause].
+        The causes are the starting summaries, then each period's shock. The first matrix gives the
+        scores [..., site, period, cause], and the second the final summaries [..., summary, cause].
         """
         seasons, size = len(self.slopes), self.slopes.shape[-1]
         causes = size + years * seasons
@@ -120,13 +123,15 @@ class Chain:
 
 
 def partial_correlations(memory: Memory, scores: Floats, lag_1: Floats, varying: Bools) -> Floats:
-    """[season, site, summary], from scores [site, season, year] in which NaN is missing.
+    """Each score's partial correlation with each summary, [season, site, summary].
 
-    A season that does not vary hands the last score on, so that April can follow October.
+    `scores` is [site, season, year], with NaN for missing. `lag_1` is used as given for the first
+    summary. A season that does not vary hands the last score on, so April can follow October.
     """
     sites, seasons, years = scores.shape
     size = memory.take.shape[-1]
     lag_1 = np.where(varying, lag_1, 1.0).T
+    # A row holds the summaries, and last the score that followed them.
     rows = np.zeros((seasons, sites, years, size + 1))
     summaries, follows = np.zeros((sites, size)), np.zeros(sites, dtype=bool)
     for year, season in np.ndindex(years, seasons):
@@ -167,11 +172,11 @@ def _orthonormal(covariance: Floats) -> Floats:
 
 
 def shock_roots(chain: Chain, between: Floats) -> Floats:
-    """[season, site, site]: roots of the shocks that give scores the correlations `between`.
+    """Matrices [season, site, site] that turn independent normal numbers into the sites' shocks.
 
-    The shocks supply whatever the sites' memories do not already share. Often no correlation
-    matrix does, so each round also takes a step towards the nearest one: it lowers the diagonal
-    until what is left after the negative eigenvalues go has ones there.
+    They are chosen so that the scores have the correlations `between`: the shocks supply whatever
+    the memories do not already share. Often no valid correlation matrix does, so each round steps
+    towards the nearest, by lowering the diagonal until it is one once negative eigenvalues are cut.
     """
     seasons, sites, size = chain.slopes.shape
     roots, diagonals = np.empty(between.shape), np.ones((seasons, sites))

@@ -56,31 +56,34 @@ def _observed_sum(generator: Generator, total: WeightedSum) -> ObservedSite:
 def _compared(
     site: ObservedSite, flows: Floats, shared: dict[str, Floats], model: str
 ) -> Description:
-    """`flows` is [member, year, season], and `shared` has observed and generated figures."""
+    """A table of the site's statistics beside those of generated `flows` [member, year, season].
+
+    `shared` adds statistics between sites, each as an observed and a generated figure.
+    """
     record = np.where(site.known, site.values, np.nan)[None]
     years = len(site.values)
     segments = flows[:, : flows.shape[1] // years * years].reshape(-1, *site.values.shape)
     segments = np.where(np.isnan(record), np.nan, segments)
 
     observed, generated = seasonal_and_annual(record, site), seasonal_and_annual(flows, site)
-    observed |= {name: values[0] for name, values in _worst(record, site).items()}
-    spread = dict.fromkeys([*observed, *shared], np.full(3, np.nan))
+    observed |= {name: values[0] for name, values in droughts(record, site)._asdict().items()}
+    low, median, high = (dict.fromkeys([*observed, *shared], np.nan) for _ in _LEVELS)
     if len(segments):
-        each = seasonal_and_annual(segments[:, None], site) | _worst(segments, site)
-        spread |= {name: quantiles_of_known(values, _LEVELS) for name, values in each.items()}
+        each = seasonal_and_annual(segments[:, None], site) | droughts(segments, site)._asdict()
+        for name, values in each.items():
+            low[name], median[name], high[name] = quantiles_of_known(values, _LEVELS)
     # A sample's skew grows with its length, as its worst drought does.
-    for name in "skew", *(observed.keys() - generated.keys()):
-        generated[name] = spread[name][1]
+    figures = median | generated | {"skew": median["skew"]}
     for name, pair in shared.items():
-        observed[name], generated[name] = pair
+        observed[name], figures[name] = pair
 
     has_range = len(segments) >= _FEWEST_SEGMENTS
     table = {
         "statistic": list(observed),
         "observed": np.array(list(observed.values())),
-        "generated": np.array([generated[name] for name in observed]),
-        "low": np.array([spread[name][0] if has_range else np.nan for name in observed]),
-        "high": np.array([spread[name][2] if has_range else np.nan for name in observed]),
+        "generated": np.array([figures[name] for name in observed]),
+        "low": [low[name] for name in observed] if has_range else np.nan,
+        "high": [high[name] for name in observed] if has_range else np.nan,
         "segments": len(segments),
         "segment_years": years,
     }
@@ -99,15 +102,6 @@ def _compared(
     if site.record.settings.unit is None and site.known.size > 1:
         notes.append("Flows with no unit count as amounts, so an annual value is their sum.")
     return description(site.record, title, summary, table, notes)
-
-
-def _worst(runs: Floats, site: ObservedSite) -> dict[str, Floats]:
-    worst = droughts(runs, site)
-    return {
-        "drought_length": worst.length,
-        "drought_deficit": worst.deficit,
-        "storage": worst.storage,
-    }
 
 
 def _between_sites(generator: Generator, flows: Floats) -> dict[str, Floats]:

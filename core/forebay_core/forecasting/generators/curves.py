@@ -56,7 +56,7 @@ def varies(samples: Floats) -> Bools:
 
 
 def scores_of(flows: Floats, curves: Floats) -> Floats:
-    """[site, season, year]: the curves read backwards. A dry period takes the dry ones' median."""
+    """The normal score of each flow [site, season, year]. All dry periods share one score."""
     scores = np.full(flows.shape, np.nan)
     for site, season in zip(*np.nonzero(curves[..., -1] > curves[..., 0]), strict=True):
         curve, values = curves[site, season], flows[site, season]
@@ -67,13 +67,14 @@ def scores_of(flows: Floats, curves: Floats) -> Floats:
 
 
 def rank_curves(curves: Floats) -> Floats:
-    """From score to rank, as a share. The dry periods all have their middle rank."""
+    """Curves that give a score's rank from 0 to 1, not its flow. Dry periods share one rank."""
     lowest = curves == curves[..., :1]
     ranks: Floats = np.where(lowest, (lowest @ _CHANCES)[..., None] / 2, ndtr(SCORES))
     return ranks
 
 
 def deviations(curves: Floats) -> Floats:
+    """The standard deviation of the flows that each curve gives."""
     spread: Floats = np.sqrt((curves - (curves @ _CHANCES)[..., None]) ** 2 @ _CHANCES)
     return spread
 
@@ -86,7 +87,7 @@ def expansion(curves: Floats) -> Floats:
 
 
 def covariance(one: Floats, other: Floats, correlation: Floats) -> Floats:
-    """That of two expanded curves whose scores have this correlation (Mehler's formula)."""
+    """The covariance of two flows, from their `expansion`s and scores' correlation (Mehler)."""
     total = np.zeros(correlation.shape)
     for mine, theirs in zip(one[::-1], other[::-1], strict=True):
         total = (total + mine * theirs) * correlation
@@ -112,7 +113,7 @@ def _moments(samples: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def _through(ordered: Floats, shares: Floats, signed: bool) -> Floats:
-    """Each tail goes on at the slope of the outer quarter of the sample."""
+    """A curve through the sorted sample. Each tail keeps the slope of its outer quarter."""
     reached = np.cumsum(shares)
     knots = ndtri(np.clip(reached - shares / 2, 1e-12, 1 - 1e-12))
     if not signed and ordered[0] == 0 < ordered[-1]:
@@ -130,13 +131,14 @@ def _through(ordered: Floats, shares: Floats, signed: bool) -> Floats:
 
 
 def _stretched(curves: Floats, mean: Floats, deviation: Floats) -> Floats:
+    """The curves, shifted and scaled to have this mean and deviation."""
     centred = curves - (curves @ _CHANCES)[..., None]
     stretched: Floats = mean + centred * ratio(deviation, deviations(curves)[..., None])
     return stretched
 
 
 def _raised(curves: Floats, mean: Floats, deviation: Floats) -> Floats:
-    """To a power, which leaves zero where it is. Variation grows about in step with the power."""
+    """The curves, raised to a power and scaled to this mean and deviation. Zero stays zero."""
     relative = ratio(curves, (curves @ _CHANCES)[..., None])
     power = np.ones(mean.shape)
     raised = relative

@@ -31,7 +31,7 @@ _SHORT_OVERLAP_YEARS = 3
 
 
 def admit(record: Record, step: Step, model: str = DEFAULT_GENERATOR) -> ObservedSite:
-    """The site's system, or the reason that this model cannot imitate it."""
+    """The site as a generator takes it. Raises if this model cannot imitate its record."""
     site = ObservedSite.of(record, step, FEWEST_YEARS, "a generator needs")
     if GENERATORS[model].takes_logs and site.is_signed and (site.values < 0).any():
         raise InvalidInputError(
@@ -67,7 +67,7 @@ class Generator:
         self._years = WholeYears.of(dependence.chain, roots, CurveTable.of(curves))
 
     def flows(self, years: int, members: range = range(1), seed: int = 0) -> Floats:
-        """[member, site, period] from `start`, for members counted from 0. Years have no last."""
+        """Flows [member, site, period] for `years` from `start`. Members are counted from 0."""
         sites, seasons = self.system.known.shape
         check_held(len(members) * sites * years * seasons)
         flows = np.empty((len(members), sites, years * seasons))
@@ -179,7 +179,7 @@ def site_notes(site: ObservedSite, model: str) -> list[str]:
 
 
 def _weights(samples: Floats, half_life: float) -> Floats:
-    """Of each year, within its site and season."""
+    """Each year's weight, halved every `half_life` years back. A season's add up to one."""
     seen, years = ~np.isnan(samples), np.arange(samples.shape[-1])
     age = np.maximum((seen * years).max(axis=-1, keepdims=True) - years, 0)
     weights = seen * 0.5 ** (age / half_life)

@@ -28,12 +28,12 @@ class Dependence:
 class GeneratorModel:
     curves: Callable[[Floats, Floats, Bools], Floats]
     dependence: Callable[[ObservedSystem, Floats], Dependence]
-    """From the system, and its curves."""
+    """Fits it, given the records and the fitted curves."""
     takes_logs: bool = False
 
 
 def markov(system: ObservedSystem, _: Floats, *, lags: int, logs: bool = False) -> Dependence:
-    """The paper's: Pearson's correlations of the flows (eq 12) or of their logarithms (eq 15)."""
+    """The paper's models: Pearson's correlations of flows (eq 12), or of their logs (eq 15)."""
     values = system.samples
     varying = curves.varies(values)
     if logs:
@@ -78,6 +78,7 @@ GENERATORS = {
 
 def ranked(values: Floats) -> Floats:
     """Ranks along the last axis. Ties share their mean rank, and NaN stays."""
+    # scipy's `rankdata` agrees, but importing `scipy.stats` adds half to a short run's time.
     order = np.argsort(values, axis=-1)
     ordered, places = np.take_along_axis(values, order, -1), np.arange(values.shape[-1])
     starts = np.diff(ordered, prepend=np.nan) != 0

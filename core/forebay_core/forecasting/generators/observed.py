@@ -1,4 +1,4 @@
-"""The records of a system's sites, side by side on one calendar."""
+"""The records that a generator imitates: one site's, and all of them on one calendar."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ class ObservedSite(SeasonTable):
 
     @property
     def known(self) -> Bools:
-        """[season]"""
+        """For each season, whether it was observed often enough to be generated."""
         known: Bools = (~np.isnan(self.values)).sum(axis=0) >= FEWEST_VALUES
         return known
 
@@ -50,7 +50,7 @@ class ObservedSite(SeasonTable):
 
     @property
     def first_season(self) -> int:
-        """The one in which the site's own year starts."""
+        """The index of the season in which the site's own year starts."""
         return (self.record.settings.year_start - 1) * self.known.size // 12
 
 
@@ -98,13 +98,13 @@ class ObservedSystem:
 
     @property
     def samples(self) -> Floats:
-        """[site, season, year]: what is imitated, with no negative flow unless it is allowed."""
+        """The flows to imitate [site, season, year]. Negatives are zero unless allowed."""
         flows = np.where(self.signed[:, None, None], self.flows, np.maximum(self.flows, 0))
         return np.where(self.known[:, None], flows, np.nan).mT.copy()
 
 
 def annual_values(flows: Floats, weights: Floats, first_season: int) -> Floats:
-    """[..., year] of one site's [..., year, season]: NaN unless all that has weight is there."""
+    """Annual values [..., year] from flows [..., year, season]. NaN where a season is missing."""
     parts = np.where(weights > 0, flows, 0) * weights
     totals: Floats = parts[..., first_season:].sum(axis=-1)
     if first_season:

@@ -1,6 +1,7 @@
-"""From the earliest record's end to the end of the calendar year in which the latest ends.
+"""A member's first periods, while some sites still have observations and others have none.
 
-Here some sites may still have observations. They are kept, and the others' shocks lean with theirs.
+They run from the earliest record's end to the end of the year in which the latest ends. Observed
+flows are kept, and the other sites are drawn wetter or drier to match them.
 """
 
 from dataclasses import dataclass
@@ -46,7 +47,7 @@ class Opening:
         return cls(chain, roots, start % seasons, summaries, flows[start:], scores[start:])
 
     def run(self, normals: Floats) -> tuple[Floats, Floats]:
-        """Scores like `normals` [member, period, site], and the summaries after them."""
+        """Turn normal numbers [member, period, site] into scores, and give the final summaries."""
         chain, scores = self.chain, np.empty(normals.shape)
         summaries = np.broadcast_to(self.summaries, (len(normals), *self.summaries.shape))
         gains: dict[int, tuple[Bools, Floats]] = {}

@@ -67,9 +67,10 @@ class WholeYears:
         return cls(roots, scores.mT.copy(), summaries[..., size:].copy(), carry, table)
 
     def run(self, normals: Floats, summaries: Floats) -> tuple[Floats, Floats]:
-        """Flows [member, site, period] from normals [member, year, season, site].
+        """Turn normal numbers [member, year, season, site] into flows [member, site, period].
 
-        The summaries [member, site, summary] are those before, and are given back as after.
+        It starts from the chain's `summaries` [member, site, summary], and also returns the final
+        ones.
         """
         members, years, seasons, sites = normals.shape
         size, rows = len(self.carry), members * years

@@ -1,6 +1,6 @@
 """The figures by which generated flows are compared with a record."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,17 +13,16 @@ DRAFT = 0.8
 """The steady demand behind the required storage, as a share of the record's mean flow."""
 
 
-@dataclass(frozen=True)
-class Droughts:
-    """The worst of each run, with water in years of the record's mean flow."""
+class Droughts(NamedTuple):
+    """The worst drought of each run: its length in periods, and volumes in years of mean flow."""
 
-    length: Floats
-    deficit: Floats
+    drought_length: Floats
+    drought_deficit: Floats
     storage: Floats
 
 
 def seasonal_and_annual(flows: Floats, site: ObservedSite) -> dict[str, Floats]:
-    """Of runs [..., run, year, season], pooled over runs. Seasonal figures are averaged."""
+    """Statistics by name of flows [..., run, year, season], over all the runs and seasons."""
     annual = annual_values(flows, site.year_weights, site.first_season)[..., None]
     seasonal = moments_of(_pooled(flows))
     seen = (~np.isnan(flows)).sum(axis=(-3, -2, -1))
@@ -51,10 +50,10 @@ def lag_1(flows: Floats, *, of_ranks: bool) -> Floats:
 
 
 def droughts(flows: Floats, site: ObservedSite) -> Droughts:
-    """Of each run [run, year, season]. A gap ends a drought, and leaves the storage as it is.
+    """The worst drought in each run of flows [run, year, season].
 
-    A drought is a run of periods below the record's mean for the season. The storage is the
-    sequent peak, for a reservoir that starts full.
+    A drought is a run of periods below the record's mean for the season, and a gap ends it. The
+    storage is what a reservoir that starts full needs to supply `DRAFT` (the sequent peak).
     """
     weights, runs = site.year_weights, len(flows)
     normal = mean_of_known(site.values, axis=0)
@@ -78,5 +77,5 @@ def _largest_run(values: Floats) -> Floats:
 
 
 def _pooled(flows: Floats) -> Floats:
-    """[sample, ..., season]"""
+    """Flows [..., run, year, season] as [sample, ..., season], a sample being a run's year."""
     return np.moveaxis(flows.reshape(*flows.shape[:-3], -1, flows.shape[-1]), -2, 0)

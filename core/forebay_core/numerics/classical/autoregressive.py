@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from forebay_core.arrays import Floats, Ints, ratio
 from forebay_core.errors import RecordTooShortError
@@ -10,7 +11,7 @@ from forebay_core.numerics.classical.correlogram import FEWEST_PAIRS, fisher_hal
 from forebay_core.numerics.classical.yearly import FEWEST_YEARS, known_years
 
 HIGHEST_ORDER = 4
-"""That the rule tries. The papers expect 2 or 3."""
+"""The highest that is tried when none is given. The papers expect 2 or 3."""
 LAGS_CHECKED = 3
 CONFIDENCE = 0.9
 YEARS_AN_ORDER = 5
@@ -41,9 +42,10 @@ WHITE_NOISE = Autoregression(np.zeros(0), np.ones(1))
 
 
 def fit_autoregression(residual: Floats, order: int | None = None) -> Autoregression:
-    """Of the given order, or the lowest whose later correlations lie within the 90% limits.
+    """Fit an autoregression to `residual`, choosing the order if none is given.
 
-    If no order passes, the one that comes nearest is taken.
+    It is the lowest that foretells the next correlations within their 90% limits, or else the one
+    that comes nearest.
     """
     years = known_years(
         residual,
@@ -78,7 +80,7 @@ def fit_autoregression(residual: Floats, order: int | None = None) -> Autoregres
 
 def yule_walker(correlations: Floats) -> Autoregression:
     """The coefficients that r₀ to rₕ imply (1961 eq 8)."""
-    coefficients = np.linalg.solve(_toeplitz(correlations[:-1]), correlations[1:])
+    coefficients = np.linalg.solve(scipy.linalg.toeplitz(correlations[:-1]), correlations[1:])
     return Autoregression(coefficients.astype(np.float64), correlations)
 
 
@@ -105,13 +107,7 @@ def _serial_correlations(residual: Floats, lags: int) -> tuple[Floats, Ints]:
 
 
 def _is_stationary(correlations: Floats) -> bool:
-    return bool(np.linalg.eigvalsh(_toeplitz(correlations))[0] > 1e-9)
-
-
-def _toeplitz(correlations: Floats) -> Floats:
-    lags = np.arange(len(correlations))
-    matrix: Floats = correlations[np.abs(lags[:, None] - lags)]
-    return matrix
+    return bool(np.linalg.eigvalsh(scipy.linalg.toeplitz(correlations))[0] > 1e-9)
 
 
 def _fisher_z(correlations: Floats) -> Floats:

@@ -137,7 +137,7 @@ def _folded_means(trend: Floats, cycles: list[Floats]) -> Floats:
 
 
 def _drift(years: Ints, known: Ints, trend: Floats, periods: list[Period]) -> Floats:
-    """A slightly wrong period slips ever further out of phase: the delta method's variance."""
+    """For each year, the variance added as slightly wrong periods slip out of phase."""
     frequencies = np.array([1 / period.period for period in periods])
     phases = np.array([period.phase for period in periods])
     terms = np.hstack([trend, cycle_terms(years, frequencies)])

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from forebay_core.arrays import Floats, Ints, ratio
 from forebay_core.numerics.classical.yearly import FEWEST_YEARS, is_rounding, known_years
@@ -41,9 +42,7 @@ class LeastSquaresPeriodogram(Periodogram):
 
     def threshold(self, level: float) -> float:
         """The height that white noise passes, at any of the periods, with probability `level`."""
-        from scipy.optimize import brentq
-
-        return float(brentq(lambda height: self.p_value(height) - level, 0, 1))
+        return float(scipy.optimize.brentq(lambda height: self.p_value(height) - level, 0, 1))
 
 
 def schuster(values: Floats) -> Periodogram:

@@ -34,6 +34,8 @@ class SeasonForecast:
 
 @dataclass(frozen=True)
 class _Route:
+    """One of two ways to the forecast: from the flows as they are, or from smoothed ones."""
+
     residual: float
     """The estimate of the later season's random component."""
     deviation: float
@@ -117,13 +119,14 @@ def _through_moving_averages(
     The average that holds the coming winter is centred on the last one. Smoothing adds
     persistence, so one more past year is used.
     """
-    if np.isnan(winter[-3:-1]).any():
+    year_before, last_year, _coming = winter[-3:]
+    if np.isnan(year_before + last_year):
         return None
-    averages = [_delayed(smooth(season), 1) for season in (autumn, winter)]
-    route = _two_member_extrapolation(averages[0], averages[1], order + 1, regular)
+    autumns, winters = (_delayed(smooth(season), 1) for season in (autumn, winter))
+    route = _two_member_extrapolation(autumns, winters, order + 1, regular)
     if route is None:
         return None
-    residual = unsmooth(route.residual, winter[-3], winter[-2])
+    residual = unsmooth(route.residual, year_before, last_year)
     return _Route(residual, 4 * route.deviation, 4 * route.errors)
 
 

@@ -13,7 +13,7 @@ _DEGREE = {"none": 0, "line": 1, "curve": 2, "sinusoid": 0}
 
 
 def known_years(values: Floats, needed: int, method: str) -> Ints:
-    """The years that have a value, of which `method` needs at least `needed`."""
+    """The indices of the years that have a value. Raises, naming `method`, if under `needed`."""
     if values.ndim != 1 or np.isinf(values).any():
         raise InvalidInputError(f"{method} takes one finite value a year, with NaN for a gap.")
     years = np.flatnonzero(~np.isnan(values))

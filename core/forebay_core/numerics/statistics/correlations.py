@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from forebay_core.arrays import Floats, Ints, ratio
 from forebay_core.numerics.statistics.moments import centred
@@ -27,15 +28,13 @@ class Correlations:
 
     @property
     def p_values(self) -> Floats:
-        """Two-sided, of Student's t against no correlation."""
-        from scipy.special import betainc
-
+        """The chance of so strong a correlation between unrelated seasons (two-sided t test)."""
         freedom = np.maximum(self.pairs - self.held - 2, 1)
-        return np.asarray(betainc(freedom / 2, 0.5, 1 - self.coefficients**2))
+        return np.asarray(scipy.special.betainc(freedom / 2, 0.5, 1 - self.coefficients**2))
 
 
 def plain(values: Floats, lags: Sequence[int], same_year: bool = False) -> Correlations:
-    """Pearson's, each over the years that have both seasons."""
+    """Pearson's correlations, each over the years that have both seasons."""
     later = np.stack([shifted(values, lag, same_year) for lag in lags], axis=-1)
     both = ~np.isnan(values[..., None] + later)
     first, second = (centred(np.where(both, one, np.nan)) for one in (values[..., None], later))
@@ -45,21 +44,23 @@ def plain(values: Floats, lags: Sequence[int], same_year: bool = False) -> Corre
 
 
 def of_logs(values: Floats, lags: Sequence[int], same_year: bool = False) -> Correlations:
-    """A flow that has no logarithm counts as missing."""
+    """Pearson's correlations of the logarithms. A zero or negative flow counts as missing."""
     return plain(np.log(np.where(values > 0, values, np.nan)), lags, same_year)
 
 
 def partial(values: Floats, lags: Sequence[int], same_year: bool = False) -> Correlations:
-    """With the year's other seasons held fixed, or the nearest of them if years are too few.
+    """Correlations with the year's other seasons held fixed, or the nearest if years are few.
 
-    The year is the calendar's, or the one centred on a pair that lies across its end.
-    Lags are shorter than a year.
+    The year is the calendar's, or the one centred on a pair that lies across its end. Lags are
+    shorter than a year.
     """
     seasons = values.shape[1]
     two_years = np.hstack([values, shifted(values, seasons)])
     varies = np.tile(centred(values).any(axis=0), 2)
-    found = np.empty((3, seasons, len(lags)))
-    for first, column in np.ndindex(found.shape[1:]):
+    coefficients = np.empty((seasons, len(lags)))
+    pairs, held = np.empty((2, *coefficients.shape), dtype=np.int64)
+    for cell in np.ndindex(coefficients.shape):
+        first, column = cell
         second = first + lags[column]
         second = second % seasons if same_year else second
         start = 0 if second < seasons else (first + second + 1 - seasons) // 2
@@ -67,8 +68,10 @@ def partial(values: Floats, lags: Sequence[int], same_year: bool = False) -> Cor
             k for k in range(start, start + seasons) if varies[k] and k not in (first, second)
         ]
         others.sort(key=lambda k: min(abs(k - first), abs(k - second)))
-        found[:, first, column] = _partial(two_years[:, [first, second, *others]])
-    return Correlations(found[0], found[1].astype(np.int64), found[2].astype(np.int64))
+        coefficients[cell], pairs[cell], held[cell] = _partial(
+            two_years[:, [first, second, *others]]
+        )
+    return Correlations(coefficients, pairs, held)
 
 
 def shifted(values: Floats, lag: int, same_year: bool = False) -> Floats:
@@ -81,9 +84,7 @@ def shifted(values: Floats, lag: int, same_year: bool = False) -> Floats:
 
 
 def _partial(columns: Floats) -> tuple[float, int, int]:
-    """Of the first two columns given the rest, nearest first. With the pairs and columns held."""
-    from scipy.linalg import lstsq
-
+    """The first two columns' correlation given the rest, and how many rows and others it used."""
     width = columns.shape[1]
     # [k]: the years that have all the first k + 1 columns.
     years = np.logical_and.accumulate(~np.isnan(columns), axis=1).sum(axis=0)
@@ -96,7 +97,9 @@ def _partial(columns: Floats) -> tuple[float, int, int]:
     scaled = ratio(deviations, np.linalg.norm(deviations, axis=0))
     pair, held = scaled[:, :2], scaled[:, 2:]
     if held.size:
-        pair = pair - held @ lstsq(held, pair, cond=_EXPLAINED, lapack_driver="gelsy")[0]
+        pair = (
+            pair - held @ scipy.linalg.lstsq(held, pair, cond=_EXPLAINED, lapack_driver="gelsy")[0]
+        )
     is_explained = np.linalg.norm(pair, axis=0).min() < _EXPLAINED
     return np.nan if is_explained else float(_cosine(*pair.T)), len(whole), width - 2
 

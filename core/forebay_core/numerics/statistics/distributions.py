@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
-from forebay_core.arrays import Floats
+from forebay_core.arrays import Bools, Floats
 from forebay_core.numerics.statistics.moments import FEWEST_YEARS, moments_of
 
 _FEWEST_DISTINCT = 5
@@ -19,7 +21,7 @@ class CannotFitError(Exception):
 
 
 class Parameters(NamedTuple):
-    """As scipy takes them. The shape is None in a family that has none."""
+    """A distribution's parameters as scipy takes them. Some families have no shape."""
 
     shape: float | None
     location: float
@@ -66,11 +68,29 @@ class Fit:
 
     @property
     def _distribution(self) -> Any:
-        from scipy import stats
+        name = self.family.scipy_name
+        return getattr(scipy.stats, name) if name else _log_pearson_3_distribution()
 
-        from forebay_core.numerics.statistics.log_pearson import log_pearson3
 
-        return getattr(stats, name) if (name := self.family.scipy_name) else log_pearson3
+@cache
+def _log_pearson_3_distribution() -> Any:
+    """Eq 6, which scipy lacks. It is built at first use, since that loads `scipy.stats`."""
+    pearson3 = scipy.stats.pearson3
+
+    class LogPearson3(scipy.stats.rv_continuous):  # type: ignore[misc]  # scipy is untyped.
+        def _argcheck(self, skew: Floats, mean: Floats, sd: Floats) -> Bools:
+            return sd > 0
+
+        def _pdf(self, flow: Floats, skew: Floats, mean: Floats, sd: Floats) -> Any:
+            return pearson3.pdf(np.log(flow), skew, mean, sd) / flow
+
+        def _cdf(self, flow: Floats, skew: Floats, mean: Floats, sd: Floats) -> Any:
+            return pearson3.cdf(np.log(flow), skew, mean, sd)
+
+        def _ppf(self, level: Floats, skew: Floats, mean: Floats, sd: Floats) -> Any:
+            return np.exp(pearson3.ppf(level, skew, mean, sd))
+
+    return LogPearson3(a=0, name="log_pearson3")
 
 
 def _normal(sample: Floats) -> Parameters:
@@ -95,27 +115,24 @@ def _lognormal_3(sample: Floats) -> Parameters:
 
 
 def _gamma(sample: Floats) -> Parameters:
-    from scipy import stats
-
     mean = sample.mean()
-    shape, _, scale = stats.gamma.fit(sample / mean, floc=0)
+    shape, _, scale = scipy.stats.gamma.fit(sample / mean, floc=0)
     return Parameters(float(shape), 0.0, float(scale * mean))
 
 
 def _pearson_3(sample: Floats) -> Parameters:
     """By L-moments: the ordinary skew of flows is too noisy, and the true family is rejected."""
-    from scipy.optimize import brentq
-    from scipy.special import betainc, poch
-
     n, ordered = sample.size, np.sort(sample) - sample.mean()
     below = np.arange(n)
     l_scale = 2 * np.mean(ordered * below) / (n - 1)
     l_skew = 6 * np.mean(ordered * below * (below - 1)) / ((n - 1) * (n - 2)) / l_scale - 3
     size = np.clip(abs(l_skew), 1e-4, 0.999)
     alpha = np.exp(
-        brentq(lambda x: 6 * betainc(np.exp(x), 2 * np.exp(x), 1 / 3) - 3 - size, -12, 18)
+        scipy.optimize.brentq(
+            lambda x: 6 * scipy.special.betainc(np.exp(x), 2 * np.exp(x), 1 / 3) - 3 - size, -12, 18
+        )
     )
-    sd = l_scale * np.sqrt(np.pi * alpha) / poch(alpha, 0.5)
+    sd = l_scale * np.sqrt(np.pi * alpha) / scipy.special.poch(alpha, 0.5)
     return Parameters(float(2 * np.sign(l_skew) / np.sqrt(alpha)), float(sample.mean()), float(sd))
 
 
@@ -125,11 +142,9 @@ def _log_pearson_3(sample: Floats) -> Parameters:
 
 
 def _gumbel(sample: Floats) -> Parameters:
-    from scipy import stats
-
     # Standardised, since the solver's tolerances are absolute.
     mean, sd = sample.mean(), sample.std()
-    location, scale = stats.gumbel_r.fit((sample - mean) / sd)
+    location, scale = scipy.stats.gumbel_r.fit((sample - mean) / sd)
     return Parameters(None, float(mean + sd * location), float(sd * scale))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from forebay_core.arrays import Floats
 from forebay_core.numerics.statistics.moments import FEWEST_YEARS, centred
@@ -38,38 +38,30 @@ class Hypothesis:
 
 def _mann_whitney(series: Floats) -> Finding:
     """U, of the earlier half's level against the later half's."""
-    from scipy import stats
-
-    u, p_value = stats.mannwhitneyu(*_halves(series), method="asymptotic")
+    u, p_value = scipy.stats.mannwhitneyu(*_halves(series), method="asymptotic")
     return Finding(float(u), float(p_value))
 
 
 def _brown_forsythe(series: Floats) -> Finding:
     """F, of the halves' spreads about their medians."""
-    from scipy import stats
-
     halves = _halves(series)
     if not any(centred(np.abs(half - np.median(half))).any() for half in halves):
         return Finding()
-    f, p_value = stats.levene(*halves, center="median")
+    f, p_value = scipy.stats.levene(*halves, center="median")
     return Finding(float(f), float(p_value))
 
 
 def _pettitt(series: Floats) -> Finding:
     """K, the largest Mann-Whitney sum over every split, with Pettitt's (1979) approximate p."""
-    from scipy import stats
-
     years = np.flatnonzero(~np.isnan(series))
     n = years.size
-    sums = np.abs(np.cumsum(2 * stats.rankdata(series[years]) - n - 1))[:-1]
+    sums = np.abs(np.cumsum(2 * scipy.stats.rankdata(series[years]) - n - 1))[:-1]
     p_value = min(1.0, 2 * np.exp(-6 * sums.max() ** 2 / (n**3 + n**2)))
     return Finding(float(sums.max()), float(p_value), change=int(years[sums.argmax() + 1]))
 
 
 def _runs(series: Floats) -> Finding:
     """z, of the number of runs above and not above the median (Wald and Wolfowitz)."""
-    from scipy import stats
-
     known = series[~np.isnan(series)]
     above = known > np.median(known)
     if not above.any():
@@ -77,7 +69,7 @@ def _runs(series: Floats) -> Finding:
     expected = 1 + 2 * above.sum() * (~above).sum() / known.size
     variance = (expected - 1) * (expected - 2) / (known.size - 1)
     z = (1 + np.sum(above[1:] != above[:-1]) - expected) / np.sqrt(variance)
-    return Finding(float(z), float(2 * stats.norm.sf(abs(z))))
+    return Finding(float(z), float(2 * scipy.stats.norm.sf(abs(z))))
 
 
 def ljung_box(series: Floats) -> tuple[Floats, float, float]:
@@ -94,18 +86,16 @@ def ljung_box(series: Floats) -> tuple[Floats, float, float]:
     pairs = np.array([np.sum(seen[lag:] & seen[:-lag]) for lag in lags])
     correlations = products / (deviations @ deviations)
     q = float(count * (count + 2) * np.sum(correlations**2 / pairs))
-    return correlations, q, float(chdtrc(len(lags), q))
+    return correlations, q, float(scipy.special.chdtrc(len(lags), q))
 
 
 def _mann_kendall(series: Floats) -> Finding:
     """Kendall's tau-b against time, allowing for ties, and Sen's slope."""
-    from scipy import stats
-
     years = np.flatnonzero(~np.isnan(series))
-    tau, p_value = stats.kendalltau(years, series[years], method="asymptotic")
+    tau, p_value = scipy.stats.kendalltau(years, series[years], method="asymptotic")
     # Only the slope's interval, which is not used, is upset by many ties.
     with np.errstate(invalid="ignore"):
-        slope = stats.theilslopes(series[years], years).slope
+        slope = scipy.stats.theilslopes(series[years], years).slope
     return Finding(float(tau), float(p_value), slope=float(slope))
 
 

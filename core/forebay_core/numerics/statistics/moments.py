@@ -36,12 +36,12 @@ class Moments:
 
     @property
     def cv_error(self) -> Floats:
-        """Eq 18."""
+        """The standard error of the coefficient of variation (eq 18)."""
         return np.asarray(self.cv * np.sqrt((1 + 2 * self.cv**2) / (2 * np.maximum(self.count, 1))))
 
     @property
     def cv_error_strict(self) -> Floats:
-        """Eq 19."""
+        """The paper's more cautious error of the coefficient of variation (eq 19)."""
         return np.asarray(
             self.cv * np.sqrt((1 + 3 * self.cv**2) / (2 * np.maximum(self.count - 1, 1)))
         )
@@ -52,7 +52,7 @@ class Moments:
 
 
 def moments_of(values: Floats) -> Moments:
-    """Of `values` [year, ...], where NaN is missing."""
+    """The moments over the years of `values` [year, ...], in which NaN is missing."""
     count = np.sum(~np.isnan(values), axis=0)
     deviations = centred(values)
     sd = np.sqrt(ratio(np.sum(deviations**2, axis=0), count - 1.0, np.nan))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from forebay_core.arrays import Floats, Ints
 from forebay_core.numerics.statistics.distributions import FAMILIES, CannotFitError, Fit
@@ -41,7 +42,7 @@ class Ranking:
     """The reason, by family."""
 
     def quantiles(self, name: str, levels: Floats) -> Floats:
-        """Of all years, the dry ones too. NaN for a family that was not fitted."""
+        """The flows at these levels under one family, dry years included. NaN if it has no fit."""
         if name in self.unfitted:
             return np.full(levels.size, np.nan)
         fitted = next(one.fit for one in self.candidates if one.name == name).frozen()
@@ -52,10 +53,10 @@ class Ranking:
 
 
 def rank_families(values: Floats, level: float) -> Ranking:
-    """By the tests passed at `level`, then by their mean p-value. NaN is missing.
+    """Fit every family to `values`, and rank them by tests passed at `level`, then mean p-value.
 
-    No density gives one value a share of the years, so zeros are set aside, for every family
-    alike. Among negative flows, zero is a value like any other.
+    NaN is missing. No density gives one value a share of the years, so zeros are set aside, for
+    every family alike. Among negative flows, zero is a value like any other.
     """
     known = values[~np.isnan(values)]
     sample = known if np.any(known < 0) else known[known > 0]
@@ -71,22 +72,25 @@ def rank_families(values: Floats, level: float) -> Ranking:
 
 
 def class_counts(size: int) -> Ints:
-    """Three to five of them: up to 2 n^0.4, or fewer so that a class expects five values."""
+    """The numbers of classes at which to test a sample of this size: three to five of them.
+
+    They go up to 2 n^0.4, or less so that a class expects five values.
+    """
     most = max(FEWEST_CLASSES + 2, min(size // 5, round(2 * size**0.4)))
     return np.unique(np.linspace(FEWEST_CLASSES, most, _MOST_CLASS_COUNTS).round().astype(np.int64))
 
 
 def _tested(name: str, fit: Fit, sample: Floats) -> Candidate:
-    from scipy.special import chdtrc
-
     levels, classes = fit.cdf(sample), class_counts(sample.size)
     chi_square = np.array([_chi_square(levels, count) for count in classes])
     freedom = classes - 1 - fit.family.estimated
     outside = bool(np.any((levels <= 0) | (levels >= 1)))
-    return Candidate(name, fit, classes, chi_square, freedom, chdtrc(freedom, chi_square), outside)
+    return Candidate(
+        name, fit, classes, chi_square, freedom, scipy.special.chdtrc(freedom, chi_square), outside
+    )
 
 
 def _chi_square(levels: Floats, classes: int) -> float:
-    """Over classes that are equally likely under the fit."""
+    """Chi-square of a sample's fitted probabilities, over equally likely classes."""
     observed = np.bincount(np.minimum((levels * classes).astype(np.int64), classes - 1))
     return float(classes * (observed @ observed) / levels.size - levels.size)

@@ -17,7 +17,7 @@ from forebay_core.operation.reservoir.balance import (
     stacked,
     volume_factors,
 )
-from forebay_core.records.calendar import MONTH_NAMES, format_month
+from forebay_core.records.calendar import calendar_month, format_month, month_name
 
 _MONTHS = 12
 _DEEP_SHORTAGE = 0.1
@@ -29,8 +29,8 @@ def advise(site: FittedSite, request: AdviseRequest, revision: int) -> Advice:
     planned = range(site.origin + 1, site.origin + 1 + dynamic.TRACE_MONTHS)
     months, factors = planned[:_MONTHS], volume_factors(site.record, reservoir, planned)
     request.check_storage(
-        max(reservoir.capacity[month % 12] for month in (site.origin, months.start)),
-        f" at the start of {MONTH_NAMES[months.start % 12]}",
+        max(reservoir.capacity[calendar_month(month)] for month in (site.origin, months.start)),
+        f" at the start of {month_name(months.start)}",
     )
     forecast = project(site, months, asked)
     _check_known(site, months, forecast.mean)
@@ -86,7 +86,7 @@ def _storage_notes(reservoir: Reservoir, storage: float) -> list[str]:
 
 def _release_notes(reservoir: Reservoir, month: int, aim: float, released: Floats) -> list[str]:
     notes = []
-    if required := reservoir.required_release[month % 12]:
+    if required := reservoir.required_release[calendar_month(month)]:
         notes.append(
             f"The required release of {plain(required, 4)} {reservoir.unit} comes first, and "
             "is on top of the release advised."
@@ -102,6 +102,6 @@ def _release_notes(reservoir: Reservoir, month: int, aim: float, released: Float
 def _check_known(site: FittedSite, months: range, mean: Floats) -> None:
     for row in np.flatnonzero(np.isnan(mean)):
         raise InvalidInputError(
-            f'No {MONTH_NAMES[months[row] % 12]} has ever been observed at "{site.record.site}", '
+            f'No {month_name(months[row])} has ever been observed at "{site.record.site}", '
             "so its storage cannot be followed through the year. Add some."
         )

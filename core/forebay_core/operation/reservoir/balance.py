@@ -8,7 +8,7 @@ import numpy as np
 
 from forebay_core.arrays import Floats, Ints, plain
 from forebay_core.contract.reservoir import Reservoir
-from forebay_core.records.calendar import days_in
+from forebay_core.records.calendar import calendar_month, days_in
 from forebay_core.records.record import Record, require_unit
 from forebay_core.records.units import convert, parse_unit
 
@@ -31,7 +31,7 @@ class Balance(NamedTuple):
 
 @dataclass(frozen=True)
 class Terms:
-    """What a reservoir is asked in one month, or in each of several."""
+    """A reservoir's capacity and obligations in one month, or in each of several."""
 
     reservoir: Reservoir
     capacity: Floats
@@ -47,7 +47,7 @@ class Terms:
             reservoir.evaporation,
             reservoir.required_release,
         )
-        return cls(reservoir, *np.array(by_month)[:, months % 12])
+        return cls(reservoir, *np.array(by_month)[:, calendar_month(np.asarray(months))])
 
     @property
     def active_capacity(self) -> Floats:
@@ -75,7 +75,7 @@ class Terms:
         return Balance(evaporation, required, release, left - kept, kept)
 
     def shortage(self, balance: Balance) -> Floats:
-        """As a share of the demand."""
+        """The share of the demand that was not released."""
         return _share_short(balance.release, self.demand)
 
     def loss(self, balance: Balance) -> Floats:
@@ -96,13 +96,13 @@ def _share_short(given: Floats, wanted: Floats) -> Floats:
 def operate(
     reservoir: Reservoir, policy: Policy, storage: Floats, months: range, inflows: Floats
 ) -> Iterator[Balance]:
-    """Each month in turn, from `inflows` [month, ...]. Through a missing one, storage is held.
+    """Run the reservoir from `storage` through `inflows` [month, ...], yielding each balance.
 
-    The policy decides before the month's inflow is known.
+    The policy decides before the month's inflow is known. Storage is held through a missing month.
     """
     calendar = [Terms.of(reservoir, month) for month in range(12)]
     for month, inflow in zip(months, inflows, strict=True):
-        balance = calendar[month % 12].balance(storage, inflow, policy(month, storage))
+        balance = calendar[calendar_month(month)].balance(storage, inflow, policy(month, storage))
         storage = np.where(np.isnan(inflow), storage, balance.storage)
         yield balance
 

@@ -12,12 +12,16 @@ from forebay_core.contract.reservoir import Reservoir
 from forebay_core.forecasting.models.interface import Block, Model
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.operation.reservoir.balance import Balance, Policy, operate, volume_factors
+from forebay_core.records.calendar import calendar_month
 from forebay_core.records.record import Record
 
 
 @dataclass(frozen=True)
 class Course:
-    """Each record is a run. The records share their settings and their first month."""
+    """A reservoir, and the records through which it is operated. Each record is one run.
+
+    The records share their settings and their first month.
+    """
 
     reservoir: Reservoir
     records: Sequence[Record]
@@ -40,7 +44,7 @@ class Course:
 
     @property
     def full(self) -> float:
-        return self.reservoir.capacity[self.first_month % 12]
+        return self.reservoir.capacity[calendar_month(self.first_month)]
 
     @cached_property
     def all_inflows(self) -> Floats:
@@ -52,7 +56,7 @@ class Course:
         return self.operated(self.all_inflows)
 
     def operated(self, values: Floats) -> Floats:
-        """Values by month, without those of the warm-up."""
+        """`values` [month, ...] without the months of the warm-up."""
         return values[self.first_month - self.block.first_month :]
 
     def as_volumes(self, flows: Floats, first_month: int) -> Floats:
@@ -61,6 +65,6 @@ class Course:
         return flows * volume_factors(self.records[0], self.reservoir, months)
 
     def under(self, policy: Policy, inflows: Floats) -> Iterator[Balance]:
-        """The reservoir month by month, starting full."""
+        """Operate the reservoir from full with `policy`, and yield each month's balance."""
         full = np.full(inflows.shape[1], self.full)
         return operate(self.reservoir, policy, full, self.months, inflows)

@@ -21,6 +21,7 @@ from forebay_core.operation.reservoir.inflow_chain import (
     wetness_shares,
 )
 from forebay_core.operation.reservoir.recursion import Choices, Grid
+from forebay_core.records.calendar import calendar_month
 
 _STAGES = 24
 """The first year follows from the river's present state. The second stands for all later ones."""
@@ -47,7 +48,7 @@ class Plan:
 
     @classmethod
     def of(cls, reservoir: Reservoir, first_month: int, traces: Floats) -> "Plan":
-        """From inflows [member, `TRACE_MONTHS`]. A month that is unknown looks after itself."""
+        """Plan on possible inflows [member, `TRACE_MONTHS`]. NaN is taken to meet the needs."""
         needed = Terms.of(reservoir, first_month + np.arange(TRACE_MONTHS)).needed
         stages = inflow_chain(np.where(np.isnan(traces), needed, traces))
         grid = plan_grid(reservoir)
@@ -78,17 +79,16 @@ class Plan:
 
 
 def following(reservoir: Reservoir, first_month: int, curves: Floats) -> Policy:
+    """The policy that reads each release from `Plan.curves`, at the month's storage."""
     grid = plan_grid(reservoir)
 
     def target(month: int, storage: Floats) -> Floats:
-        demand, release = (
-            reservoir.demand[month % 12],
-            grid.read(curves[month - first_month], storage),
-        )
+        demand = reservoir.demand[calendar_month(month)]
+        release = grid.read(curves[month - first_month], storage)
         return np.where(release > (1 - _LEAST_CUT) * demand, demand, release)
 
     return target
 
 
 def _stage_of(months_ahead: int) -> int:
-    return months_ahead if months_ahead < _STAGES else _STAGES - 12 + months_ahead % 12
+    return months_ahead if months_ahead < _STAGES else _STAGES - 12 + calendar_month(months_ahead)

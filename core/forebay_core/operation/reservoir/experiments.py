@@ -33,6 +33,7 @@ Outcomes = Iterator[tuple[Trial, list[Tally]]]
 
 
 def by_record(tally: Tally, course: Course, first: int = 0, repeats: int = 1) -> list[Tally]:
+    """One tally for each record: the average of its `repeats` runs, counted from run `first`."""
     starts = first + repeats * np.arange(len(course.records))
     return [tally.mean_of(slice(start, start + repeats)) for start in starts]
 
@@ -55,7 +56,7 @@ def error_by_horizon(course: Course, runs: int, seed: int) -> Outcomes:
 
 
 def scheme_by_horizon(course: Course, runs: int, seed: int) -> Outcomes:
-    """§4.3.2"""
+    """§4.3.2: hedge on each of the paper's four forecasts, at each horizon."""
     for scheme in SCHEMES:
         forecasts = FORECASTS[scheme](course)
         for horizon in HORIZONS:

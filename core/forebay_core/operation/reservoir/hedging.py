@@ -5,6 +5,7 @@ import numpy as np
 from forebay_core.arrays import Floats
 from forebay_core.contract.reservoir import Reservoir
 from forebay_core.operation.reservoir.balance import Policy, Terms
+from forebay_core.records.calendar import calendar_month
 
 
 def hedging(reservoir: Reservoir, first_month: int, forecasts: Floats) -> Policy:
@@ -13,10 +14,10 @@ def hedging(reservoir: Reservoir, first_month: int, forecasts: Floats) -> Policy
     calendar = [Terms.of(reservoir, month + leads) for month in range(12)]
 
     def target(month: int, storage: Floats) -> Floats:
-        terms = calendar[month % 12]
+        terms = calendar[calendar_month(month)]
         net = terms.net(forecasts[month - first_month])
         if (unknown := np.isnan(net)).any():
-            # A month of which nothing is known is taken to look after itself.
+            # A month with no forecast is assumed to bring just its own demand.
             net = np.where(unknown, terms.demand, net)
         active = storage - reservoir.dead_storage
         return first_release(active, net, terms.demand, terms.active_capacity)

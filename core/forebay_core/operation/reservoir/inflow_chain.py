@@ -85,7 +85,7 @@ def _score_table(quantiles: Floats) -> tuple[Floats, Floats]:
 
 
 def _wetness(covariance: Floats, month: int) -> Floats:
-    """The weights on every month's score that give the wetness at `month`, of variance one."""
+    """The weights on all months' scores that give the wetness at `month`, with variance one."""
     past = slice(max(month - _MEMORY, 0), month)
     coming = covariance[past, month : month + LOOK_AHEAD] @ _DISCOUNT ** np.arange(LOOK_AHEAD)
     weights = np.zeros(len(covariance))

@@ -1,5 +1,7 @@
 """The releases of least loss, with every inflow known."""
 
+from functools import partial
+
 import numpy as np
 
 from forebay_core.arrays import Floats, Ints
@@ -9,19 +11,18 @@ from forebay_core.operation.reservoir.recursion import Choices, Grid
 
 
 def perfect_releases(reservoir: Reservoir, storage: float, months: Ints, inflows: Floats) -> Floats:
-    """The problem is convex, and solved exactly, unless some month takes more than it brings.
+    """The release in each month that gives the least total loss, starting from `storage`.
 
-    An empty reservoir evaporates nothing, so then it can pay to run dry early. A search on a grid
-    finds such plans, and the better of the two is taken.
+    The problem is convex, and solved exactly, unless some month takes more than it brings. An empty
+    reservoir evaporates nothing, so then it can pay to run dry early. A search on a grid finds such
+    plans, and the better of the two is taken.
     """
     terms = Terms.of(reservoir, months)
     releases = _convex_plan(terms, storage - reservoir.dead_storage, terms.net(inflows))
     if (terms.net(inflows) >= 0).all():
         return releases
     searched = _searched_plan(reservoir, storage, months, inflows)
-    return min(
-        releases, searched, key=lambda plan: _loss(reservoir, storage, months, inflows, plan)
-    )
+    return min(releases, searched, key=partial(_loss, reservoir, storage, months, inflows))
 
 
 def _convex_plan(terms: Terms, storage: float, inflows: Floats) -> Floats:

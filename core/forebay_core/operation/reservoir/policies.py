@@ -14,16 +14,19 @@ from forebay_core.operation.reservoir.course import Course
 from forebay_core.operation.reservoir.hedging import hedging
 from forebay_core.operation.reservoir.perfect import perfect_releases
 from forebay_core.operation.reservoir.schemes import SCHEMES
+from forebay_core.records.calendar import calendar_month
 
 LONGEST_HORIZON = 12
+_MONTHS_A_DECADE = 120
 
 
 def scheme_forecasts(name: str, course: Course) -> Floats:
+    """Inflows [month, lead, run] as one of the paper's schemes forecasts them."""
     return course.operated(SCHEMES[name](course.all_inflows, LONGEST_HORIZON))
 
 
 def model_forecasts(course: Course) -> Floats:
-    """The medians of the forecasts that would have been served."""
+    """Inflows [month, lead, run]: the medians that the site's model would have served."""
     medians = np.full((len(course.months), LONGEST_HORIZON, len(course.records)), np.nan)
     origins = range(course.months.start - 1, course.months.stop - 1)
     half = np.array([0.5])
@@ -41,12 +44,12 @@ FORECASTS: dict[str, Callable[[Course], Floats]] = {
 
 
 def _demand(course: Course) -> Policy:
-    return lambda month, storage: np.array(course.reservoir.demand[month % 12])
+    return lambda month, storage: np.array(course.reservoir.demand[calendar_month(month)])
 
 
 def _dynamic(course: Course) -> Policy:
     reservoir, model = course.reservoir, dynamic.planning_model(course.model)
-    demand = np.array(reservoir.demand)[np.array(course.months) % 12]
+    demand = np.array(reservoir.demand)[calendar_month(np.array(course.months))]
     size = dynamic.plan_grid(reservoir).storage_count
     curves = np.tile(demand[:, None, None], (1, len(course.records), size))
     spans = {span.start - 1: span for span in _planning_spans(course)}
@@ -69,8 +72,8 @@ def _planning_spans(course: Course) -> list[range]:
     """A plan is made afresh each year, or once the record has grown by a tenth if that is later."""
     spans, start = [], course.first_month
     while start < course.months.stop:
-        years = max((start - course.block.first_month) // 120, 1)
-        spans.append(range(start, start + 12 * years))
+        decades = (start - course.block.first_month) // _MONTHS_A_DECADE
+        spans.append(range(start, start + 12 * max(decades, 1)))
         start = spans[-1].stop
     return spans
 

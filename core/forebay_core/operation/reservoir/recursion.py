@@ -25,11 +25,11 @@ class Grid:
 
     @cached_property
     def shares(self) -> Floats:
-        """Of the demand. The whole of it comes first, and so wins a tie."""
+        """The releases to choose among, as shares of the demand. 1 is first, so it wins a tie."""
         return 1 - np.linspace(0, 1, self.release_count) ** 2
 
     def place(self, storage: Floats) -> tuple[Ints, Floats]:
-        """The grid's storage below each of these, and how far it is from there to the next."""
+        """The index of the grid point below each storage, and the share of the way to the next."""
         above_dead = np.maximum(storage - self.reservoir.dead_storage, 0)
         position = np.sqrt(above_dead * ((self.storage_count - 1) ** 2 / self._active))
         below = np.minimum(position.astype(np.int64), self.storage_count - 2)

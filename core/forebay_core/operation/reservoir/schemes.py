@@ -16,7 +16,7 @@ _FLOOR = 0.01
 
 @dataclass(frozen=True)
 class Statistics:
-    """[month, run]: those of each month's calendar month, over the years up to and with it."""
+    """For each [month, run], statistics of that calendar month over the years so far."""
 
     mean: Floats
     deviation: Floats
@@ -34,7 +34,7 @@ class Statistics:
 
 
 def log_moments(mean: Floats, deviation: Floats) -> tuple[Floats, Floats]:
-    """The mean and deviation of the logs that keep these of the flows (Burges and Hoshi 1978)."""
+    """The mean and deviation of a lognormal flow's logs, from its own (Burges and Hoshi 1978)."""
     variance = np.log1p((deviation / mean) ** 2)
     return np.log(mean) - variance / 2, np.sqrt(variance)
 

@@ -110,12 +110,12 @@ def _study_batch(options: StudyOptions, records: list[Record]) -> list[Outcome]:
         if missing := months[-1] + 1 - first - months.size:
             notes.append(f"{missing} month(s) are missing. Storage was held through them.")
         span = format_month(months[0]), format_month(months[-1])
-        outcomes.append((record.site, _summary(record, run, options, span, notes)))
+        outcomes.append((record.site, _summary(record, run, options, notes, *span)))
     return outcomes
 
 
 def _generated(record: Record, years: int, options: StudyOptions, mapper: Mapper) -> ReservoirStudy:
-    """Each member carries on from the record, which the policies have learnt."""
+    """Study generated years, as members that each carry on from the end of the record."""
     runs, site = options.runs_through(years), admit(record, Step.MONTHLY)
     generator, count = Generator([site]), ceil(years / _MEMBER_YEARS)
     members = []
@@ -130,12 +130,11 @@ def _generated(record: Record, years: int, options: StudyOptions, mapper: Mapper
     joined = {
         trial: Tally.joined([run.tallies[trial] for run in done]) for trial in done[0].tallies
     }
-    return _summary(
-        record, _Run(joined), options, (None, None), site_notes(site, DEFAULT_GENERATOR)
-    )
+    return _summary(record, _Run(joined), options, site_notes(site, DEFAULT_GENERATOR))
 
 
 def _operated(options: StudyOptions, first: int, runs: int, records: list[Record]) -> list[_Run]:
+    """Try every policy or experiment on the records from month `first`, a result a record."""
     course = Course(options.reservoir, records, first)
     horizon = options.horizon or LONGEST_HORIZON
     asked = ("none", *(options.policies or (() if options.experiment else POLICIES)))
@@ -184,8 +183,9 @@ def _summary(
     record: Record,
     run: _Run,
     options: StudyOptions,
-    span: tuple[str | None, str | None],
     notes: list[str],
+    first: str | None = None,
+    last: str | None = None,
 ) -> ReservoirStudy:
     plain = run.tallies[Trial("none")]
     notes += overdraft_notes(record, options.reservoir)
@@ -225,8 +225,8 @@ def _summary(
         unit=options.reservoir.unit,
         model=record.settings.model,
         experiment=options.experiment,
-        first=span[0],
-        last=span[1],
+        first=first,
+        last=last,
         months=int(plain.months.sum()),
         scores=tuple(scores),
         operation=run.operation,

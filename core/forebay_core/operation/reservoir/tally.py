@@ -13,15 +13,16 @@ from forebay_core.operation.reservoir.course import Course
 
 @dataclass(frozen=True)
 class Tally:
-    """The last axis of each array is the run, and the first the year."""
+    """Yearly totals of an operation. Every array is [year, run]."""
 
     loss: Floats
     months: Floats
     short: Floats
-    """How many of the months were."""
+    """The number of months with a shortage."""
     recoveries: Floats
     """The short months that a month without shortage followed."""
     worst: Floats
+    """The deepest shortage, as a share of the month's demand."""
     demand: Floats
     release: Floats
     spill: Floats
@@ -53,11 +54,11 @@ class Tally:
 
     @classmethod
     def joined(cls, tallies: Sequence["Tally"]) -> "Tally":
-        """The years of one after those of another."""
+        """One tally that holds all these tallies' years, in order."""
         return cls._combined(np.concatenate, tallies)
 
     def mean_of(self, runs: slice) -> "Tally":
-        """Some runs as one, through the years up to their last."""
+        """The average of these runs, up to the last year in which they were operated."""
         years = np.flatnonzero(self.months[:, runs.start])[-1] + 1
         return Tally(*(part[:years, runs].mean(axis=1) for part in vars(self).values()))
 
