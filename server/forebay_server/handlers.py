@@ -4,19 +4,16 @@ Every handler takes a stream of bytes, even for one message. So a call is admitt
 message is read, and a malformed message is the caller's error and not an internal one.
 """
 
-import weakref
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import grpc
 
 from forebay_core.cancellation import while_wanted
-from forebay_core.contract.results import ModelAnswer
 from forebay_core.contract.service import Service
 from forebay_core.errors import InvalidInputError
-from forebay_core.frozen import Frozen
 from forebay_proto import codec
 from forebay_server.capacity import Capacity
 from forebay_server.outcomes import Outcomes
@@ -31,8 +28,6 @@ class Handlers:
     calls: Capacity
     streams: Capacity
     outcomes: Outcomes
-    _encoded: dict[int, tuple[weakref.ref[Frozen], bytes]] = field(default_factory=dict)
-    """The bytes of each answer that the service still holds, by the answer's identity."""
 
     def by_name(self) -> dict[str, Any]:
         return {call.name: self._handler(method, call) for method, call in codec.CALLS.items()}
@@ -45,7 +40,7 @@ class Handlers:
                 while_wanted(context.is_active),
             ):
                 request = _only_request(messages, call)
-                return self._encode(getattr(self.service, method)(request), call)
+                return codec.encode(getattr(self.service, method)(request), call.answer)
 
         def answer_each(
             messages: Iterator[bytes], context: grpc.ServicerContext
@@ -62,21 +57,11 @@ class Handlers:
                         result = next(results, None)
                     if result is None:
                         return
-                    yield self._encode(result, call)
+                    yield codec.encode(result, call.answer)
 
         if call.streams_answers:
             return grpc.stream_stream_rpc_method_handler(answer_each)
         return grpc.stream_unary_rpc_method_handler(answer)
-
-    def _encode(self, result: Frozen, call: codec.Call) -> bytes:
-        key = id(result)
-        if held := self._encoded.get(key):
-            return held[1]
-        data = codec.encode(result, call.answer)
-        if isinstance(result, ModelAnswer):
-            # The entry goes as the answer does, before its identity can pass to another.
-            self._encoded[key] = weakref.ref(result, lambda _: self._encoded.pop(key, None)), data
-        return data
 
 
 def _only_request(messages: Iterator[bytes], call: codec.Call) -> Any:
