@@ -22,7 +22,7 @@ from forebay_core.forecasting.models.registry import MODELS
 from forebay_core.operation.reservoir.experiments import EXPERIMENTS
 from forebay_core.records import units
 from forebay_core.studies.registry import TOPICS
-from forebay_proto import status
+from forebay_proto import codec
 
 PAGE = Path(__file__).with_name("reference.md")
 SHARED_FROM = 5
@@ -182,7 +182,7 @@ def _calls() -> str:
 def _errors() -> str:
     rows = (
         (f"`{error.__name__}`", _summary(error), f"`{error.__base__.__name__}`", f"`{code.name}`")
-        for error, (code, _) in status._ON_THE_WIRE.items()
+        for error, (code, _) in codec._ON_THE_WIRE.items()
         if error is not forebay.ForebayError
     )
     return _table(("Error", "Meaning", "A kind of", "gRPC code"), rows)

@@ -1,7 +1,8 @@
 """Between bytes on the wire and the core's types, by one rule for every message.
 
 A message has the name of its type, and its fields have the names of the type's fields. A field
-that is absent, or a list that is empty, takes the type's default.
+that is absent, or a list that is empty, takes the type's default. Errors travel as gRPC statuses,
+so that a client raises the class that the server did.
 """
 
 import re
@@ -10,12 +11,15 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+import grpc
 import numpy as np
 from google.protobuf.message import DecodeError
 from google.protobuf.message_factory import GetMessageClass
+from google.rpc import error_details_pb2, status_pb2
+from grpc_status import rpc_status
 
+from forebay_core import errors
 from forebay_core.contract import as_of, requests, reservoir, results, spans, systems
-from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
 from forebay_core.records import series, settings
 from forebay_proto.v1 import service_pb2
@@ -80,7 +84,7 @@ def encode(value: Frozen, message_class: Any) -> bytes:
     try:
         _writer(message.DESCRIPTOR)(message, value)
     except UnicodeError:
-        raise InvalidInputError("Some text is not valid Unicode. Correct it.") from None
+        raise errors.InvalidInputError("Some text is not valid Unicode. Correct it.") from None
     data: bytes = message.SerializeToString()
     return data
 
@@ -90,7 +94,7 @@ def decode(data: bytes, message_class: Any) -> Any:
     try:
         message = message_class.FromString(data)
     except DecodeError:
-        raise InvalidInputError(
+        raise errors.InvalidInputError(
             f"The bytes are not a {message_class.DESCRIPTOR.full_name} message. Build the caller "
             "from Forebay's .proto files."
         ) from None
@@ -177,7 +181,7 @@ def _field_reader(field: Any, kind: type[Frozen]) -> Callable[[Any], Any] | None
     def read_list(held: Any) -> Any:
         # Counted first, as millions of empty messages are short to send and slow to validate.
         if most is not None and len(held) > most:
-            raise InvalidInputError(
+            raise errors.InvalidInputError(
                 f"{field.name} has {len(held):,} items, and the limit is {most:,}. Send fewer."
             )
         return list(map(_reader(inner), held)) if inner else held[:]
@@ -196,3 +200,40 @@ def _field_reader(field: Any, kind: type[Frozen]) -> Callable[[Any], Any] | None
 
 def _enum_prefix(field: Any) -> str:
     return f"{upper_snake_case(field.enum_type.name)}_"
+
+
+DOMAIN = "forebay"
+
+_ON_THE_WIRE: dict[type[errors.ForebayError], tuple[grpc.StatusCode, str]] = {
+    errors.ForebayError: (grpc.StatusCode.INTERNAL, "INTERNAL"),
+    errors.InvalidInputError: (grpc.StatusCode.INVALID_ARGUMENT, "INVALID_INPUT"),
+    errors.SiteNotFoundError: (grpc.StatusCode.NOT_FOUND, "SITE_NOT_FOUND"),
+    errors.SiteExistsError: (grpc.StatusCode.ALREADY_EXISTS, "SITE_EXISTS"),
+    errors.RecordTooShortError: (grpc.StatusCode.FAILED_PRECONDITION, "RECORD_TOO_SHORT"),
+    errors.UnavailableError: (grpc.StatusCode.UNAVAILABLE, "UNAVAILABLE"),
+    errors.DeadlineExceededError: (grpc.StatusCode.DEADLINE_EXCEEDED, "DEADLINE_EXCEEDED"),
+    errors.AccessDeniedError: (grpc.StatusCode.UNAUTHENTICATED, "ACCESS_DENIED"),
+    errors.ReadOnlyError: (grpc.StatusCode.PERMISSION_DENIED, "READ_ONLY"),
+}
+_BY_REASON = {reason: kind for kind, (_, reason) in _ON_THE_WIRE.items()}
+_STATUS_BYTES = 1_500
+"""A status holds its message twice, once percent-encoded, and clients drop one of over 8 KiB."""
+
+
+def to_status(error: errors.ForebayError) -> grpc.Status:
+    code, reason = next(_ON_THE_WIRE[kind] for kind in type(error).mro() if kind in _ON_THE_WIRE)
+    message = str(error).encode(errors="replace")[:_STATUS_BYTES].decode(errors="ignore")
+    status = status_pb2.Status(code=code.value[0], message=message)
+    status.details.add().Pack(error_details_pb2.ErrorInfo(reason=reason, domain=DOMAIN))
+    packed: grpc.Status = rpc_status.to_status(status)
+    return packed
+
+
+def from_status(failure: grpc.RpcError) -> errors.ForebayError | None:
+    """The error that the server raised, or None if the call failed in some other way."""
+    status = rpc_status.from_call(failure)
+    info = error_details_pb2.ErrorInfo()
+    for detail in status.details if status else ():
+        if detail.Unpack(info) and info.domain == DOMAIN:
+            return _BY_REASON.get(info.reason, errors.ForebayError)(status.message)
+    return None

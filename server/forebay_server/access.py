@@ -14,7 +14,7 @@ from grpc_reflection.v1alpha import reflection
 from forebay_core.contract.requests import WriteRequest
 from forebay_core.errors import AccessDeniedError, InvalidInputError, ReadOnlyError
 from forebay_proto import codec
-from forebay_server.outcomes import Outcomes
+from forebay_server.logs import Outcomes
 
 SHORTEST_TOKEN = 16
 

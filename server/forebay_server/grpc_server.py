@@ -18,9 +18,8 @@ from forebay_core.errors import UnavailableError
 from forebay_proto import codec
 from forebay_proto.addresses import Address
 from forebay_server.access import TokenCheck
-from forebay_server.capacity import Capacity
-from forebay_server.handlers import Handlers
-from forebay_server.outcomes import Outcomes
+from forebay_server.handlers import Capacity, Handlers
+from forebay_server.logs import Outcomes
 from forebay_server.settings import Certificate, ServerSettings
 
 if TYPE_CHECKING:

@@ -4,7 +4,9 @@ Every handler takes a stream of bytes, even for one message. So a call is admitt
 message is read, and a malformed message is the caller's error and not an internal one.
 """
 
+import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -13,13 +15,50 @@ import grpc
 
 from forebay_core.cancellation import while_wanted
 from forebay_core.contract.service import Service
-from forebay_core.errors import InvalidInputError
+from forebay_core.errors import InvalidInputError, UnavailableError
 from forebay_proto import codec
-from forebay_server.capacity import Capacity
-from forebay_server.outcomes import Outcomes
+from forebay_server.logs import Outcomes
 
 _SHORT_REQUEST_BYTES = 256
 _decode_short = lru_cache(maxsize=1_024)(codec.decode)
+
+
+class Capacity:
+    """A bound on the calls served at once. One past it is refused, and never queued."""
+
+    def __init__(self, most: int, kind: str) -> None:
+        self.kind, self._most = kind, most
+        self._served: set[grpc.ServicerContext] = set()
+        self._closed = False
+        self._lock = threading.Lock()
+
+    def in_use(self) -> int:
+        return len(self._served)
+
+    @contextmanager
+    def place_for(self, context: grpc.ServicerContext) -> Iterator[None]:
+        with self._lock:
+            if self._closed:
+                raise UnavailableError("The server is stopping. Try again.")
+            if len(self._served) >= self._most:
+                raise UnavailableError(
+                    f"The server is at its limit of {self._most} {self.kind} at once. Try again, "
+                    f"or start it with a higher --max-{self.kind}."
+                )
+            self._served.add(context)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._served.remove(context)
+
+    def cancel_all(self) -> None:
+        """End those being served, and admit no more."""
+        with self._lock:
+            self._closed = True
+            served = list(self._served)
+        for context in served:
+            context.cancel()
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from prometheus_client import (
 
 from forebay_core.errors import UnavailableError
 from forebay_proto.addresses import Address
-from forebay_server.capacity import Capacity
+from forebay_server.handlers import Capacity
 
 _BUCKETS = (0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100)
 

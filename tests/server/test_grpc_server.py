@@ -15,7 +15,7 @@ from grpc_status import rpc_status
 
 from forebay_core import errors
 from forebay_core.contract.results import SitePage
-from forebay_proto.status import from_status
+from forebay_proto.codec import from_status
 from forebay_proto.v1 import records_pb2
 from forebay_proto.v1.service_pb2_grpc import ForebayServiceStub
 from forebay_server.engine import Engine

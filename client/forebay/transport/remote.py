@@ -20,7 +20,6 @@ from forebay_core.errors import (
 from forebay_core.frozen import Frozen
 from forebay_proto import codec
 from forebay_proto.addresses import Address
-from forebay_proto.status import from_status
 
 _RETRY_PAUSES = (0.1, 0.3, 0.6)
 _RETRY_SECONDS = 2.0
@@ -135,7 +134,7 @@ class RemoteService:
                     give_up_at = time.monotonic() + self._timeout
                 resumes = failure.code() in _TRANSIENT and time.monotonic() < give_up_at
                 if not (resumes or self._closed.is_set()):
-                    raise from_status(failure) or self._transport_error(failure) from None
+                    raise codec.from_status(failure) or self._transport_error(failure) from None
             finally:
                 stream.cancel()
             self._closed.wait(_REWATCH_PAUSE)
@@ -163,7 +162,7 @@ class RemoteService:
                 transient = failure.code() in _TRANSIENT and not self._closed.is_set()
                 left = start + min(_RETRY_SECONDS, self._timeout) - time.monotonic()
                 if not (transient and pauses and pauses[0] < left):
-                    raise from_status(failure) or self._transport_error(failure) from None
+                    raise codec.from_status(failure) or self._transport_error(failure) from None
             time.sleep(pauses.pop(0))
 
     def _transport_error(self, failure: grpc.RpcError) -> ForebayError:

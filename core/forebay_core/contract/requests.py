@@ -1,5 +1,6 @@
 """The service's requests. Client and server both validate by building one."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -20,11 +21,14 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
 from forebay_core.records.calendar import (
     Step,
+    first_days,
     first_month_of,
+    month_of_day,
     months_until,
     parse_dates,
     parse_month,
     step_of,
+    year_of,
 )
 from forebay_core.records.predictors import FLOW
 from forebay_core.records.record import Record
@@ -44,6 +48,20 @@ def check_site_id(site: str) -> str:
             "characters, with no space at either end."
         )
     return site
+
+
+def check_extent(site: str, layers: Iterable[Series]) -> None:
+    """Refuse a record that spans too many years, since a model steps through every month."""
+    years: list[int] = []
+    for series in layers:
+        if series.periods.size:
+            days = first_days(series.periods[[0, -1]], series.step)
+            years += year_of(month_of_day(days)).tolist()
+    if years and max(years) - min(years) >= limits.SPAN_YEARS:
+        raise InvalidInputError(
+            f'Site "{site}" would run from the year {min(years)} to {max(years)}, and a site may '
+            f"span {limits.SPAN_YEARS:,} years. Check those dates, or split it into several sites."
+        )
 
 
 SiteId = Annotated[str, AfterValidator(check_site_id)]
