@@ -236,9 +236,9 @@ def test_a_repeating_feed_outlives_outages_and_stops_cleanly(usgs, start, values
         watchdog = threading.Timer(60, process.kill)
         watchdog.daemon = True
         watchdog.start()
-        assert "404" in process.stderr.readline()
+        assert "answered 404" in process.stderr.readline()
         server.stop(0)
-        assert any("404" not in line for line in process.stderr)
+        assert any("answered 404" not in line for line in process.stderr)
         usgs.interfere = lambda query: None
         server = start_server(engine, server.address)
         assert any(line.startswith(f"{A},7,") for line in process.stdout)

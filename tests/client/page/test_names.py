@@ -37,9 +37,10 @@ def test_a_tables_title_has_the_name_as_text_beside_the_id():
     assert titles == [f"{NAME} (a)", "b", "Ford\ufffd2J\ufffd (c)"]
 
 
-def test_a_list_of_sites_sends_the_terminal_no_controls():
+@pytest.mark.parametrize("command", ["sites", "hindcast --site c --months 1"])
+def test_no_table_sends_the_terminal_a_names_controls(command):
     run("load flows.csv --db rivers.db")
-    assert "Ford\ufffd2J\ufffd" in run("sites --db rivers.db")
+    assert "Ford\ufffd2J\ufffd" in run(f"{command} --db rivers.db")
 
 
 def test_a_pictures_heading_has_the_name_as_text():

@@ -89,5 +89,5 @@ def _folded(text: str) -> list[str]:
     return [
         line
         for paragraph in text.splitlines()
-        for line in textwrap.wrap(paragraph, WIDTH, break_on_hyphens=False)
+        for line in textwrap.wrap(visible(paragraph), WIDTH, break_on_hyphens=False)
     ]
