@@ -5,8 +5,8 @@ from difflib import get_close_matches
 import numpy as np
 
 from forebay_core.arrays import Ints
-from forebay_core.contract.limits import PREDICTORS_A_SITE
-from forebay_core.contract.requests import FeedMark, UpdateSiteRequest, check_extent
+from forebay_core.contract.limits import PREDICTORS_A_SITE, check_extent
+from forebay_core.contract.requests import FeedMark, UpdateSiteRequest
 from forebay_core.contract.results import SiteChange
 from forebay_core.errors import InvalidInputError, SiteExistsError, SiteNotFoundError
 from forebay_core.forecasting.models.registry import build_model

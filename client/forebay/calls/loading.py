@@ -6,12 +6,12 @@ from functools import cache
 
 from forebay.calls.base import When
 from forebay.calls.writes import Part
+from forebay_core.contract.limits import check_extent
 from forebay_core.contract.requests import (
     GetRecordRequest,
     PredictorId,
     PredictorObservations,
     SiteObservations,
-    check_extent,
 )
 from forebay_core.contract.results import Site, SiteChange, SitePredictor
 from forebay_core.contract.service import Service

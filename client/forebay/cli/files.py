@@ -10,7 +10,7 @@ from forebay.cli.messages import note
 from forebay.cli.options import option_group
 from forebay.cli.settings import SettingChanges
 from forebay.reading import ReadOptions
-from forebay_core.contract.requests import check_site_id
+from forebay_core.contract.limits import check_site_id
 from forebay_core.errors import InvalidInputError, SiteNotFoundError
 from forebay_core.records.record import Record
 

@@ -12,7 +12,7 @@ from forebay.reading.nameplates import Mention, nameplates_of
 from forebay.reading.numbers import codes_among
 from forebay.reading.source import Source, counted, quoted
 from forebay_core.arrays import Floats, Ints
-from forebay_core.contract.requests import check_site_id
+from forebay_core.contract.limits import check_site_id
 from forebay_core.errors import InvalidInputError
 from forebay_core.records import calendar
 from forebay_core.records.calendar import Step, first_day_of

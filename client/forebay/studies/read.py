@@ -8,7 +8,7 @@ from typing import Any
 
 from forebay.reading import DateOrder, DecimalMark, Reading, ReadOptions, read_records
 from forebay.studies.sites import with_settings
-from forebay_core.contract.requests import check_site_id
+from forebay_core.contract.limits import check_site_id
 from forebay_core.errors import InvalidInputError, SiteNotFoundError
 from forebay_core.records.record import Record
 from forebay_core.records.settings import SenSettings

@@ -1,6 +1,5 @@
 """The service's requests. Client and server both validate by building one."""
 
-from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -8,6 +7,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from forebay_core.contract import limits
 from forebay_core.contract.as_of import AsOfOrText
+from forebay_core.contract.limits import Cursor, Label
+from forebay_core.contract.limits import SiteId as SiteId
 from forebay_core.contract.spans import (
     Flow,
     GivenOrText,
@@ -21,14 +22,11 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
 from forebay_core.records.calendar import (
     Step,
-    first_days,
     first_month_of,
-    month_of_day,
     months_until,
     parse_dates,
     parse_month,
     step_of,
-    year_of,
 )
 from forebay_core.records.predictors import FLOW
 from forebay_core.records.record import Record
@@ -41,32 +39,6 @@ REFERENCE = "mean"
 """The yearly method that the others are scored against."""
 
 
-def check_site_id(site: str) -> str:
-    if not 0 < len(site) <= limits.SITE_ID_LENGTH or site != site.strip() or not site.isprintable():
-        raise InvalidInputError(
-            f"{site!r:.60} cannot be a site id. Use 1 to {limits.SITE_ID_LENGTH} printable "
-            "characters, with no space at either end."
-        )
-    return site
-
-
-def check_extent(site: str, layers: Iterable[Series]) -> None:
-    """Refuse a record that spans too many years, since a model steps through every month."""
-    years: list[int] = []
-    for series in layers:
-        if series.periods.size:
-            days = first_days(series.periods[[0, -1]], series.step)
-            years += year_of(month_of_day(days)).tolist()
-    if years and max(years) - min(years) >= limits.SPAN_YEARS:
-        raise InvalidInputError(
-            f'Site "{site}" would run from the year {min(years)} to {max(years)}, and a site may '
-            f"span {limits.SPAN_YEARS:,} years. Check those dates, or split it into several sites."
-        )
-
-
-SiteId = Annotated[str, AfterValidator(check_site_id)]
-Label = Annotated[str, Field(max_length=limits.LABEL_LENGTH, pattern=r"^[^\x00]*$")]
-Cursor = Annotated[str, Field(max_length=limits.CURSOR_LENGTH, pattern=r"^[^\x00]*$")]
 Levels = Annotated[
     tuple[float, ...],
     Field(max_length=limits.QUANTILES),

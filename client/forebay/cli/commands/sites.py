@@ -14,7 +14,7 @@ from forebay.cli.runs import answers_for
 from forebay.cli.settings import SettingChanges, flat_settings, settings_options
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.layout import Column, Table
-from forebay_core.contract.requests import check_site_id
+from forebay_core.contract.limits import check_site_id
 from forebay_core.contract.results import Site
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import MONTH_NAMES
