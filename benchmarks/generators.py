@@ -59,10 +59,12 @@ def figures(flows: Floats, generator: Generator) -> dict[str, Floats]:
     storage = []
     for own, site in zip(flows, generator.sites, strict=True):
         if len(own) == system.flows.shape[1]:
-            segments = site.flows[None]
+            segments = site.values[None]
         else:
-            whole = own[: len(own) // len(site.flows) * len(site.flows)]
-            segments = np.where(np.isnan(site.flows), np.nan, whole.reshape(-1, *site.flows.shape))
+            whole = own[: len(own) // len(site.values) * len(site.values)]
+            segments = np.where(
+                np.isnan(site.values), np.nan, whole.reshape(-1, *site.values.shape)
+            )
         storage.append(np.median(droughts(segments, site).storage))
     return {
         "Mean": seasonal.mean,

@@ -15,8 +15,8 @@ from forebay_core.records.calendar import Step, first_month_of, month_name
 from forebay_core.records.duration import DURATION_DAYS, curve_years
 from forebay_core.records.record import Record
 from forebay_core.records.settings import MethodSettings
-from forebay_core.studies.annual import AnnualValues, annual_values, at_periods, studied
 from forebay_core.studies.options import DescribeOptions
+from forebay_core.studies.selection import AnnualValues, annual_values, at_periods, studied
 
 _BANDS = ("under 9-month", "9- to 6-month", "6- to 3-month", "over 3-month")
 _BAND_DAYS = [DURATION_DAYS[name] for name in ("9-month", "6-month", "3-month")]

@@ -12,7 +12,7 @@ from forebay_core.numerics.statistics.moments import FEWEST_YEARS
 from forebay_core.numerics.statistics.ranking import Ranking, class_counts, rank_families
 from forebay_core.records.record import Record
 from forebay_core.studies.options import DescribeOptions
-from forebay_core.studies.seasonal import columns_of, seasonal_values, significance_level
+from forebay_core.studies.selection import columns_of, seasonal_values, significance_level
 
 Rows = Iterator[dict[str, Cell]]
 

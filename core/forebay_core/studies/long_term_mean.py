@@ -17,8 +17,8 @@ from forebay_core.numerics.classical.periods import significant_periods
 from forebay_core.numerics.classical.yearly import FEWEST_YEARS, cycle_terms
 from forebay_core.records.record import Record
 from forebay_core.records.settings import MethodSettings
-from forebay_core.studies.annual import AnnualValues, annual_values, studied
 from forebay_core.studies.options import DescribeOptions
+from forebay_core.studies.selection import AnnualValues, annual_values, studied
 
 _PAPERS_SPAN = 11
 

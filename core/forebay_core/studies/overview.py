@@ -14,7 +14,7 @@ from forebay_core.records.calendar import MONTH_NAMES, Step, days_covered, forma
 from forebay_core.records.record import Record
 from forebay_core.records.seasons import SeasonTable
 from forebay_core.studies.options import DescribeOptions
-from forebay_core.studies.seasonal import chosen_step, columns_of, significance_level
+from forebay_core.studies.selection import chosen_step, columns_of, significance_level
 
 Cells = dict[str, Any]
 

@@ -15,7 +15,7 @@ from forebay_core.numerics.statistics.correlations import (
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
 from forebay_core.studies.options import DescribeOptions
-from forebay_core.studies.seasonal import Seasonal, seasonal_values
+from forebay_core.studies.selection import Seasonal, seasonal_values
 
 _KINDS = {
     None: (plain, "correlations"),

@@ -22,8 +22,8 @@ from forebay_core.records.record import Record
 from forebay_core.records.seasons import SeasonTable
 from forebay_core.records.usable_flow import intakes
 from forebay_core.records.usable_flow import usable_flow as usable_series
-from forebay_core.studies.annual import at_periods, gap_notes, require_years
 from forebay_core.studies.options import DescribeOptions
+from forebay_core.studies.selection import at_periods, gap_notes, require_years
 
 _CURVE_DAYS = (1, 5, 10, 20, 35, 65, 95, 125, 155, 185, 215, 245, 275, 305, 335, 355, 365)
 _USUAL_INTAKE = "3-month"

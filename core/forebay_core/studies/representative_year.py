@@ -13,10 +13,10 @@ from forebay_core.numerics.classical.yearly import FEWEST_YEARS
 from forebay_core.records import calendar
 from forebay_core.records.duration import CUSTOMARY_DAYS, DailyYears, curve_years, finest_alone
 from forebay_core.records.record import Record
-from forebay_core.studies.annual import annual_values, studied
 from forebay_core.studies.long_term_mean import cycle_of, level_of
 from forebay_core.studies.options import DescribeOptions
 from forebay_core.studies.plant import monthly_notes
+from forebay_core.studies.selection import annual_values, studied
 
 SEASONS = ("wet", "normal", "dry")
 ZONES = {68: 1.0, 95: 1.96}

@@ -11,7 +11,7 @@ from forebay_core.numerics.statistics.hypotheses import HYPOTHESES
 from forebay_core.numerics.statistics.moments import FEWEST_YEARS, LARGEST_CV_ERROR, moments_of
 from forebay_core.records.record import Record
 from forebay_core.studies.options import DescribeOptions
-from forebay_core.studies.seasonal import columns_of, seasonal_values, significance_level
+from forebay_core.studies.selection import columns_of, seasonal_values, significance_level
 
 
 def moments(record: Record, options: DescribeOptions) -> Description:
