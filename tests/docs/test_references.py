@@ -2,9 +2,11 @@
 
 import pkgutil
 import re
+import tomllib
 
 import pytest
 
+from docs import generate
 from tests.docs.pages import PAGES, ROOT, text_of
 
 
@@ -35,3 +37,29 @@ def test_every_name_in_the_tables_of_equations_exists():
         assert names
         for name in names:
             pkgutil.resolve_name(f"forebay_core.{package}.{name}")
+
+
+def test_the_reference_is_what_the_code_says():
+    assert text_of("docs/reference.md") == generate.page(), "Run `make docs`."
+
+
+def faulty_installs(text):
+    """Installs of Forebay by name, which is on no index, and extras that it does not have."""
+    extras = tomllib.loads(text_of("pyproject.toml"))["project"]["optional-dependencies"]
+    by_name = re.findall(r"""pip install(?: +-[\w-]+)* +['"]?forebay\b|forebay\[[\w{]""", text)
+    asked = re.findall(r"""pip install [^\n\[]*\[([\w,]+)\]""", text)
+    return by_name + [name for some in asked for name in some.split(",") if name not in extras]
+
+
+def test_every_install_line_works_in_a_clone():
+    sources = [f"{folder}/**/*.py" for folder in ("client", "core", "proto", "server")]
+    files = [path for one in ("Makefile", "deploy/*", *sources) for path in ROOT.glob(one)]
+    faults = {str(file): faulty_installs(text_of(file)) for file in (*PAGES, *files)}
+    assert {file: found for file, found in faults.items() if found} == {}
+
+
+@pytest.mark.parametrize(
+    "line", ["pip install -U forebay", "pip install 'forebay[dask]'", "pip install '.[postgress]'"]
+)
+def test_a_wrong_install_line_is_found(line):
+    assert faulty_installs(line)
