@@ -84,8 +84,8 @@ def costly_cases(client: forebay.Client, record: forebay.Record, quick: bool) ->
     yield "reservoir study", partial(study, warm_up=last_years, keep_operation=True)
     if not quick:
         yield "reservoir study", partial(study, generated_years=10)
-        for experiment in "error", "scheme", "short-forecast":
-            yield "reservoir experiment", partial(study, experiment=experiment, runs=2)
+        for experiment, runs in ("error", 2), ("scheme", None), ("short-forecast", None):
+            yield "reservoir experiment", partial(study, experiment=experiment, runs=runs)
 
 
 def joint_cases(client: forebay.Client, records: list[forebay.Record]) -> Iterator[Case]:
