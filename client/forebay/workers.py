@@ -38,7 +38,9 @@ class Workers:
     ) -> Iterable[Result]:
         if self.scheduler is not None:
             return _on_cluster(run, batches, self.scheduler)
-        months = sum(len(record.span) for batch in batches for record in batch)
+        # A forecast that reads days costs about as much as fifteen that read only months.
+        records = [record for batch in batches for record in batch]
+        months = sum(len(record.span) + record.daily.periods.size // 2 for record in records)
         is_small = self.count is None and months < self.months_worth_spreading
         if is_small or self.count == 1 or len(batches) < 2:
             return map(run, batches)

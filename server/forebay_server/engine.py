@@ -26,7 +26,7 @@ from forebay_core.errors import InvalidInputError, RecordTooShortError
 from forebay_core.forecasting.outlooks.disaggregation import disaggregate, plan_disaggregation
 from forebay_core.forecasting.outlooks.extrapolation import extrapolate
 from forebay_core.forecasting.outlooks.fitted import FittedSite
-from forebay_core.forecasting.outlooks.forecast import Plan, forecast, plan_forecast
+from forebay_core.forecasting.outlooks.forecast import AnyPlan, forecast, plan_forecast
 from forebay_core.forecasting.outlooks.inspection import inspect
 from forebay_core.forecasting.outlooks.system import system_outlook
 from forebay_core.operation.reservoir.advice import advise
@@ -195,14 +195,14 @@ class Engine:
         self,
         request: systems.SystemRequest,
         sites: Sequence[SiteRequest],
-        plan: Callable[[FittedSite, SiteRequest, int], Plan],
+        plan: Callable[[FittedSite, SiteRequest, int], AnyPlan],
     ) -> systems.SystemOutlook:
         asked, as_of = {one.site: one for one in sites}, sites[0].as_of
         with self._store.reading() as log:
             moment = log.last_revision()
         names: dict[str, str] = {}
 
-        def plan_of(site: str) -> Plan:
+        def plan_of(site: str) -> AnyPlan:
             live, _ = self._with_head(site, as_of)
             if live.revision > moment:
                 # Written to since the call began. No site may see a write that another missed.

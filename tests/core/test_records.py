@@ -113,7 +113,7 @@ def test_a_month_with_3_of_its_31_days_is_missing_and_never_zero():
 
 
 def test_the_days_of_an_amount_are_scaled_up_to_the_whole_month():
-    assert daily_record("2020-04-01", [2.0] * 27, unit="ML").months.flows == pytest.approx([60])
+    assert daily_record("2020-04-04", [2.0] * 27, unit="ML").months.flows == pytest.approx([60])
 
 
 def test_a_month_given_outright_outranks_its_days_with_a_note():

@@ -15,6 +15,7 @@ LABEL_LENGTH = 200
 CURSOR_LENGTH = 2_000
 FORECAST_MONTHS = 1_200
 """How far past the origin a forecast, a given span or the first year to split may lie."""
+FORECAST_DAYS = 42
 DISAGGREGATED_YEARS = 1_000
 EXTRAPOLATED_YEARS = 100
 QUANTILES = 200

@@ -12,7 +12,7 @@ from forebay_core.contract.limits import SiteId as SiteId
 from forebay_core.contract.spans import (
     Flow,
     GivenOrText,
-    Month,
+    Origin,
     SeasonOrText,
     YearOrMonth,
     YearsOrText,
@@ -234,8 +234,8 @@ class ModelRequest(Frozen):
     site: SiteId
     model: str | None = None
     """A model for this call alone, in place of the site's."""
-    origin: Month | None = None
-    """Use the record through this month only."""
+    origin: Origin | None = None
+    """Use only what was known at the end of this month or day."""
     as_of: AsOfOrText | None = None
     """Use the record and settings that the store held then."""
 
@@ -280,12 +280,30 @@ class OutlookRequest(OutlookOptions, ModelRequest):
     quantiles: Levels = DEFAULT_QUANTILES
     members: int = Field(default=0, ge=0, le=limits.MEMBERS)
     seed: int = Field(default=0, ge=0, lt=2**63)
+    above: Flow | None = None
+    """Also give the chance of a flow over this, in the unit of the answer."""
+    below: Flow | None = None
+    """Also give the chance of a flow at or under this."""
 
 
 class ForecastRequest(OutlookRequest):
     months: int = Field(default=12, ge=1, le=limits.FORECAST_MONTHS)
     season: SeasonOrText | None = None
     """Cover the next such season, observed months included, in place of `months`."""
+    days: int | None = Field(default=None, ge=1, le=limits.FORECAST_DAYS)
+    """Cover so many days after the last one seen, in place of `months`."""
+    weeks: int | None = Field(default=None, ge=1, le=limits.FORECAST_DAYS // 7)
+    """The same, in sevens of days."""
+
+    @model_validator(mode="after")
+    def _one_horizon(self) -> Self:
+        if (self.days or self.weeks) and (
+            self.season or self.months != 12 or (self.days and self.weeks)
+        ):
+            raise InvalidInputError(
+                "Days, weeks, months and a season each say what to forecast. Give only one."
+            )
+        return self
 
 
 class WatchRequest(Frozen):

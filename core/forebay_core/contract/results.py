@@ -10,6 +10,7 @@ from forebay_core.arrays import Bools, Floats
 from forebay_core.drawable import Drawable
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen, Integers, Matrix, Vector
+from forebay_core.records.calendar import Step
 from forebay_core.records.predictors import FLOW
 from forebay_core.records.series import Series, trusted_series
 from forebay_core.records.settings import SiteSettings
@@ -24,6 +25,10 @@ class SitePredictor(Frozen):
     station: str
     variable: str
     revision: int
+
+
+def _no_values() -> Floats:
+    return np.empty(0)
 
 
 class Site(Frozen):
@@ -144,7 +149,7 @@ class ModelAnswer(Frozen):
     model_version: int
     unit: str | None = None
     origin: str
-    """The last month that the record used covers."""
+    """The last whole month that was used. In an outlook of days or weeks, the last day."""
     notes: tuple[str, ...] = ()
     recomputed: bool = False
     """Made by today's model from an earlier record, so perhaps not what was answered then."""
@@ -158,7 +163,7 @@ class SpanTotal(Frozen):
     first: str
     last: str
     observed: float
-    """The part of the value that observed months already contribute."""
+    """The part of the value that observed months and days already contribute."""
     mean: MaybeUnknown
     levels: tuple[float, ...]
     quantiles: Vector
@@ -167,6 +172,12 @@ class SpanTotal(Frozen):
     """The forecast's mean, as a percentage of the mean of the normal years."""
     percent_of_median: MaybeUnknown
     """The forecast's median, as a percentage of the median of the normal years."""
+    chance_above: MaybeUnknown | None = None
+    """That the span's own value is over the outlook's `above`. None if that was not asked."""
+    chance_below: MaybeUnknown | None = None
+    chance_ever_above: MaybeUnknown | None = None
+    """That any of its steps to come is."""
+    chance_ever_below: MaybeUnknown | None = None
 
     def quantile(self, level: float) -> float:
         return float(self.quantiles[row_of(level, self.levels)])
@@ -188,6 +199,18 @@ class Outlook(ModelAnswer, Drawable):
     percent_of_median: Vector
     totals: tuple[SpanTotal, ...]
     """Of all the months of a forecast, or of each year of a disaggregation."""
+    step: Step = Step.MONTHLY
+    """What a date stands for, and a lead counts. A week is named by its first day."""
+    last_day: str | None = None
+    """The last day of flow that was used, if days were."""
+    chance_zero: Vector = Field(default_factory=_no_values)
+    """That the river is dry throughout the step."""
+    above: float | None = None
+    chance_above: Vector = Field(default_factory=_no_values)
+    """That the step's flow is over `above`. Empty if that was not asked."""
+    below: float | None = None
+    chance_below: Vector = Field(default_factory=_no_values)
+    """That it is at or under `below`."""
 
     def quantile(self, level: float) -> Floats:
         """The flow of each month that has this chance of not being exceeded."""

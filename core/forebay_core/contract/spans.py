@@ -8,11 +8,18 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
-from forebay_core.records.calendar import MONTH_NAMES, format_month, months_until, parse_month
+from forebay_core.records.calendar import (
+    MONTH_NAMES,
+    format_month,
+    months_until,
+    parse_month,
+    parse_origin,
+)
 from forebay_core.records.series import LARGEST_FLOW
 from forebay_core.records.settings import MonthNumber
 
 Month = Annotated[str, AfterValidator(lambda text: format_month(parse_month(text)))]
+Origin = Annotated[str, AfterValidator(lambda text: _checked_origin(text))]
 Flow = Annotated[float, Field(ge=-LARGEST_FLOW, le=LARGEST_FLOW)]
 
 
@@ -132,6 +139,11 @@ def _given(value: Any) -> Any:
             "2027-04..2027-07=q0.1:3900,q0.5:5200,q0.9:7000, with no thousands marks."
         ) from None
     return {"first": first, "last": last or first, "values": values, "levels": levels}
+
+
+def _checked_origin(text: str) -> str:
+    parse_origin(text)
+    return text
 
 
 def _year_or_month(value: Any) -> Any:

@@ -24,6 +24,8 @@ MONTH_NAMES = (
 JANUARY = 0
 """As `calendar_month` counts."""
 
+DAYS_A_YEAR = 365.2425
+
 Whole = TypeVar("Whole", int, Ints)
 
 
@@ -90,6 +92,20 @@ def format_month(month: int) -> str:
     return f"{month // 12:04d}-{month % 12 + 1:02d}"
 
 
+def format_day(day: int) -> str:
+    return format_dates(np.array([day]), Step.DAILY)[0]
+
+
+def parse_origin(date: str) -> int:
+    """The last day known. A month stands for its last day."""
+    if not isinstance(date, str) or not _DATE.fullmatch(date) or len(date) not in (7, 10):
+        raise InvalidInputError(
+            f"{date!r:.40} is not a month or a day. Write it as 2020-02 or 2020-02-15."
+        )
+    period = int(parse_dates([date], step := step_of(date))[0])
+    return period if step is Step.DAILY else last_day_of(period)
+
+
 def month_number(month: int | str) -> int:
     """1 to 12, from that number or from at least three letters of the month's name."""
     text = str(month).strip().lower()
@@ -145,6 +161,12 @@ def first_day_of(months: Ints) -> Ints:
 
 def month_of_day(days: Ints) -> Ints:
     return days.astype("M8[D]").astype("M8[M]").astype(np.int64) + _NUMPY_EPOCH[Step.MONTHLY]
+
+
+def same_day_before(day: int, years: Ints) -> Ints:
+    """The day's date so many years earlier. 29 February becomes 1 March."""
+    month = month_of_day(np.array(day))
+    return first_day_of(month - 12 * years) + day - first_day_of(month)
 
 
 def days_in(months: Ints) -> Ints:

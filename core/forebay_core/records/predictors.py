@@ -20,6 +20,7 @@ class Predictor:
 
     def until(self, day: int) -> "Predictor":
         """What was known when `day` ended."""
-        return replace(
-            self, daily=series_until(self.daily, day), monthly=series_until(self.monthly, day)
-        )
+        daily, monthly = series_until(self.daily, day), series_until(self.monthly, day)
+        if daily is self.daily and monthly is self.monthly:
+            return self
+        return replace(self, daily=daily, monthly=monthly)

@@ -1,9 +1,11 @@
 """All that is known of one site: its flows, its predictors, and the months and years that follow.
 
 A month given outright outranks one derived from days, and days outrank weeks.
-An annual value counts only where its year lacks months.
+An annual value counts only where its year lacks months. A month in which the record ends before
+its last day is unfinished, whatever share of it is there.
 """
 
+import operator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -17,7 +19,7 @@ from forebay_core.records import calendar
 from forebay_core.records.calendar import Step
 from forebay_core.records.coarsening import from_days, spread_over_days
 from forebay_core.records.predictors import Predictor
-from forebay_core.records.series import Series, empty_series, series_until, trusted_series
+from forebay_core.records.series import Series, dense, empty_series, series_until, trusted_series
 from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_core.records.units import convert, parse_unit, span_weights
 
@@ -59,6 +61,9 @@ class Record(Drawable):
             step.value: series_until(self.given(step), day, year_start) for step in Step
         }
         predictors = tuple(predictor.until(day) for predictor in self.predictors)
+        before = (*map(self.given, Step), *self.predictors)
+        if all(map(operator.is_, (*flows.values(), *predictors), before)):
+            return self  # What has been worked out from it then still holds.
         return replace(self, **flows, predictors=predictors)
 
     def through(self, month: int) -> "Record":
@@ -110,10 +115,7 @@ class Record(Drawable):
 
     def flows(self, months: range) -> Floats:
         """A flow for each of the months, NaN where it is missing."""
-        known = self.months.between(months.start, months.stop - 1)
-        flows = np.full(len(months), np.nan)
-        flows[known.periods - months.start] = known.flows
-        return flows
+        return dense(self.months, months)
 
     def weights(self, months: Ints) -> Floats:
         """The weights that turn the consecutive months along the last axis into their value."""
@@ -185,7 +187,25 @@ class Record(Drawable):
         days = self.daily
         if self.weekly.periods.size:
             days = spread_over_days(self.weekly, self.settings.is_rate).revised(days)
-        return from_days(days, Step.MONTHLY, self.settings)
+        months, partial = from_days(days, Step.MONTHLY, self.settings)
+        if (unfinished := self._unfinished) is None:
+            return months, partial
+        return months.between(0, unfinished - 1), partial[partial != unfinished]
+
+    @cached_property
+    def _unfinished(self) -> int | None:
+        """The month in which the record ends, if it ends on any day but that month's last."""
+        if not self.daily.periods.size:
+            return None
+        last = int(self.daily.periods[-1])
+        month = calendar.last_ended(last, Step.MONTHLY) + 1
+        for series in (self.weekly, self.monthly, self.annual):
+            ends = calendar.first_days(
+                series.periods[-1:] + 1, series.step, self.settings.year_start
+            )
+            if (ends - 1 > last).any():
+                return None
+        return month if last > calendar.last_day_of(month - 1) else None
 
     @cached_property
     def _years_from_months(self) -> Series:
@@ -204,6 +224,16 @@ def lone_annual_values(record: Record, months: range) -> Floats:
         counts = (stop - first < 12) & (ends >= months.start) & (ends < months.stop)
         values[ends[counts] - months.start] = record.annual.flows[counts]
     return values
+
+
+def contributions(record: Record, months: range) -> Floats:
+    """Each month's flow; for an unfinished one, what its days so far add to it; else zero."""
+    flows = np.nan_to_num(record.flows(months))
+    if (month := record._unfinished) is not None and month in months:
+        days = range(calendar.last_day_of(month - 1) + 1, calendar.last_day_of(month) + 1)
+        so_far = np.nansum(dense(record.daily, days))
+        flows[month - months.start] = so_far / len(days) if record.settings.is_rate else so_far
+    return flows
 
 
 def require_unit(record: Record, purpose: str) -> None:

@@ -135,9 +135,20 @@ def trusted_series(step: Step, periods: Ints, flows: Floats, flags: tuple[str, .
     return Series.model_construct(step=step, periods=periods, flows=flows, flags=flags)
 
 
+def dense(series: Series, periods: range) -> Floats:
+    """A value for each of the periods, NaN where it is missing."""
+    start, stop = np.searchsorted(series.periods, [periods.start, periods.stop])
+    values = np.full(len(periods), np.nan)
+    values[series.periods[start:stop] - periods.start] = series.flows[start:stop]
+    return values
+
+
 def series_until(series: Series, day: int, year_start: int = 1) -> Series:
     """The values whose periods are over when `day` ends."""
-    return series.between(-(2**31), last_ended(day, series.step, year_start))
+    if not series.periods.size:
+        return series
+    last = last_ended(day, series.step, year_start)
+    return series if series.periods[-1] <= last else series.between(series.periods[0], last)
 
 
 def empty_series(step: Step) -> Series:

@@ -46,7 +46,7 @@ class Given(_message.Message):
     def __init__(self, first: _Optional[str] = ..., last: _Optional[str] = ..., values: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ForecastRequest(_message.Message):
-    __slots__ = ("site", "model", "origin", "quantiles", "members", "seed", "given", "normal", "months", "season", "as_of", "to_unit")
+    __slots__ = ("site", "model", "origin", "quantiles", "members", "seed", "given", "normal", "months", "season", "as_of", "to_unit", "above", "below", "days", "weeks")
     SITE_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
@@ -59,6 +59,10 @@ class ForecastRequest(_message.Message):
     SEASON_FIELD_NUMBER: _ClassVar[int]
     AS_OF_FIELD_NUMBER: _ClassVar[int]
     TO_UNIT_FIELD_NUMBER: _ClassVar[int]
+    ABOVE_FIELD_NUMBER: _ClassVar[int]
+    BELOW_FIELD_NUMBER: _ClassVar[int]
+    DAYS_FIELD_NUMBER: _ClassVar[int]
+    WEEKS_FIELD_NUMBER: _ClassVar[int]
     site: str
     model: str
     origin: str
@@ -71,7 +75,11 @@ class ForecastRequest(_message.Message):
     season: Season
     as_of: _records_pb2.AsOf
     to_unit: str
-    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., months: _Optional[int] = ..., season: _Optional[_Union[Season, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., to_unit: _Optional[str] = ...) -> None: ...
+    above: float
+    below: float
+    days: int
+    weeks: int
+    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., months: _Optional[int] = ..., season: _Optional[_Union[Season, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., to_unit: _Optional[str] = ..., above: _Optional[float] = ..., below: _Optional[float] = ..., days: _Optional[int] = ..., weeks: _Optional[int] = ...) -> None: ...
 
 class WatchRequest(_message.Message):
     __slots__ = ("forecast", "after_revision")
@@ -82,7 +90,7 @@ class WatchRequest(_message.Message):
     def __init__(self, forecast: _Optional[_Union[ForecastRequest, _Mapping]] = ..., after_revision: _Optional[int] = ...) -> None: ...
 
 class DisaggregateRequest(_message.Message):
-    __slots__ = ("site", "model", "origin", "quantiles", "members", "seed", "given", "normal", "annual", "year", "annual_error", "annual_from", "method_settings", "as_of", "to_unit")
+    __slots__ = ("site", "model", "origin", "quantiles", "members", "seed", "given", "normal", "annual", "year", "annual_error", "annual_from", "method_settings", "as_of", "to_unit", "above", "below")
     SITE_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
@@ -98,6 +106,8 @@ class DisaggregateRequest(_message.Message):
     METHOD_SETTINGS_FIELD_NUMBER: _ClassVar[int]
     AS_OF_FIELD_NUMBER: _ClassVar[int]
     TO_UNIT_FIELD_NUMBER: _ClassVar[int]
+    ABOVE_FIELD_NUMBER: _ClassVar[int]
+    BELOW_FIELD_NUMBER: _ClassVar[int]
     site: str
     model: str
     origin: str
@@ -113,10 +123,12 @@ class DisaggregateRequest(_message.Message):
     method_settings: MethodSettings
     as_of: _records_pb2.AsOf
     to_unit: str
-    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., annual: _Optional[_Iterable[float]] = ..., year: _Optional[int] = ..., annual_error: _Optional[float] = ..., annual_from: _Optional[str] = ..., method_settings: _Optional[_Union[MethodSettings, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., to_unit: _Optional[str] = ...) -> None: ...
+    above: float
+    below: float
+    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., annual: _Optional[_Iterable[float]] = ..., year: _Optional[int] = ..., annual_error: _Optional[float] = ..., annual_from: _Optional[str] = ..., method_settings: _Optional[_Union[MethodSettings, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., to_unit: _Optional[str] = ..., above: _Optional[float] = ..., below: _Optional[float] = ...) -> None: ...
 
 class SpanTotal(_message.Message):
-    __slots__ = ("first", "last", "observed", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median")
+    __slots__ = ("first", "last", "observed", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "chance_above", "chance_below", "chance_ever_above", "chance_ever_below")
     FIRST_FIELD_NUMBER: _ClassVar[int]
     LAST_FIELD_NUMBER: _ClassVar[int]
     OBSERVED_FIELD_NUMBER: _ClassVar[int]
@@ -126,6 +138,10 @@ class SpanTotal(_message.Message):
     MEMBERS_FIELD_NUMBER: _ClassVar[int]
     PERCENT_OF_MEAN_FIELD_NUMBER: _ClassVar[int]
     PERCENT_OF_MEDIAN_FIELD_NUMBER: _ClassVar[int]
+    CHANCE_ABOVE_FIELD_NUMBER: _ClassVar[int]
+    CHANCE_BELOW_FIELD_NUMBER: _ClassVar[int]
+    CHANCE_EVER_ABOVE_FIELD_NUMBER: _ClassVar[int]
+    CHANCE_EVER_BELOW_FIELD_NUMBER: _ClassVar[int]
     first: str
     last: str
     observed: float
@@ -135,10 +151,14 @@ class SpanTotal(_message.Message):
     members: _containers.RepeatedScalarFieldContainer[float]
     percent_of_mean: float
     percent_of_median: float
-    def __init__(self, first: _Optional[str] = ..., last: _Optional[str] = ..., observed: _Optional[float] = ..., mean: _Optional[float] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[_Iterable[float]] = ..., percent_of_mean: _Optional[float] = ..., percent_of_median: _Optional[float] = ...) -> None: ...
+    chance_above: float
+    chance_below: float
+    chance_ever_above: float
+    chance_ever_below: float
+    def __init__(self, first: _Optional[str] = ..., last: _Optional[str] = ..., observed: _Optional[float] = ..., mean: _Optional[float] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[_Iterable[float]] = ..., percent_of_mean: _Optional[float] = ..., percent_of_median: _Optional[float] = ..., chance_above: _Optional[float] = ..., chance_below: _Optional[float] = ..., chance_ever_above: _Optional[float] = ..., chance_ever_below: _Optional[float] = ...) -> None: ...
 
 class Outlook(_message.Message):
-    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "dates", "leads", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "totals", "recomputed", "name")
+    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "dates", "leads", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "totals", "recomputed", "name", "step", "last_day", "chance_zero", "above", "chance_above", "below", "chance_below")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
@@ -157,6 +177,13 @@ class Outlook(_message.Message):
     TOTALS_FIELD_NUMBER: _ClassVar[int]
     RECOMPUTED_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    LAST_DAY_FIELD_NUMBER: _ClassVar[int]
+    CHANCE_ZERO_FIELD_NUMBER: _ClassVar[int]
+    ABOVE_FIELD_NUMBER: _ClassVar[int]
+    CHANCE_ABOVE_FIELD_NUMBER: _ClassVar[int]
+    BELOW_FIELD_NUMBER: _ClassVar[int]
+    CHANCE_BELOW_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     model: str
@@ -175,7 +202,14 @@ class Outlook(_message.Message):
     totals: _containers.RepeatedCompositeFieldContainer[SpanTotal]
     recomputed: bool
     name: str
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., dates: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., mean: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Union[Matrix, _Mapping]] = ..., members: _Optional[_Union[Matrix, _Mapping]] = ..., percent_of_mean: _Optional[_Iterable[float]] = ..., percent_of_median: _Optional[_Iterable[float]] = ..., totals: _Optional[_Iterable[_Union[SpanTotal, _Mapping]]] = ..., recomputed: _Optional[bool] = ..., name: _Optional[str] = ...) -> None: ...
+    step: _records_pb2.Step
+    last_day: str
+    chance_zero: _containers.RepeatedScalarFieldContainer[float]
+    above: float
+    chance_above: _containers.RepeatedScalarFieldContainer[float]
+    below: float
+    chance_below: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., dates: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., mean: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Union[Matrix, _Mapping]] = ..., members: _Optional[_Union[Matrix, _Mapping]] = ..., percent_of_mean: _Optional[_Iterable[float]] = ..., percent_of_median: _Optional[_Iterable[float]] = ..., totals: _Optional[_Iterable[_Union[SpanTotal, _Mapping]]] = ..., recomputed: _Optional[bool] = ..., name: _Optional[str] = ..., step: _Optional[_Union[_records_pb2.Step, str]] = ..., last_day: _Optional[str] = ..., chance_zero: _Optional[_Iterable[float]] = ..., above: _Optional[float] = ..., chance_above: _Optional[_Iterable[float]] = ..., below: _Optional[float] = ..., chance_below: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class InspectRequest(_message.Message):
     __slots__ = ("site", "model", "origin", "as_of")

@@ -11,7 +11,8 @@ from typing import Any, Protocol, TypeVar, runtime_checkable
 import numpy as np
 
 from forebay_core.arrays import Bools, Floats
-from forebay_core.forecasting.models.totals import Total
+from forebay_core.forecasting.models.days import Days
+from forebay_core.forecasting.models.totals import Opening, Total
 from forebay_core.records.calendar import JANUARY, Step, calendar_month, last_ended, months_until
 from forebay_core.records.record import Record, lone_annual_values
 
@@ -126,6 +127,22 @@ class Disaggregator(Protocol[State]):
         `shocks` are the reference ensemble, and any statistic is taken from those alone. Totals
         come in order of their last month, one that lies inside another before it.
         """
+
+
+@runtime_checkable
+class ForecastsDays(Protocol):
+    def day_paths(self, days: Days) -> Floats | None:
+        """[path, wanted day]: `PATHS` equally likely ones. None if the record has too few days."""
+
+
+@runtime_checkable
+class CarriesOn(Disaggregator[State], Protocol[State]):
+    """A model whose months can follow on from what days or predictors tell of the first few."""
+
+    def carry_on(
+        self, state: State, known: Floats, totals: Sequence[Total], shocks: Floats, opening: Opening
+    ) -> Floats:
+        """As `hold`, but each member starts from its own opening, before any total moves it."""
 
 
 @runtime_checkable

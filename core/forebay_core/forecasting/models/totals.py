@@ -1,11 +1,11 @@
-"""A total that traces are held to, and what it asks of each member."""
+"""What traces are held to: totals, and first months that are told by more than the model."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri
 
-from forebay_core.arrays import Floats
+from forebay_core.arrays import Floats, ratio
 from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS, REFERENCE_SCORES
 
 
@@ -32,6 +32,15 @@ class Total:
     def counted_from(self, month: int) -> "Total":
         """The same total, where `month` is month 0."""
         return replace(self, start=self.start - month)
+
+    def without(self, opening: "Opening") -> "Total":
+        """The total of what is left, once the days seen of the opening's first month are taken."""
+        if not self.start <= opening.start < self.stop:
+            return self
+        weights = self.weights.copy()
+        taken = weights[opening.start - self.start] * opening.seen
+        weights[opening.start - self.start] *= opening.left
+        return replace(self, weights=weights, values=tuple(value - taken for value in self.values))
 
     def targets(self, totals: Floats, scores: Floats) -> Floats:
         """The total that each member must meet, the reference ensemble first.
@@ -66,3 +75,31 @@ class Total:
         drawn: Floats = heights[piece] + slopes[piece] * (scores - knots[piece])
         # Quantiles close in level and far apart in value would send a tail to overflow.
         return np.exp(np.minimum(drawn, heights[-1] + 10)) if positive else drawn
+
+
+@dataclass(frozen=True)
+class Opening:
+    """Each member's first months, as days or predictors tell them. The model carries on from it."""
+
+    start: int
+    flows: Floats
+    """[member, month], with NaN throughout a month of which nothing is told."""
+    seen: float = 0.0
+    """What the days seen of the first month add to its flow. No total may take that away."""
+    left: float = 1.0
+    """The share of that month's days that are not seen."""
+
+    @property
+    def stop(self) -> int:
+        return self.start + int(self.flows.shape[1])
+
+
+def rescaled(flows: Floats, weights: Floats, wanted: Floats, signed: bool) -> Floats:
+    """Flows [member, step] whose weighted sums are `wanted`. If all are dry, they share evenly."""
+    reached = np.einsum("mj,j->m", np.ascontiguousarray(flows), weights)
+    if signed:
+        shifted: Floats = flows + ((wanted - reached) / weights.sum())[:, None]
+        return shifted
+    shares = ratio(flows, reached[:, None], 1 / weights.sum())
+    rescaled: Floats = shares * np.maximum(wanted, 0)[:, None]
+    return rescaled

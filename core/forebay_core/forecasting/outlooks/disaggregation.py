@@ -23,8 +23,7 @@ from forebay_core.records.record import Record, require_unit
 
 
 def disaggregate(site: FittedSite, request: DisaggregateRequest, revision: int) -> Outlook:
-    plan = plan_disaggregation(site, request, revision)
-    return plan.outlook(plan.projection())
+    return plan_disaggregation(site, request, revision).answer()
 
 
 def plan_disaggregation(site: FittedSite, request: DisaggregateRequest, revision: int) -> Plan:

@@ -14,7 +14,7 @@ from forebay_core.forecasting.models.totals import Total
 from forebay_core.forecasting.outlooks.given import total_over
 from forebay_core.forecasting.verification.years import track_records
 from forebay_core.records.calendar import format_month, year_of
-from forebay_core.records.record import Record
+from forebay_core.records.record import Record, contributions
 
 _LEVELS = np.arange(1, REFERENCE_MEMBERS + 1) / (REFERENCE_MEMBERS + 1)
 """Those of the reference members, so that each is held to one of the forecast's own quantiles."""
@@ -48,7 +48,7 @@ def extrapolated_total(
             f"The extrapolation knows nothing of the observed months of {year}, so the others take "
             "up all its error. `forecast` uses them, and is the better guide late in a year."
         )
-    observed = float(np.nansum(flows * record.weights(np.array(months))))
+    observed = float(np.sum(contributions(record, months) * record.weights(np.array(months))))
     if observed > 0 and not record.allows_negative:
         centre, deviation = spread.centre[-1], spread.deviation[-1]
         if deviation > 0:

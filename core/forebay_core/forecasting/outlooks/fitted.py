@@ -1,14 +1,15 @@
 """A record together with its model's state, which steps as the record grows."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
-from forebay_core.contract.requests import ModelRequest, YearlyOptions
+from forebay_core.contract.requests import ModelRequest, OutlookOptions, YearlyOptions
 from forebay_core.errors import RecordTooShortError
 from forebay_core.forecasting.extrapolators.known_years import Filtered, known_years_of
-from forebay_core.forecasting.models.interface import Block, Model
+from forebay_core.forecasting.models.interface import Block, ForecastsDays, Model
 from forebay_core.forecasting.models.registry import build_model
-from forebay_core.records.calendar import Step, parse_month
+from forebay_core.records.calendar import Step, last_ended, parse_origin
 from forebay_core.records.record import Record
 
 
@@ -21,6 +22,8 @@ class FittedSite:
     """The state a month earlier, since the latest month is the one that gets corrected."""
     annual: Filtered | None = None
     """The annual model, which a site with only annual values has in place of the two states."""
+    uncut: Record | None = None
+    """The whole record, where `record` was cut at an earlier origin. No forecast may read it."""
 
     @classmethod
     def of(cls, record: Record, model: Model[Any] | None = None) -> "FittedSite":
@@ -36,7 +39,7 @@ class FittedSite:
                 record.own_step is self.record.own_step and record.settings == self.record.settings
             )
             return self._with_years(record) if alike else FittedSite.of(record)
-        held, months = self.months, record.span
+        held, months = self.months, replace(self, record=record).months
         extends = bool(held) and months.start == held.start and months.stop >= held.stop
         if extends and record.settings == self.record.settings:
             if first_changed >= held.stop:
@@ -45,14 +48,28 @@ class FittedSite:
                 return replace(self, record=record)._learnt_from(self.state_before, self.origin)
         return FittedSite.of(record)
 
-    @property
+    @cached_property
+    def last_day(self) -> int | None:
+        """The last day seen, if the model reads days and no later month or year is known."""
+        days, span = self.record.daily.periods, self.record.span
+        if not days.size or not span or not isinstance(self.model, ForecastsDays):
+            return None
+        return int(days[-1]) if last_ended(int(days[-1]), Step.MONTHLY) >= span[-1] else None
+
+    @cached_property
     def months(self) -> range:
-        """The months learnt."""
-        return self.record.span
+        """The months learnt. They run on to the last day seen, through any that are missing."""
+        if self.last_day is None:
+            return self.record.span
+        return range(self.record.span.start, last_ended(self.last_day, Step.MONTHLY) + 1)
 
     @property
     def origin(self) -> int:
         return self.months.stop - 1
+
+    def record_for_normals(self, options: OutlookOptions) -> Record:
+        """Years that are asked for by name are all used, even those after the origin."""
+        return self.uncut if self.uncut and options.normal else self.record
 
     def as_asked(self, request: ModelRequest) -> "FittedSite":
         """The site under the request's model and origin, checked to be ready for an outlook."""
@@ -60,9 +77,11 @@ class FittedSite:
         if request.model not in (None, record.settings.model):
             settings = record.settings.model_copy(update={"model": request.model})
             record = replace(record, settings=settings)
-        if request.origin is not None and parse_month(request.origin) < self.origin:
-            record = record.through(parse_month(request.origin))
-        site = self if record is self.record else FittedSite.of(record)
+        if request.origin is not None:
+            record = record.until(parse_origin(request.origin))
+        site = self
+        if record is not self.record:
+            site = replace(FittedSite.of(record), uncut=self.uncut or self.record)
         if site.annual is not None:
             until = f" up to {request.origin}" if request.origin else ""
             raise RecordTooShortError(

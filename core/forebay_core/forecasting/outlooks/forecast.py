@@ -1,4 +1,4 @@
-"""The coming months, or the next season with the part of it already observed."""
+"""The coming months or days, or the next season with the part of it already observed."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -10,6 +10,7 @@ from forebay_core.arrays import Floats
 from forebay_core.contract.requests import ForecastRequest, OutlookRequest
 from forebay_core.contract.results import Outlook
 from forebay_core.forecasting.models.totals import Total
+from forebay_core.forecasting.outlooks.days import DayPlan
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.projection import Projection, project
 from forebay_core.forecasting.outlooks.summary import summarise
@@ -60,20 +61,27 @@ class Plan:
             traces=made.traces * factors,
         )
 
+    def answer(self) -> Outlook:
+        return self.outlook(self.projection())
+
     def outlook(self, projection: Projection) -> Outlook:
         return summarise(
             self.site, self.record, self.request, self.revision, projection, self.spans, self.notes
         )
 
 
+AnyPlan = Plan | DayPlan
+
+
 def forecast(site: FittedSite, request: ForecastRequest, revision: int) -> Outlook:
-    plan = plan_forecast(site, request, revision)
-    return plan.outlook(plan.projection())
+    return plan_forecast(site, request, revision).answer()
 
 
-def plan_forecast(site: FittedSite, request: ForecastRequest, revision: int) -> Plan:
-    """Which months a request asks of the site, cut at the request's origin."""
+def plan_forecast(site: FittedSite, request: ForecastRequest, revision: int) -> AnyPlan:
+    """Which months or days a request asks of the site, cut at the request's origin."""
     site = site.as_asked(request)
+    if request.days or request.weeks:
+        return DayPlan.of(site, request, revision)
     if request.season is None:
         months = range(site.origin + 1, site.origin + 1 + request.months)
     else:

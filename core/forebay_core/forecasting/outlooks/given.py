@@ -11,8 +11,8 @@ from forebay_core.contract.spans import Given
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.models.totals import Total
 from forebay_core.forecasting.outlooks.fitted import FittedSite
-from forebay_core.records.calendar import format_month, months_until
-from forebay_core.records.record import Record
+from forebay_core.records.calendar import Step, format_month, months_until
+from forebay_core.records.record import Record, contributions
 
 
 def total_over(
@@ -76,11 +76,12 @@ def check_reachable(site: FittedSite, total: Total) -> None:
 def check_not_exceeded(record: Record, total: Total) -> None:
     if record.allows_negative:
         return
-    observed = float(np.nansum(record.flows(range(total.start, total.stop)) * total.weights))
+    observed = float(contributions(record, range(total.start, total.stop)) @ total.weights)
     # A measurement may fall short of what is known, by as much as its error explains.
     if min(total.values) + 4 * total.error < observed - 1e-12 * abs(observed):
+        steps = "days" if record.own_step is Step.DAILY else "months"
         cause = (
-            f"its observed months already contribute {plain(observed)}"
+            f"its observed {steps} already contribute {plain(observed)}"
             if observed
             else "its flows stop at zero"
         )

@@ -9,11 +9,15 @@ from forebay_core.contract.spans import Years
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import (
     calendar_month,
+    month_of_day,
     months_of,
     months_until,
+    same_day_before,
+    year_of,
     years_of,
 )
 from forebay_core.records.record import Record
+from forebay_core.records.series import dense
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,14 @@ class NormalYears:
         """The same span in each of the years. A span belongs to the year in which it ends."""
         lasts = np.arange(self._months.start + self._columns(span)[-1], self._months.stop, 12)
         return self._record.span_values(lasts - len(span) + 1, len(span))
+
+    def day_values(self, days: range) -> Floats:
+        """[year, day]: the same dates in each of the years, by the year in which they start."""
+        back = year_of(int(month_of_day(np.array(days.start))), self._record.settings.year_start)
+        starts = same_day_before(days.start, back - np.array(self.years))
+        held = range(int(starts[0]), int(starts[-1]) + len(days))
+        rows: Ints = starts[:, None] - held.start + np.arange(len(days))
+        return dense(self._record.daily, held)[rows]
 
     def _columns(self, months: range) -> Ints:
         return months_until(np.array(self._months.start), np.arange(months.start, months.stop))

@@ -1,7 +1,7 @@
 """A site's distribution over a run of months: those observed, those missing and those to come."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,14 +9,15 @@ from forebay_core.arrays import Floats
 from forebay_core.contract import limits
 from forebay_core.contract.requests import OutlookRequest
 from forebay_core.errors import InvalidInputError
-from forebay_core.forecasting.models.interface import Block, Disaggregator
+from forebay_core.forecasting.models.interface import Block, CarriesOn, Disaggregator
 from forebay_core.forecasting.models.shocks import (
     REFERENCE_MEMBERS,
     member_shocks,
     reference_quantiles,
     reference_shocks,
 )
-from forebay_core.forecasting.models.totals import Total
+from forebay_core.forecasting.models.totals import Opening, Total
+from forebay_core.forecasting.outlooks.coming_days import ComingDays
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.given import check_apart, given_totals, total_over
 from forebay_core.records.record import lone_annual_values
@@ -24,17 +25,29 @@ from forebay_core.records.record import lone_annual_values
 
 @dataclass(frozen=True)
 class Projection:
-    """The last axis of each array is the month."""
+    """The last axis of each array is the period."""
 
-    months: range
+    periods: range
+    """Months, days, or the first days of weeks."""
     observed: Floats
-    """NaN where the month was not."""
+    """NaN where the period was not."""
     mean: Floats
     levels: Floats
     """The levels that were asked for, and last 0.5, which the percentages of normal need."""
     quantiles: Floats
     traces: Floats
     """The reference ensemble, and then the members asked for."""
+    shocks: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    """Those behind the traces, from the month after the origin."""
+
+    @classmethod
+    def of_traces(
+        cls, periods: range, observed: Floats, traces: Floats, quantiles: Sequence[float]
+    ) -> "Projection":
+        """With the means and quantiles of the reference ensemble."""
+        levels, reference = np.array([*quantiles, 0.5]), traces[:REFERENCE_MEMBERS]
+        mean = np.ascontiguousarray(reference.T).mean(axis=1)
+        return cls(periods, observed, mean, levels, reference_quantiles(reference, levels), traces)
 
 
 def project(
@@ -43,11 +56,12 @@ def project(
     request: OutlookRequest,
     annual: Sequence[Total] = (),
     draw: Callable[[range], Floats] | None = None,
+    coming: ComingDays | None = None,
 ) -> Projection:
     """The distribution of some months, held to the annual totals and the request's given figures.
 
     A total's `start` is a calendar month here. `draw` gives the members' shocks for a run of
-    months, in place of those that the site has alone.
+    months, in place of those that the site has alone. `coming` saves working out the days again.
     """
     totals = [*given_totals(site, request.given, annual), *annual]
     first = min([months.start, *(total.start for total in totals)])
@@ -55,6 +69,9 @@ def project(
     recorded = _recorded_totals(site, range(first, stop), annual)
     check_apart(totals, recorded)
     totals += recorded
+    if coming is None and stop > site.origin + 1 and site.last_day is not None:
+        coming = _coming_days(site)
+    stop = max(stop, coming.months.stop) if coming else stop
     covered = range(min([first, site.origin + 1, *(total.start for total in totals)]), stop)
     if request.members * len(covered) > limits.MEMBER_MONTHS:
         raise InvalidInputError(
@@ -63,25 +80,26 @@ def project(
         )
 
     observed = site.record.flows(covered)
-    levels = np.array([*request.quantiles, 0.5])
     # A total's observed months are part of it, so then the model is shown them too.
     skipped = 0 if totals else int(np.argmax(np.isnan(observed)))
     drawn = covered[skipped:]
-    members = draw(drawn) if draw else member_shocks(request.seed, request.members, len(drawn))
-    shocks = np.vstack([reference_shocks(len(drawn)), members])
-    if totals or drawn.start <= site.origin:
-        traces = _held_traces(site, drawn, totals, shocks)
-        reference = traces[:REFERENCE_MEMBERS]
-        mean = np.ascontiguousarray(reference.T).mean(axis=1)
-        quantiles = reference_quantiles(reference, levels)
-        if not annual and not request.given:
+    past = site.origin + 1 - drawn.start
+    shocks = shocks_for(drawn, request, draw)
+    opening = replace(coming.opening(shocks[:, past:]), start=past) if coming else None
+    if totals or past > 0 or opening:
+        traces = _held_traces(site, drawn, totals, shocks, opening)
+        made = Projection.of_traces(drawn, observed[skipped:], traces, request.quantiles)
+        if not (annual or request.given or opening):
             # Filling in a gap before the origin must not change the figures of the months to come.
-            coming = stop - site.origin - 1
-            prediction = site.model.predict(site.state, coming)
-            mean[-coming:] = prediction.mean()[0]
-            quantiles[:, -coming:] = prediction.quantiles(levels)[0].T
+            prediction = site.model.predict(site.state, len(drawn) - past)
+            made.mean[past:] = prediction.mean()[0]
+            made.quantiles[:, past:] = prediction.quantiles(made.levels)[0].T
+        levels, mean, quantiles = made.levels, made.mean, made.quantiles
     else:
-        prediction = site.model.predict(site.state, len(drawn))
+        levels, prediction = (
+            np.array([*request.quantiles, 0.5]),
+            site.model.predict(site.state, len(drawn)),
+        )
         mean, quantiles = prediction.mean()[0], prediction.quantiles(levels)[0].T
         traces = prediction.traces(shocks[None])[0]
 
@@ -101,7 +119,22 @@ def project(
         levels,
         with_observed(quantiles),
         with_observed(traces),
+        shocks[:, past:],
     )
+
+
+def shocks_for(
+    months: range, request: OutlookRequest, draw: Callable[[range], Floats] | None
+) -> Floats:
+    """[member, month]: those of the reference ensemble, and then of the members asked for."""
+    members = draw(months) if draw else member_shocks(request.seed, request.members, len(months))
+    return np.vstack([reference_shocks(len(months)), members])
+
+
+def _coming_days(site: FittedSite) -> ComingDays | None:
+    if not isinstance(site.model, CarriesOn):
+        return None
+    return ComingDays.of(site) or ComingDays.roughly(site)
 
 
 def _recorded_totals(site: FittedSite, months: range, annual: Sequence[Total]) -> list[Total]:
@@ -118,7 +151,9 @@ def _recorded_totals(site: FittedSite, months: range, annual: Sequence[Total]) -
     ]
 
 
-def _held_traces(site: FittedSite, months: range, totals: list[Total], shocks: Floats) -> Floats:
+def _held_traces(
+    site: FittedSite, months: range, totals: list[Total], shocks: Floats, opening: Opening | None
+) -> Floats:
     model, state = site.model, site.state
     if not isinstance(model, Disaggregator):
         raise InvalidInputError(
@@ -130,4 +165,6 @@ def _held_traces(site: FittedSite, months: range, totals: list[Total], shocks: F
         state = model.resume(state, Block.of([site.record], past))
     ordered = sorted(totals, key=lambda total: (total.stop, -total.start))
     shifted = [total.counted_from(months.start) for total in ordered]
+    if opening is not None and isinstance(model, CarriesOn):
+        return model.carry_on(state, site.record.flows(months), shifted, shocks, opening)
     return model.hold(state, site.record.flows(months), shifted, shocks)

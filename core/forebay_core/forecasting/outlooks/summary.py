@@ -5,17 +5,26 @@ from typing import Any
 
 import numpy as np
 
-from forebay_core.arrays import ratio
-from forebay_core.contract.requests import OutlookRequest
+from forebay_core.arrays import Bools, Floats, ratio
+from forebay_core.contract.requests import ForecastRequest, OutlookOptions, OutlookRequest
 from forebay_core.contract.results import Outlook, SpanTotal
-from forebay_core.forecasting.models.interface import Warns
+from forebay_core.forecasting.models.interface import CarriesOn, Warns
 from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS, reference_quantiles
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.given import beyond_the_record, total_over
 from forebay_core.forecasting.outlooks.normal import Normal, NormalYears
 from forebay_core.forecasting.outlooks.projection import Projection
-from forebay_core.records.calendar import Step, format_month, month_name
-from forebay_core.records.record import Record, lone_annual_values
+from forebay_core.records.calendar import (
+    Step,
+    format_day,
+    format_month,
+    last_day_of,
+    last_ended,
+    month_name,
+    month_of_day,
+    parse_origin,
+)
+from forebay_core.records.record import Record, contributions, lone_annual_values
 
 _SHORT_RECORD_MONTHS = 60
 
@@ -31,7 +40,8 @@ def summarise(
 ) -> Outlook:
     """The outlook, with a total for each of the spans and the normals of `record`."""
     settings = record.settings
-    normal_years = NormalYears(record, request.normal)
+    years = normal_years(site, request)
+    uses_days = site.last_day is not None and isinstance(site.model, CarriesOn)
     return Outlook(
         site=record.site,
         revision=revision,
@@ -39,9 +49,14 @@ def summarise(
         model_version=site.model.version,
         unit=settings.unit,
         origin=format_month(site.origin),
-        notes=(*notes, *normal_years.notes, *caveats(site, request, projection)),
-        **figures(projection, site.origin, spans, record, normal_years),
+        last_day=format_day(site.last_day) if uses_days and site.last_day is not None else None,
+        notes=(*notes, *years.notes, *caveats(site, request, projection)),
+        **figures(projection, site.origin, spans, record, request, years),
     )
+
+
+def normal_years(site: FittedSite, options: OutlookOptions) -> NormalYears:
+    return NormalYears(options.in_asked_unit(site.record_for_normals(options)), options.normal)
 
 
 def figures(
@@ -49,47 +64,96 @@ def figures(
     origin: int,
     spans: Sequence[range],
     record: Record,
+    request: OutlookRequest,
     years: NormalYears | None,
 ) -> dict[str, Any]:
-    """The dates and numbers of an `Outlook`, as keywords for it."""
-    months = projection.months
-    normal = years.of_months(months) if years else Normal.unknown()
+    """The dates and numbers of an `Outlook` of months, as keywords for it."""
+    months = projection.periods
+
+    def total(span: range) -> SpanTotal:
+        columns = slice(span.start - months.start, span.stop - months.start)
+        weights = record.weights(np.arange(span.start, span.stop))
+        observed = projection.observed[columns]
+        so_far = np.where(np.isnan(observed), contributions(record, span), observed) * weights
+        normal = years.of_span(span) if years else Normal.unknown()
+        ends = format_month(span[0]), format_month(span[-1])
+        return total_of(projection, ends, columns, weights, so_far.sum(), normal, request)
+
     return {
         "dates": tuple(format_month(month) for month in months),
         "leads": np.arange(months.start, months.stop) - origin,
+        "totals": tuple(map(total, spans)),
+        **figures_of(projection, years.of_months(months) if years else Normal.unknown(), request),
+    }
+
+
+def figures_of(projection: Projection, normal: Normal, request: OutlookRequest) -> dict[str, Any]:
+    """The numbers that an `Outlook` has for each of its periods."""
+    reference = projection.traces[:REFERENCE_MEMBERS]
+    return {
         "mean": projection.mean,
         "levels": projection.levels[:-1].tolist(),
         "quantiles": projection.quantiles[:-1],
         "members": projection.traces[REFERENCE_MEMBERS:],
         "percent_of_mean": 100 * ratio(projection.mean, normal.mean, np.nan),
         "percent_of_median": 100 * ratio(projection.quantiles[-1], normal.median, np.nan),
-        "totals": tuple(
-            _total(projection, span, record, years.of_span(span) if years else Normal.unknown())
-            for span in spans
-        ),
+        "chance_zero": _share(reference == 0, reference),
+        "above": request.above,
+        "below": request.below,
+        **{
+            f"chance_{side}": _share(passes, reference)
+            for side, passes in _passing(reference, request).items()
+        },
     }
 
 
-def _total(projection: Projection, span: range, record: Record, normal: Normal) -> SpanTotal:
-    columns = slice(span.start - projection.months.start, span.stop - projection.months.start)
-    weights = record.weights(np.arange(span.start, span.stop))
-    values = np.einsum("mj,j->m", np.ascontiguousarray(projection.traces[:, columns]), weights)
-    quantiles = reference_quantiles(values[:REFERENCE_MEMBERS], projection.levels)
-    if np.isnan(projection.observed[columns]).sum() == 1:
-        # The total then follows that month alone, whose own quantiles have no sampling error.
+def total_of(
+    projection: Projection,
+    ends: tuple[str, str],
+    columns: slice,
+    weights: Floats,
+    so_far: float,
+    normal: Normal,
+    request: OutlookRequest,
+) -> SpanTotal:
+    """The weighted sum of some periods, from whole traces. `ends` are its first and last dates."""
+    traces = np.ascontiguousarray(projection.traces[:, columns])
+    values = np.einsum("mj,j->m", traces, weights)
+    reference, is_open = values[:REFERENCE_MEMBERS], np.isnan(projection.observed[columns])
+    quantiles = reference_quantiles(reference, projection.levels)
+    if is_open.sum() == 1:
+        # The total then follows that period alone, whose own quantiles have no sampling error.
         quantiles = np.einsum("lj,j->l", projection.quantiles[:, columns], weights)
     mean = projection.mean[columns] @ weights
+    chances = {f"chance_{side}": passes for side, passes in _passing(reference, request).items()}
+    if chances:
+        ever = _passing(traces[:REFERENCE_MEMBERS, is_open], request)
+        chances |= {f"chance_ever_{side}": passes.sum(axis=1) > 0 for side, passes in ever.items()}
     return SpanTotal(
-        first=format_month(span[0]),
-        last=format_month(span[-1]),
-        observed=np.nansum(projection.observed[columns] * weights),
+        first=ends[0],
+        last=ends[1],
+        observed=so_far,
         mean=float(mean),
         levels=projection.levels[:-1].tolist(),
         quantiles=quantiles[:-1],
         members=values[REFERENCE_MEMBERS:],
         percent_of_mean=100 * float(ratio(mean, normal.mean, np.nan)),
         percent_of_median=100 * float(ratio(quantiles[-1], normal.median, np.nan)),
+        **{name: float(_share(passes, reference)) for name, passes in chances.items()},
     )
+
+
+def _passing(flows: Floats, request: OutlookRequest) -> dict[str, Bools]:
+    """Where the flows pass each threshold that was asked for."""
+    sides = {"above": (request.above, np.greater), "below": (request.below, np.less_equal)}
+    return {
+        side: passes(flows, limit) for side, (limit, passes) in sides.items() if limit is not None
+    }
+
+
+def _share(passes: Bools, flows: Floats) -> Floats:
+    """The share of members that pass, and NaN where their flows are unknown."""
+    return np.where(np.isnan(flows[0]), np.nan, np.count_nonzero(passes, axis=0) / len(passes))
 
 
 def caveats(site: FittedSite, request: OutlookRequest, projection: Projection) -> list[str]:
@@ -105,14 +169,13 @@ def caveats(site: FittedSite, request: OutlookRequest, projection: Projection) -
             )
     if record.settings.unit is None and record.own_step is Step.MONTHLY:
         notes.append("The site has no unit, so a total adds its months up as amounts.")
-    if request.origin not in (None, last := format_month(site.origin)):
-        notes.append(
-            f"The last month observed by {request.origin} is {last}, so that is the origin."
-        )
+    notes += _origin_notes(site, request)
     if (observed := record.months.periods.size) < _SHORT_RECORD_MONTHS:
         notes.append(f"The record has only {observed} months, so the spread itself is uncertain.")
 
-    unknown = np.flatnonzero(np.isnan(projection.mean)) + projection.months.start
+    unknown = np.array(projection.periods)[np.isnan(projection.mean)]
+    if isinstance(request, ForecastRequest) and (request.days or request.weeks):
+        unknown = month_of_day(unknown)
     if unknown.size:
         names = ", ".join(dict.fromkeys(month_name(month) for month in unknown.tolist()))
         notes.append(f"Never observed here, and so unknown (not zero): {names}.")
@@ -130,4 +193,32 @@ def caveats(site: FittedSite, request: OutlookRequest, projection: Projection) -
             [projection.mean, projection.quantiles, projection.traces[REFERENCE_MEMBERS:]]
         )
         notes += site.model.warnings(site.state, drawn[:, np.isnan(projection.observed)])
+    return notes
+
+
+def _origin_notes(site: FittedSite, request: OutlookRequest) -> list[str]:
+    """Where the outlook starts, if that is not where the reader would think."""
+    record, notes = site.record, []
+    is_of_days = isinstance(request, ForecastRequest) and bool(request.days or request.weeks)
+    last_day = site.last_day if is_of_days or isinstance(site.model, CarriesOn) else None
+    if request.origin is not None:
+        asked = parse_origin(request.origin)
+        if last_day is not None and last_day < asked:
+            notes.append(
+                f"The last day observed by {request.origin} is {format_day(last_day)}, so that is "
+                "the origin."
+            )
+        elif last_day is None and site.origin < last_ended(asked, Step.MONTHLY):
+            notes.append(
+                f"The last month observed by {request.origin} is {format_month(site.origin)}, so "
+                "that is the origin."
+            )
+    passed = record.daily.periods[record.daily.periods > last_day_of(site.origin)].size
+    if passed and last_day is None:
+        notes.append(
+            f"The model {record.settings.model} reads whole months, so the last {passed} day(s) "
+            "are not used. The default model uses them."
+        )
+    elif last_day is not None and (gaps := last_day - last_day_of(site.origin) - passed):
+        notes.append(f"{gaps} day(s) of {month_name(site.origin + 1)} are missing, and estimated.")
     return notes

@@ -10,6 +10,7 @@ import numpy as np
 from forebay_core.arrays import Floats
 from forebay_core.cancellation import checkpoint
 from forebay_core.contract import limits
+from forebay_core.contract.limits import FORECAST_DAYS
 from forebay_core.contract.results import Outlook
 from forebay_core.contract.sums import lacking_term
 from forebay_core.contract.systems import SkippedSite, SystemOutlook, SystemRequest
@@ -22,28 +23,35 @@ from forebay_core.forecasting.models.joint_shocks import (
     past_errors,
 )
 from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS
-from forebay_core.forecasting.outlooks.forecast import Plan
+from forebay_core.forecasting.outlooks.days import DayPlan, by_step, days_asked
+from forebay_core.forecasting.outlooks.forecast import AnyPlan, Plan
 from forebay_core.forecasting.outlooks.projection import Projection
 from forebay_core.forecasting.outlooks.weighted_sum import SumOutlook
-from forebay_core.records.calendar import format_month, months_until
+from forebay_core.records.calendar import format_day, format_month, months_until
 
 _SHORT_OVERLAP_MONTHS = 36
 
 
-def system_outlook(request: SystemRequest, plan_of: Callable[[str], Plan]) -> SystemOutlook:
+def system_outlook(request: SystemRequest, plan_of: Callable[[str], AnyPlan]) -> SystemOutlook:
     """`plan_of` gives a site's plan, or raises why it has none."""
     roll = _Roll(request)
     for site in roll.served():
         with roll.serving(site):
             roll.plans[site] = plan_of(site)
-    request.check_size(len(roll.plans), _months_drawn(roll.plans_served()))
+    monthly = {site: plan for site, plan in roll.plans.items() if isinstance(plan, Plan)}
+    daily = [plan for plan in roll.plans_served() if isinstance(plan, DayPlan)]
+    request.check_size(
+        len(roll.plans), FORECAST_DAYS if daily else _months_drawn([*monthly.values()])
+    )
     if request.sites[0].members or request.terms:
-        outlooks, total = _together(request, roll)
+        outlooks, total = (
+            _days_together(request, daily) if daily else _together(request, roll, monthly)
+        )
     else:
         outlooks, total = {}, None
         for site in roll.served():
             with roll.serving(site):
-                outlooks[site] = roll.plans[site].outlook(roll.plans[site].projection())
+                outlooks[site] = roll.plans[site].answer()
     asked = [one.site for one in request.sites]
     return SystemOutlook(
         outlooks=tuple(outlooks[site] for site in asked if site in outlooks),
@@ -61,13 +69,13 @@ class _Roll:
 
     def __init__(self, request: SystemRequest) -> None:
         self._sites, self._terms = sorted(one.site for one in request.sites), request.terms
-        self.plans: dict[str, Plan] = {}
+        self.plans: dict[str, AnyPlan] = {}
         self.failures: dict[str, InvalidInputError] = {}
 
     def served(self) -> list[str]:
         return [site for site in self._sites if site not in self.failures]
 
-    def plans_served(self) -> list[Plan]:
+    def plans_served(self) -> list[AnyPlan]:
         return [self.plans[site] for site in self.served()]
 
     @contextmanager
@@ -87,20 +95,23 @@ class _Roll:
                 raise type(first)(f"None of the {count} sites can be served. {first}") from None
 
 
-def _together(request: SystemRequest, roll: _Roll) -> tuple[dict[str, Outlook], Outlook | None]:
+def _together(
+    request: SystemRequest, roll: _Roll, by_site: dict[str, Plan]
+) -> tuple[dict[str, Outlook], Outlook | None]:
     # Each site is first answered alone. That gives its own figures, and keeps one that cannot be
     # served from shaping the calendar of the rest.
     alone: dict[str, Projection] = {}
     outlooks: dict[str, Outlook] = {}
     for site in roll.served():
         with roll.serving(site):
-            plan = roll.plans[site]
+            plan = by_site[site]
             plan = replace(plan, request=plan.request.model_copy(update={"members": 0}))
             projection = plan.projection()
             outlooks[site] = plan.outlook(projection)
             alone[site] = replace(projection, traces=np.empty(0))
 
-    plans, terms, members = roll.plans_served(), request.terms, request.sites[0].members
+    plans = [by_site[site] for site in roll.served()]
+    terms, members = request.terms, request.sites[0].members
     calendar = range(min(p.months.start for p in plans), max(p.months.stop for p in plans))
     total = SumOutlook(request, plans, calendar) if terms else None
     shocks, notes = _joint_shocks(plans) if len(plans) > 1 else (None, [])
@@ -109,19 +120,51 @@ def _together(request: SystemRequest, roll: _Roll) -> tuple[dict[str, Outlook], 
 
     for row, site in enumerate(roll.served()):
         with roll.serving(site):
-            plan = roll.plans[site]
+            plan = by_site[site]
             own = outlooks.pop(site)
             draw = None if shocks is None else partial(_draw, shocks, row, site in terms)
             joint = _on_calendar(plan, alone.pop(site), calendar, draw)
-            first_member = len(joint.traces) - members
             if total is not None and site in terms:
-                traces = joint.traces[first_member - REFERENCE_MEMBERS :]
-                total.add(site, replace(joint, traces=traces))
+                total.add(site, replace(joint, traces=_for_the_sum(joint.traces, members)))
             if members:
-                rows = np.r_[:REFERENCE_MEMBERS, first_member : len(joint.traces)]
-                own = _with_members(own, plan, replace(joint, traces=joint.traces[rows]), notes)
+                joint = replace(joint, traces=_for_the_site(joint.traces, members))
+                own = _with_members(own, plan, joint, notes)
             outlooks[site] = own
     return outlooks, None if total is None else total.outlook(notes)
+
+
+def _days_together(
+    request: SystemRequest, plans: Sequence[DayPlan]
+) -> tuple[dict[str, Outlook], Outlook | None]:
+    """Every site's days or weeks from the earliest of their last days."""
+    early, asked = min(plans, key=lambda plan: plan.last_day), plans[0].request
+    days, outlooks, total = days_asked(early.last_day, asked), {}, None
+    shocks, notes = _joint_shocks(plans) if len(plans) > 1 else (None, [])
+    if any(plan.last_day != early.last_day for plan in plans):
+        notes.append(
+            f"Joint members and sums start after {format_day(early.last_day)}, the last day of "
+            f'"{early.request.site}". Days that other sites have observed are kept as they are.'
+        )
+    for row, plan in enumerate(plans):
+        checkpoint()
+        site = plan.request.site
+        draw = None if shocks is None else partial(_draw, shocks, row, site in request.terms)
+        traces = plan.traces(days, draw)
+        outlooks[site] = plan.outlook(days, _for_the_site(traces, asked.members), notes)
+        if site in request.terms:
+            joint = by_step(days, _for_the_sum(traces, asked.members), plan.record, asked)
+            total = total or SumOutlook(request, plans, joint.periods)
+            total.add(site, joint)
+    return outlooks, None if total is None else total.outlook(notes)
+
+
+def _for_the_site(traces: Floats, members: int) -> Floats:
+    """Its own reference ensemble and the members, without the system's between them."""
+    return traces[np.r_[:REFERENCE_MEMBERS, len(traces) - members : len(traces)]]
+
+
+def _for_the_sum(traces: Floats, members: int) -> Floats:
+    return traces[len(traces) - members - REFERENCE_MEMBERS :]
 
 
 def _months_drawn(plans: Sequence[Plan]) -> int:
@@ -144,7 +187,7 @@ def _months_drawn(plans: Sequence[Plan]) -> int:
     return max(span.stop for span in spans) - min(span.start for span in spans)
 
 
-def _joint_shocks(plans: Sequence[Plan]) -> tuple[JointShocks, list[str]]:
+def _joint_shocks(plans: Sequence[AnyPlan]) -> tuple[JointShocks, list[str]]:
     sites = [plan.site for plan in plans]
     first, latest = min(site.origin for site in sites) + 1, max(site.origin for site in sites)
     stop = latest + 1 + months_until(latest + 1, first)

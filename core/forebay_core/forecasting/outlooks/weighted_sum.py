@@ -1,6 +1,7 @@
 """The outlook of a weighted sum, gathered site by site so that one set of traces is held."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,11 +10,12 @@ from forebay_core.contract.results import Outlook
 from forebay_core.contract.sums import SUM, WeightedSum
 from forebay_core.contract.systems import SystemRequest
 from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS, reference_quantiles
-from forebay_core.forecasting.outlooks.forecast import Plan
+from forebay_core.forecasting.outlooks.days import DayPlan, day_figures
+from forebay_core.forecasting.outlooks.forecast import AnyPlan, Plan
 from forebay_core.forecasting.outlooks.normal import NormalYears
 from forebay_core.forecasting.outlooks.projection import Projection
 from forebay_core.forecasting.outlooks.summary import figures
-from forebay_core.records.calendar import Step, format_month
+from forebay_core.records.calendar import Step, format_day, format_month
 from forebay_core.records.record import Record
 
 
@@ -23,7 +25,7 @@ class SumOutlook:
     It has no floor of its own: with a negative weight it can fall below zero.
     """
 
-    def __init__(self, request: SystemRequest, plans: Sequence[Plan], calendar: range) -> None:
+    def __init__(self, request: SystemRequest, plans: Sequence[AnyPlan], calendar: range) -> None:
         self._asked, self._calendar = request.sites[0], calendar
         weights = request.terms if request.weights else {}
         self._sum = WeightedSum.of([plan.record for plan in plans], weights)
@@ -44,26 +46,40 @@ class SumOutlook:
         projection = Projection(
             self._calendar, self._observed, self._mean, levels, quantiles, self._traces
         )
-        sites, record = [plan.site for plan in self._plans], self._sum.record(Step.MONTHLY)
+        sites = [plan.site for plan in self._plans]
+        daily = [plan for plan in self._plans if isinstance(plan, DayPlan)]
+        step = Step.DAILY if daily else Step.MONTHLY
+        record = self._sum.record(step)
         models = sorted({site.record.settings.model for site in sites})
-        origin = min(site.origin for site in sites)
-        years = NormalYears.if_covered(record, self._asked.normal)
+        whole = [self._asked.in_asked_unit(site.record_for_normals(self._asked)) for site in sites]
+        years = NormalYears.if_covered(
+            replace(self._sum, records=whole).record(step), self._asked.normal
+        )
+        if daily:
+            last = self._calendar.start - 1
+            origin = format_day(last)
+            numbers = day_figures(projection, last, record, daily[0].request, years)
+        else:
+            last = min(site.origin for site in sites)
+            origin = format_month(last)
+            numbers = figures(projection, last, self._spans(), record, self._asked, years)
         return Outlook(
             site=SUM,
             revision=max(plan.revision for plan in self._plans),
             model="+".join(models),
             model_version=max(site.model.version for site in sites),
             unit=self._sum.unit,
-            origin=format_month(origin),
+            origin=origin,
             notes=(*notes, *self._caveats(record), *(years.notes if years else ())),
-            **figures(projection, origin, self._spans(), record, years),
+            **numbers,
         )
 
     def _spans(self) -> list[range]:
         """The whole of a plain forecast, or else every season or year that some site has."""
         if isinstance(self._asked, ForecastRequest) and self._asked.season is None:
             return [self._calendar]
-        return sorted({span for plan in self._plans for span in plan.spans}, key=min)
+        monthly = (plan for plan in self._plans if isinstance(plan, Plan))
+        return sorted({span for plan in monthly for span in plan.spans}, key=min)
 
     def _caveats(self, record: Record) -> list[str]:
         notes = self._sum.notes

@@ -8,7 +8,7 @@ import numpy as np
 
 from forebay_core.arrays import Ints
 from forebay_core.errors import InvalidInputError, RecordTooShortError
-from forebay_core.forecasting.models.registry import build_model
+from forebay_core.forecasting.models.registry import MODELS, build_model
 from forebay_core.forecasting.verification.batches import Mapper, batched, in_this_process
 from forebay_core.forecasting.verification.options import (
     AnnualHindcastOptions,
@@ -17,10 +17,11 @@ from forebay_core.forecasting.verification.options import (
 )
 from forebay_core.forecasting.verification.results import AnyHindcast, Hindcast, PastForecasts
 from forebay_core.forecasting.verification.scores import TrackRecord
+from forebay_core.forecasting.verification.served import is_served_alone
 from forebay_core.forecasting.verification.skill import summarise
 from forebay_core.forecasting.verification.tasks import track_records
 from forebay_core.forecasting.verification.years import hindcast_years
-from forebay_core.records.calendar import Step, format_dates, format_month, months_until, year_of
+from forebay_core.records.calendar import Step, format_dates, months_until, year_of
 from forebay_core.records.record import Record
 
 _BATCH_SITES = 64
@@ -38,12 +39,17 @@ def hindcast(
     """Each site's id with its hindcast, or with the reason why it has none, batch by batch."""
     groups = defaultdict(list)
     for record in records:
-        groups[record.settings, year_of(record.span.start) // _BATCH_YEARS].append(record)
-    together = isinstance(options, HindcastOptions) and options.task == "forecast"
-    size = _BATCH_SITES if together else 1
-    batches = [batch for group in groups.values() for batch in batched(group, size)]
+        alone = record.site if _goes_alone(record, options) else None
+        groups[record.settings, year_of(record.span.start) // _BATCH_YEARS, alone].append(record)
+    batches = [batch for group in groups.values() for batch in batched(group, _BATCH_SITES)]
     for outcomes in mapper(partial(_run_batch, options), batches):
         yield from outcomes
+
+
+def _goes_alone(record: Record, options: Options) -> bool:
+    if isinstance(options, AnnualHindcastOptions) or options.task == "disaggregate":
+        return True
+    return record.settings.model not in MODELS or is_served_alone(record, options)
 
 
 def _run_batch(options: Options, records: list[Record]) -> list[Outcome]:
@@ -82,32 +88,48 @@ def _summary(
             notes.append("The site has no unit, so a season's months were added up as amounts.")
     if options.warm_up is None and (years := warm_up_years(record, None)) < 20:
         notes.append(f"The record is short, so the warm-up is only {years} years.")
+    origins = _origin_dates(track, options)
     by_origin_month = options.by_start_month or options.season is not None
     return Hindcast(
         site=record.site,
         name=record.nameplate.name,
         subject=options.subject,
         season=options.season,
+        step=options.step,
         model=record.settings.model,
         model_version=model.version,
         unit=record.settings.unit,
         reference="fragments" if options.task == "disaggregate" else "climatology",
-        first_origin=format_month(track.origins[0]),
-        last_origin=format_month(track.origins[-1]),
+        first_origin=origins[0],
+        last_origin=origins[-1],
         scores=summarise(track, leads, by_origin_month, options.seed),
         forecasts=_kept(track, leads, options) if options.keep_forecasts else None,
         notes=tuple(notes),
     )
 
 
+def _origin_dates(
+    track: TrackRecord, options: HindcastOptions, repeats: int = 1
+) -> tuple[str, ...]:
+    if options.has_days and track.days is not None:
+        return format_dates(np.repeat(track.days, repeats), Step.DAILY)
+    return format_dates(np.repeat(track.origins, repeats), Step.MONTHLY)
+
+
 def _kept(track: TrackRecord, leads: Ints, options: HindcastOptions) -> PastForecasts:
-    origins, trials = np.repeat(track.origins, leads.shape[1]), track.trials
+    trials = track.trials
+    if options.step is Step.MONTHLY or track.days is None:
+        dates = format_dates((track.origins[:, None] + leads).ravel(), Step.MONTHLY)
+    else:
+        firsts = track.days[:, None] + 1 + (leads - 1) * (7 if options.weeks else 1)
+        dates = format_dates(firsts.ravel(), Step.DAILY)
     return PastForecasts(
-        origins=format_dates(origins, Step.MONTHLY),
-        dates=format_dates(origins + leads.ravel(), Step.MONTHLY),
+        origins=_origin_dates(track, options, leads.shape[1]),
+        dates=dates,
         leads=tuple(leads.ravel().tolist()),
         mean=trials.mean.ravel(),
         levels=options.quantiles,
-        quantiles=trials.quantiles.reshape(origins.size, -1).T,
+        quantiles=trials.quantiles.reshape(leads.size, -1).T,
         outcomes=trials.outcome.ravel(),
+        chance_zero=trials.chance_zero.ravel(),
     )

@@ -1,10 +1,11 @@
 """What a hindcast is asked, whether that is of months or of years, and when it starts."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
+from forebay_core.contract.limits import FORECAST_DAYS
 from forebay_core.contract.requests import DEFAULT_QUANTILES, Levels, YearlyOptions
 from forebay_core.contract.spans import SeasonOrText
 from forebay_core.errors import InvalidInputError, RecordTooShortError
@@ -12,13 +13,31 @@ from forebay_core.frozen import Frozen
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
 
+LAST_DAY = 31
+"""A day past the end of a month stands for its last."""
 _LEAST_WARM_UP = 3
+
+
+def _days_of_month(value: object) -> tuple[int, ...]:
+    named = [
+        str(day).strip().lower() for day in (value if isinstance(value, list | tuple) else [value])
+    ]
+    for day in named:
+        if day != "last" and day.lstrip("0") not in map(str, range(1, LAST_DAY + 1)):
+            raise InvalidInputError(
+                f"{day!r:.40} is not a day of the month. Give 1 to 31, or last."
+            )
+    return tuple(sorted({LAST_DAY if day == "last" else int(day) for day in named}))
 
 
 class HindcastOptions(Frozen):
     task: Literal["forecast", "disaggregate"] = "forecast"
     months: int = Field(default=12, ge=1, le=60)
     season: SeasonOrText | None = None
+    days: int | None = Field(default=None, ge=1, le=FORECAST_DAYS)
+    weeks: int | None = Field(default=None, ge=1, le=FORECAST_DAYS // 7)
+    origin_day: Annotated[tuple[int, ...], BeforeValidator(_days_of_month)] = ()
+    """The days of each month to forecast from: 1 to 31, or "last", which is the default."""
     warm_up: int | None = Field(default=None, ge=1, le=9999)
     """In years. By default 30; 20 for records under 50; less for those under 25."""
     by_start_month: bool = False
@@ -32,19 +51,31 @@ class HindcastOptions(Frozen):
 
     @model_validator(mode="after")
     def _one_task(self) -> Self:
-        if self.task == "disaggregate" and (self.season or self.months != 12):
+        if self.task == "disaggregate" and (self.season or self.months != 12 or self.has_days):
             raise InvalidInputError(
-                "A hindcast of disaggregation splits whole years. Leave out the season and months."
+                "A hindcast of disaggregation splits whole years. Leave out the season, months "
+                "and days."
             )
-        if self.season and self.months != 12:
-            raise InvalidInputError("Months and a season each say what to score. Give only one.")
+        if sum(map(bool, (self.days, self.weeks, self.months != 12, self.season))) > 1:
+            raise InvalidInputError(
+                "Days, weeks, months and a season each say what to score. Give only one."
+            )
         return self
+
+    @property
+    def step(self) -> Step:
+        return Step.DAILY if self.days else Step.WEEKLY if self.weeks else Step.MONTHLY
+
+    @property
+    def has_days(self) -> bool:
+        """Whether its origins are named as days."""
+        return bool(self.days or self.weeks or self.origin_day)
 
     @property
     def subject(self) -> str:
         if self.season is not None:
             return f"the season {self.season.name}"
-        return "each year's split" if self.task == "disaggregate" else "monthly flow"
+        return "each year's split" if self.task == "disaggregate" else f"{self.step} flow"
 
 
 class AnnualHindcastOptions(YearlyOptions):

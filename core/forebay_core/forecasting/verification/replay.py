@@ -44,9 +44,11 @@ def states(model: Model[Any], block: Block, origins: Iterable[int]) -> Iterator[
 
 @dataclass(frozen=True)
 class Forecast:
-    """The months after one origin. NaN at sites where the model was not ready."""
+    """What was forecast at the end of one day. NaN at sites where the model was not ready."""
 
     origin: int
+    """The last whole month."""
+    day: int
     mean: Floats
     """[site, lead]"""
     quantiles: Floats
@@ -63,4 +65,4 @@ def forecasts(
             prediction = model.predict(state, months)
             mean, quantiles = prediction.mean(), prediction.quantiles(levels)
             mean[~ready] = quantiles[~ready] = np.nan
-            yield Forecast(origin, mean, quantiles)
+            yield Forecast(origin, last_day_of(origin), mean, quantiles)

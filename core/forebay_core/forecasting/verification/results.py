@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from pydantic import Field
 
 from forebay_core.contract.results import AnnualSkill, data_frame, quantile_name
 from forebay_core.contract.spans import Season
@@ -34,16 +35,21 @@ class Skill(Frozen):
     kge: Vector
     ranks: Matrix
     """[row, tenth]: the share of outcomes in each tenth of the forecast, driest first."""
+    persistence_skill: Vector = Field(default_factory=lambda: np.empty(0))
+    """Of days and weeks: against carrying the last day's flow on. Otherwise empty."""
 
     def columns(self) -> dict[str, Any]:
-        columns = {name: values for name, values in self if name != "ranks"}
+        columns = {name: values for name, values in self if name != "ranks" and len(values)}
         if not self.origin_month.any():
             del columns["origin_month"]
         return columns | {f"rank{tenth + 1}": self.ranks[:, tenth] for tenth in range(10)}
 
 
 class PastForecasts(Frozen):
-    """Every value that a hindcast forecast, a row each. A season's date is its last month."""
+    """Every value that a hindcast forecast, a row each.
+
+    A season's date is its last month, and a week's is its first day.
+    """
 
     origins: tuple[str, ...]
     dates: tuple[str, ...]
@@ -53,6 +59,8 @@ class PastForecasts(Frozen):
     quantiles: Matrix
     """[level, row]"""
     outcomes: Vector
+    chance_zero: Vector = Field(default_factory=lambda: np.empty(0))
+    """The chance that was given of a dry river, to a fortieth."""
 
     def columns(self) -> dict[str, Any]:
         return {
@@ -147,4 +155,6 @@ def forecast_rows(result: AnyHindcast) -> Iterator[dict[str, Any]]:
         for method, kept in (result.forecasts or {}).items():
             yield {"site": result.site, **kept.columns(), "method": method, "unit": result.unit}
     elif result.forecasts is not None:
-        yield {"site": result.site, **result.forecasts.columns(), "unit": result.unit}
+        kept = result.forecasts
+        after = {"unit": result.unit, "chance_zero": kept.chance_zero, "model": result.model}
+        yield {"site": result.site, **kept.columns(), **after}

@@ -73,6 +73,7 @@ class Trials:
     crps: Floats
     deciles_below: Floats
     deciles_up_to: Floats
+    chance_zero: Floats
     quantiles: Floats
     """At the levels that the user asked for, along a further axis."""
 
@@ -86,6 +87,8 @@ class Trials:
             crps(quantiles[..., : CRPS_LEVELS.size], outcome),
             np.einsum("...q->...", deciles < outcome[..., None], dtype=float),
             np.einsum("...q->...", deciles <= outcome[..., None], dtype=float),
+            np.einsum("...q->...", quantiles[..., : CRPS_LEVELS.size] == 0, dtype=float)
+            / CRPS_LEVELS.size,
             quantiles[..., _SCORED:].copy(),
         )
 
@@ -111,6 +114,10 @@ class TrackRecord:
     reference: Floats
     recent_reference: Floats
     """Of the reference that knows only the last 30 years."""
+    days: Ints | None = None
+    """The day of each origin."""
+    persistence: Floats | None = None
+    """The error of carrying the last day's flow on, for forecasts of days and weeks."""
 
 
 def climatology_crps(values: Floats, years_ahead: int = 1, recent: bool = False) -> Floats:

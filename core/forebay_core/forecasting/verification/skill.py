@@ -49,6 +49,9 @@ def _scores(track: TrackRecord, rows: Ints, seed: int) -> dict[str, Any]:
         "skill_low": low,
         "skill_high": high,
         "recent_skill": skill_over(crps, track.recent_reference[rows]),
+        "persistence_skill": np.empty(0)
+        if track.persistence is None
+        else skill_over(crps, track.persistence[rows]),
         "coverage": mean_of_known(covered, axis=0),
         "bias": scores.bias(mean, outcome),
         "nse": scores.nash_sutcliffe(mean, outcome),

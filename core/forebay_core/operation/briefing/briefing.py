@@ -14,7 +14,8 @@ from forebay_core.contract.spans import Season
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.forecast import Plan, forecast
-from forebay_core.forecasting.outlooks.normal import Normal, NormalYears
+from forebay_core.forecasting.outlooks.normal import Normal
+from forebay_core.forecasting.outlooks.summary import normal_years
 from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.operation.briefing.track_record import Score, TrackRecords
 from forebay_core.operation.reservoir.advice import advise
@@ -147,7 +148,7 @@ def _season_from(first: int, length: int) -> Season:
 def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) -> Briefing:
     record, first = options.in_asked_unit(site.record), site.origin + 1
     request, revision = options.forecast(record.site), record.revision
-    normal = NormalYears(record, options.normal)
+    normal = normal_years(site, options)
     before = _month_before(site)
     unheld = request.model_copy(update={"given": (), "origin": None})
 

@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from forebay_core.contract.requests import ForecastRequest, OutlookOptions
 from forebay_core.contract.reservoir import AdviseRequest, Reservoir
-from forebay_core.contract.spans import Month, SeasonOrText
+from forebay_core.contract.spans import Origin, SeasonOrText
 from forebay_core.errors import InvalidInputError
 
 LEVELS = (0.1, 0.3, 0.5, 0.7, 0.9)
@@ -16,7 +16,7 @@ LEVELS = (0.1, 0.3, 0.5, 0.7, 0.9)
 class BriefingOptions(OutlookOptions):
     season: SeasonOrText | None = None
     """By default the four months that usually bring the most water."""
-    origin: Month | None = None
+    origin: Origin | None = None
     reservoir: Reservoir | None = None
     storage: float | None = None
     """By default the reservoir is taken to be full."""

@@ -17,7 +17,7 @@ from forebay_core.operation.reservoir.balance import (
     stacked,
     volume_factors,
 )
-from forebay_core.records.calendar import calendar_month, format_month, month_name
+from forebay_core.records.calendar import calendar_month, format_month, last_day_of, month_name
 
 _MONTHS = 12
 _DEEP_SHORTAGE = 0.1
@@ -57,6 +57,7 @@ def advise(site: FittedSite, request: AdviseRequest, revision: int) -> Advice:
         notes=(
             *caveats(site, asked, forecast),
             *overdraft_notes(site.record, reservoir),
+            *_unfinished_notes(site),
             *_storage_notes(reservoir, request.storage),
             *_release_notes(reservoir, months.start, releases[0], year.release[0]),
         ),
@@ -73,6 +74,16 @@ def advise(site: FittedSite, request: AdviseRequest, revision: int) -> Advice:
         deep_shortage_chance=(terms.shortage(year) > _DEEP_SHORTAGE).mean(axis=1),
         spill_chance=(year.spill > 0).mean(axis=1),
     )
+
+
+def _unfinished_notes(site: FittedSite) -> list[str]:
+    if site.last_day is None or site.last_day == last_day_of(site.origin):
+        return []
+    month = month_name(site.origin + 1)
+    return [
+        f"{month} has begun. The storage is taken as that at its start, and the release is for the "
+        f"whole of {month}, what has gone so far included."
+    ]
 
 
 def _storage_notes(reservoir: Reservoir, storage: float) -> list[str]:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from forebay_core.arrays import Bools, Floats, mean_of_known, quantiles_of_known
+from forebay_core.forecasting.models.days import Days, climatology_paths
 from forebay_core.forecasting.models.interface import Block
 from forebay_core.records.calendar import calendar_month
 from forebay_core.records.settings import SiteSettings
@@ -57,6 +58,9 @@ class EmpiricalPrediction:
 
 
 class Climatology(KeepsMonths):
+    def day_paths(self, days: Days) -> Floats | None:
+        return climatology_paths(days)
+
     def _floored(self, state: KeptMonths) -> Block:
         """The record, with zero for its negative months unless forecasts may go below zero."""
         flows = state.block.flows

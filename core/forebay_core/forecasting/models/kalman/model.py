@@ -8,6 +8,7 @@ import numpy as np
 
 from forebay_core.arrays import Bools, Floats, Ints, ratio
 from forebay_core.errors import InvalidInputError
+from forebay_core.forecasting.models.days import Days, regressed_paths
 from forebay_core.forecasting.models.interface import Block, YearMatrices
 from forebay_core.forecasting.models.kalman.moments import Moments, add_months, read_statistics
 from forebay_core.forecasting.models.kalman.shrinkage import estimate
@@ -16,7 +17,7 @@ from forebay_core.forecasting.models.state_space.autoregression import LAGS, Par
 from forebay_core.forecasting.models.state_space.filtering import RECENT_MONTHS, predict_after
 from forebay_core.forecasting.models.state_space.prediction import GaussianPrediction
 from forebay_core.forecasting.models.state_space.transform import RootTransform, root
-from forebay_core.forecasting.models.totals import Total
+from forebay_core.forecasting.models.totals import Opening, Total
 from forebay_core.records.calendar import month_name
 from forebay_core.records.settings import SiteSettings
 
@@ -51,7 +52,7 @@ class Kalman:
     half_life: float = 20.0
     """In years, of the weight of an observation."""
 
-    version = 1
+    version = 2
     needs = f"at least {_LEAST_MONTHS}"
 
     def learn(self, state: KalmanState | None, block: Block) -> KalmanState:
@@ -75,7 +76,12 @@ class Kalman:
         return replace(state, recent=recent.last(RECENT_MONTHS))
 
     def hold(
-        self, state: KalmanState, known: Floats, totals: Sequence[Total], shocks: Floats
+        self,
+        state: KalmanState,
+        known: Floats,
+        totals: Sequence[Total],
+        shocks: Floats,
+        opening: Opening | None = None,
     ) -> Floats:
         prediction = self.predict(state, len(known))
         for total in totals:
@@ -86,7 +92,12 @@ class Kalman:
                     f"No {month_name(month)} has ever been observed here, so its share of a "
                     "total is unknown. Add some, or use --given on a span of observed months."
                 )
-        return holding.hold(prediction, known, totals, shocks)
+        return holding.hold(prediction, known, totals, shocks, opening)
+
+    carry_on = hold
+
+    def day_paths(self, days: Days) -> Floats | None:
+        return regressed_paths(days)
 
     def without_forgetting(self) -> "Kalman":
         return replace(self, half_life=np.inf)

@@ -11,11 +11,15 @@ import numpy as np
 
 from forebay_core.arrays import Bools, Floats, ratio
 from forebay_core.cancellation import checkpoint
-from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS, reference_shocks
+from forebay_core.forecasting.models.shocks import (
+    REFERENCE_MEMBERS,
+    REFERENCE_SCORES,
+    reference_shocks,
+)
 from forebay_core.forecasting.models.state_space.autoregression import LAGS, Gaussian
 from forebay_core.forecasting.models.state_space.prediction import GaussianPrediction
 from forebay_core.forecasting.models.state_space.transform import Transform
-from forebay_core.forecasting.models.totals import Total
+from forebay_core.forecasting.models.totals import Opening, Total, rescaled
 
 _LEAST_CORRELATION = 0.02
 """Every month of a span moves with its total at least this much, so the root is unique."""
@@ -31,6 +35,8 @@ class _Ensemble:
     shocks: Floats
     factor: Floats
     inverse: Floats
+    is_normal: bool = True
+    """False where the shocks were worked back from flows that something else drew."""
 
     def moved_to(self, latent: Floats) -> "_Ensemble":
         shocks = self.shocks + _times(latent - self.latent, self.inverse)
@@ -38,7 +44,11 @@ class _Ensemble:
 
 
 def hold(
-    prediction: GaussianPrediction, known: Floats, totals: Sequence[Total], shocks: Floats
+    prediction: GaussianPrediction,
+    known: Floats,
+    totals: Sequence[Total],
+    shocks: Floats,
+    opening: Opening | None = None,
 ) -> Floats:
     """Traces [member, month] that keep the `known` months and meet every total.
 
@@ -47,12 +57,17 @@ def hold(
     """
     flows = np.empty(shocks.shape)
     lags = prediction.lags.mean[:, None]
-    for months, inside in _stretches(known, totals):
+    for months, inside in _stretches(known, totals, opening):
         checkpoint()
         latent, _ = prediction.advance(lags, shocks[None, :, months], months.start)
         factor = _response_to_shocks(prediction, months)
         ensemble = _Ensemble(latent[0], shocks[:, months], factor, _inverse(factor))
-        ensemble, flows[:, months] = _held(ensemble, known[months], inside, prediction.transform)
+        if opening is not None and months.start <= opening.start < months.stop:
+            told = replace(opening, start=opening.start - months.start)
+            held = _opened(ensemble, known[months], inside, told, prediction.transform)
+        else:
+            held = _held(ensemble, known[months], inside, prediction.transform)
+        ensemble, flows[:, months] = held
         _, lags = prediction.advance(lags, ensemble.shocks[None], months.start)
     latent, _ = prediction.advance(lags, shocks[None, :, months.stop :], months.stop)
     flows[:, months.stop :] = prediction.transform.flows(latent[0])
@@ -67,23 +82,25 @@ def condition_on_total(
 
     An ensemble is held to the total, and its mean and covariance are the answer.
     """
-    variances, axes = np.linalg.eigh(year.covariance[0])
-    factor = axes * np.sqrt(np.where(variances > 1e-12 * variances[-1], variances, 0))
-    factor[~np.isnan(known)] = 0
+    factor = _factor_of(year.covariance[0], known)
     shocks = reference_shocks(LAGS)
     ensemble = _Ensemble(year.mean + _times(shocks, factor), shocks, factor, _inverse(factor))
     held, _ = _held(ensemble, known, [total], transform)
     return Gaussian(held.latent.mean(axis=0)[None], np.cov(held.latent.T)[None])
 
 
-def _stretches(known: Floats, totals: Sequence[Total]) -> Iterator[tuple[slice, list[Total]]]:
+def _stretches(
+    known: Floats, totals: Sequence[Total], opening: Opening | None
+) -> Iterator[tuple[slice, list[Total]]]:
     """The shortest runs of months that no total straddles, each with the totals inside it."""
-    stops = {total.stop for total in totals}
+    spans = [(total.start, total.stop) for total in totals]
+    spans += [(opening.start, opening.stop)] if opening else []
+    stops = {stop for _, stop in spans}
     if (seen := np.flatnonzero(~np.isnan(known))).size and seen[-1] >= max(stops, default=0):
         stops.add(int(seen[-1]) + 1)
     start = 0
     for stop in sorted(stops) or [1]:
-        if not any(total.start < stop < total.stop for total in totals):
+        if not any(first < stop < end for first, end in spans):
             inside = [total for total in totals if start < total.stop <= stop]
             yield slice(start, stop), [total.counted_from(start) for total in inside]
             start = stop
@@ -98,14 +115,59 @@ def _response_to_shocks(prediction: GaussianPrediction, months: slice) -> Floats
     return factor
 
 
+def _factor_of(covariance: Floats, known: Floats) -> Floats:
+    """A square root of a covariance, in which the known months do not vary."""
+    variances, axes = np.linalg.eigh(covariance)
+    factor: Floats = axes * np.sqrt(np.where(variances > 1e-12 * variances[-1], variances, 0))
+    factor[~np.isnan(known)] = 0
+    return factor
+
+
+def _opened(
+    ensemble: _Ensemble,
+    known: Floats,
+    totals: Sequence[Total],
+    opening: Opening,
+    transform: Transform,
+) -> tuple[_Ensemble, Floats]:
+    """Give each member its opening months as if they were observed, and then meet the totals."""
+    each = np.tile(known, (len(ensemble.latent), 1))
+    each[:, opening.start : opening.stop] = opening.flows
+    told = ~np.isnan(each[0])
+    latent = transform.latent(each[:, told])
+    # A dry month is censored: it says only that the member lies at or under the dry level.
+    is_dry = (each[:, told] <= 0) & ~transform.signed[0]
+    latent = np.where(is_dry, np.minimum(latent, ensemble.latent[:, told]), latent)
+    ensemble = _given_months(ensemble, told, latent)
+    flows = np.where(told, each, transform.flows(ensemble.latent))
+    if not totals:
+        return ensemble, flows
+
+    # The members now vary as the opening does, so the gain is taken from them. What moves in
+    # the first month is the flow of its days to come.
+    flows[:, opening.start] = (flows[:, opening.start] - opening.seen) / opening.left
+    latent = transform.latent(flows)
+    reference = latent[:REFERENCE_MEMBERS]
+    factor = _factor_of(np.atleast_2d(np.cov(reference.T)), known)
+    shocks = _times(latent - reference.mean(axis=0), inverse := _inverse(factor))
+    drawn = _Ensemble(latent, shocks, factor, inverse, is_normal=False)
+    _, flows = _held(drawn, known, [total.without(opening) for total in totals], transform)
+    flows[:, opening.start] = opening.seen + opening.left * flows[:, opening.start]
+    return ensemble.moved_to(transform.latent(flows)), flows
+
+
+def _given_months(ensemble: _Ensemble, months: Bools, latent: Floats) -> _Ensemble:
+    """The Kalman update by the latent values of some months, for all members or for each."""
+    gain = ensemble.factor @ _inverse(ensemble.factor[months])
+    return ensemble.moved_to(ensemble.latent + _times(latent - ensemble.latent[:, months], gain))
+
+
 def _held(
     ensemble: _Ensemble, known: Floats, totals: Sequence[Total], transform: Transform
 ) -> tuple[_Ensemble, Floats]:
     seen = ~np.isnan(known)
     if seen.any():
-        gain = ensemble.factor @ _inverse(ensemble.factor[seen])
-        innovations = transform.latent(known[seen]) - ensemble.latent[:, seen]
-        ensemble = ensemble.moved_to(ensemble.latent + _times(innovations, gain))
+        ensemble = _given_months(ensemble, seen, transform.latent(known[seen]))
     flows = np.where(seen, known, transform.flows(ensemble.latent))
     settled = seen.copy()
     for total in totals:
@@ -138,7 +200,10 @@ def _meet(
     gain = np.where(settled, 0, ensemble.factor @ direction)
     gain[free] = np.maximum(gain, _LEAST_CORRELATION * spread)[free]
 
-    targets = total.targets(_dot(flows, weights), _dot(ensemble.shocks, direction))
+    scores = _dot(ensemble.shocks, direction)
+    if not ensemble.is_normal:
+        scores = np.interp(scores, np.sort(scores[:REFERENCE_MEMBERS]), REFERENCE_SCORES)
+    targets = total.targets(_dot(flows, weights), scores)
     latent = ensemble.latent
     if free.any():
         wanted = targets - _dot(flows, weights * ~free)
@@ -149,7 +214,7 @@ def _meet(
     open_months = in_span & ~seen
     if open_months.any():
         wanted = targets - _dot(flows, weights * seen)
-        flows[:, open_months] = _rescaled(
+        flows[:, open_months] = rescaled(
             flows[:, open_months], weights[open_months], wanted, bool(transform.signed[0])
         )
     # What follows sees these months as it would see them observed: a dry one at the dry level.
@@ -183,17 +248,6 @@ def _root(
         bracketed = (newton >= low[todo]) & (newton <= high[todo])
         move[todo] = np.where(bracketed, newton, (low[todo] + high[todo]) / 2)
     return move
-
-
-def _rescaled(flows: Floats, weights: Floats, wanted: Floats, signed: bool) -> Floats:
-    """Take away the last rounding. Months that are all dry share what is wanted evenly."""
-    reached = _dot(flows, weights)
-    if signed:
-        shifted: Floats = flows + ((wanted - reached) / weights.sum())[:, None]
-        return shifted
-    shares = ratio(flows, reached[:, None], 1 / weights.sum())
-    rescaled: Floats = shares * np.maximum(wanted, 0)[:, None]
-    return rescaled
 
 
 def _inverse(matrix: Floats) -> Floats:

@@ -1,0 +1,80 @@
+"""Past forecasts made as the service makes them, for a site whose days inform its outlook.
+
+A site with months alone gets the same numbers sooner in a batch.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from forebay_core.arrays import Floats
+from forebay_core.contract.requests import ForecastRequest
+from forebay_core.forecasting.models.interface import CarriesOn
+from forebay_core.forecasting.models.registry import build_model
+from forebay_core.forecasting.models.totals import Total
+from forebay_core.forecasting.outlooks.coming_days import ComingDays
+from forebay_core.forecasting.outlooks.days import DayPlan, by_step, days_asked
+from forebay_core.forecasting.outlooks.fitted import FittedSite
+from forebay_core.forecasting.outlooks.normal import Normal
+from forebay_core.forecasting.outlooks.projection import Projection, project
+from forebay_core.forecasting.outlooks.summary import total_of
+from forebay_core.forecasting.verification.options import HindcastOptions
+from forebay_core.forecasting.verification.replay import Forecast, replay
+from forebay_core.records.calendar import Step, last_ended
+from forebay_core.records.record import Record
+
+
+def is_served_alone(record: Record, options: HindcastOptions) -> bool:
+    if options.has_days:
+        return True
+    return bool(record.daily.periods.size) and isinstance(build_model(record.settings), CarriesOn)
+
+
+def served_forecasts(
+    record: Record, days: Iterable[int], options: HindcastOptions, levels: Floats
+) -> Iterator[Forecast]:
+    """The forecast from the end of each day on which the record was up to date."""
+    request = _request(options, levels)
+    for day, site in _sites_at(record, days):
+        if options.step is not Step.MONTHLY:
+            if site.last_day == day and (coming := ComingDays.of(site)):
+                asked = days_asked(day, request)
+                traces = DayPlan(site, request, 0, coming).traces(asked)
+                yield _forecast(site, day, by_step(asked, traces, site.record, request))
+        elif options.season is None:
+            months = range(site.origin + 1, site.origin + 1 + options.months)
+            yield _forecast(site, day, project(site, months, request))
+        else:
+            months = options.season.next_after(site.origin)
+            made, weights = project(site, months, request), record.weights(np.array(months))
+            total = total_of(made, ("", ""), slice(None), weights, 0, Normal.unknown(), request)
+            yield Forecast(site.origin, day, np.array([[total.mean]]), total.quantiles[None, None])
+
+
+def served_splits(record: Record, totals: dict[int, Total], levels: Floats) -> Iterator[Forecast]:
+    """Each year's months given its total. `totals` are by the day before the year starts."""
+    request = _request(HindcastOptions(), levels)
+    for day, site in _sites_at(record, totals):
+        total = totals[day]
+        yield _forecast(site, day, project(site, range(total.start, total.stop), request, [total]))
+
+
+def _request(options: HindcastOptions, levels: Floats) -> ForecastRequest:
+    # The levels to score repeat some, which a user's request may not.
+    asked = ForecastRequest(site="any", days=options.days, weeks=options.weeks)
+    return asked.model_copy(update={"quantiles": tuple(levels)})
+
+
+def _sites_at(record: Record, days: Iterable[int]) -> Iterator[tuple[int, FittedSite]]:
+    def learn(before: FittedSite | None, known: Record) -> FittedSite:
+        return FittedSite.of(known) if before is None else before.updated(known, before.months.stop)
+
+    days = list(days)
+    for day, site in zip(days, replay(record, days, learn), strict=True):
+        is_current = site.annual is None and site.origin == last_ended(day, Step.MONTHLY)
+        if is_current and site.months and site.model.ready(site.state)[0]:
+            yield day, site
+
+
+def _forecast(site: FittedSite, day: int, made: Projection) -> Forecast:
+    return Forecast(site.origin, day, made.mean[None], made.quantiles[:-1].T[None])
