@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
-from forebay_core.records.calendar import Step, parse_month
+from forebay_core.records.calendar import Step, parse_month, parse_origin
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 from forebay_core.records.settings import SiteSettings
@@ -43,6 +44,24 @@ def simulated_flows(years=40, seed=0, persistence=0.7):
     for month, shock in enumerate(shocks):
         anomaly[month] = previous = persistence * previous + np.sqrt(1 - persistence**2) * shock
     return 80 * np.exp(0.8 * np.sin(np.arange(shocks.size) * np.pi / 6) + 0.4 * anomaly)
+
+
+def simulated_days(years=12, seed=0, persistence=0.97):
+    """A seasonal river whose logarithm is an AR(1) by day, with a deviation of 0.5."""
+    shocks = np.random.default_rng(seed).standard_normal(round(365.25 * years))
+    anomaly = lfilter([np.sqrt(1 - persistence**2)], [1, -persistence], shocks)
+    return 80 * np.exp(0.6 * np.sin(np.arange(shocks.size) * 2 * np.pi / 365.25) + 0.5 * anomaly)
+
+
+def daily_series(flows, first="2001-01-01"):
+    """Consecutive days, with NaN left out."""
+    flows = np.asarray(flows, dtype=float)
+    seen = np.flatnonzero(~np.isnan(flows))
+    return Series(step=Step.DAILY, periods=parse_origin(first) + seen, flows=flows[seen])
+
+
+def record_of_days(flows, first="2001-01-01", site="river", **settings):
+    return Record(site, SiteSettings(**settings), daily=daily_series(flows, first))
 
 
 def monthly_series(flows, first="1981-01"):
