@@ -59,11 +59,11 @@ def peak_megabytes(task: Callable[[], object]) -> float:
 def main() -> None:
     report_header()
     batched, loop = median_seconds(*updates(1000), rounds=30)
-    report("A filterpy loop over 1,000 sites", loop, "one batched update", batched, "≥ 10")
+    report("A filterpy loop over 1,000 sites", loop, "one batched update", batched)
     small, wide, long = hindcast_of(64, 10), hindcast_of(640, 10), hindcast_of(64, 100)
     base, more_sites, more_years = median_seconds(small, wide, long, rounds=1)
-    report("A hindcast of 640 sites", more_sites, "64 sites", base, "≤ 12")
-    report("A hindcast of 100 years", more_years, "10 years", base, "≤ 12")
+    report("A hindcast of 640 sites", more_sites, "64 sites", base)
+    report("A hindcast of 100 years", more_years, "10 years", base)
     peaks = [peak_megabytes(task) for task in (small, wide, long)]
     print(
         "\nPeak memory: {:.0f} MB; {:.0f} MB for 640 sites; {:.0f} MB for 100 years.".format(*peaks)

@@ -42,7 +42,7 @@ def main() -> None:
         for model in ("kalman", "sen1983"):
             tasks = [next_month_arriving(client, years, model) for years in (1000, 100)]
             long, short = median_seconds(*tasks, rounds=240)
-            report(f"A new month after 1,000 years, `{model}`", long, "after 100", short, "≤ 1.2")
+            report(f"A new month after 1,000 years, `{model}`", long, "after 100", short)
 
     if BRAZIL.exists():
         forecast, imports = median_seconds(
@@ -51,7 +51,7 @@ def main() -> None:
             rounds=5,
         )
         what = "`forebay forecast` on all of brazil_monthly"
-        report(what, forecast, "importing pandas and scipy.stats", imports, "≤ 3")
+        report(what, forecast, "importing pandas and scipy.stats", imports)
 
     imported = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "forebay", "--help"],

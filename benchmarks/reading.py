@@ -65,9 +65,9 @@ def main() -> None:
             rounds=7,
         )
         report_header()
-        report("Reading a million daily rows", read, "pandas' `read_csv`", pandas, "≤ 2")
-        report("Reading and loading them", load, "pandas' `read_csv`", pandas, "≤ 5")
-        report("Reading and loading them", load, "100,000 rows", tenth, "≤ 12")
+        report("Reading a million daily rows", read, "pandas' `read_csv`", pandas)
+        report("Reading and loading them", load, "pandas' `read_csv`", pandas)
+        report("Reading and loading them", load, "100,000 rows", tenth)
         peak, tenth_peak = peak_bytes(load_large), peak_bytes(load_small)
         print(
             f"\nPeak memory is {peak / 1e6:.0f} MB, {peak / tenth_peak:.1f} times that of 100,000."

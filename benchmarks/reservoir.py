@@ -73,7 +73,7 @@ def speed() -> None:
     ours, loop = median_seconds(grid, sample, rounds=5)
     report_header()
     what = "A plain loop over the paper's grid, from 1 run in 100"
-    report(what, 100 * loop, "the experiment on errors", ours, "≥ 30")
+    report(what, 100 * loop, "the experiment on errors", ours)
 
     with forebay.connect(":memory:") as client:
         client.load(seattle_records(90, 1, seed=0))
@@ -89,7 +89,7 @@ def speed() -> None:
             lambda: client.advise("0", SEATTLE, 30_000),
             rounds=48,
         )
-        report("The first advice after a new month", advice, "the first forecast", forecast, "≤ 50")
+        report("The first advice after a new month", advice, "the first forecast", forecast)
 
 
 def pooled_losses(seed: int, **options: object) -> dict[tuple[object, ...], float]:

@@ -91,10 +91,10 @@ def calls(folder: Path) -> None:
         commit = bare_commit(folder / "bare.db")
         tasks = (health, health, forecast, commit, new_month, forecast, correction, forecast)
         _, idle, repeated, synced, update, first, _, corrected = median_seconds(*tasks, rounds=300)
-        report("A forecast", repeated, "a health check", idle, "≤ 3")
-        report("The first after a new month", first, "a health check", idle, "≤ 10")
-        report("The first after a correction", corrected, "a health check", idle, "≤ 10")
-        report("A one-month update", update, "a health check and a commit", idle + synced, "≤ 3")
+        report("A forecast", repeated, "a health check", idle)
+        report("The first after a new month", first, "a health check", idle)
+        report("The first after a correction", corrected, "a health check", idle)
+        report("A one-month update", update, "a health check and a commit", idle + synced)
 
         loader = multiprocessing.get_context("spawn").Process(target=load_days, args=(address,))
         loader.start()
@@ -107,8 +107,8 @@ def calls(folder: Path) -> None:
             waits.append(time.perf_counter() - start)
             time.sleep(0.002)
         during = "A forecast during a load of 3 million days"
-        report(f"{during}: p99", np.quantile(waits, 0.99), "an idle health check", idle, "≤ 25")
-        report(f"{during}: maximum", max(waits), "an idle health check", idle, "")
+        report(f"{during}: p99", np.quantile(waits, 0.99), "an idle health check", idle)
+        report(f"{during}: maximum", max(waits), "an idle health check", idle)
 
 
 def scale(folder: Path) -> None:
@@ -129,7 +129,7 @@ def scale(folder: Path) -> None:
         start = time.perf_counter()
         task()
     what = "From start to a first forecast, with 10,000 sites of 50 years"
-    report(what, np.median(times["many"]), "an empty start", np.median(times["empty"]), "≤ 2")
+    report(what, np.median(times["many"]), "an empty start", np.median(times["empty"]))
 
     with server_on(folder / "many.db") as (address, _, pid), forebay.connect(address) as client:
         for site in range(SITES):

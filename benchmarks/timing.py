@@ -16,16 +16,16 @@ def median_seconds(*tasks: Callable[[], object], rounds: int) -> list[float]:
     return [statistics.median(taken[1:]) for taken in times]
 
 
-def report(what: str, seconds: float, against: str, reference: float, target: str) -> None:
+def report(what: str, seconds: float, against: str, reference: float) -> None:
     """One row of a Markdown table."""
     print(
         f"| {what} | {_readable(seconds)} | {against} | {_readable(reference)} "
-        f"| {seconds / reference:.3g} | {target} |"
+        f"| {seconds / reference:.3g} |"
     )
 
 
 def report_header() -> None:
-    print("| What | Time | Against | Time | Ratio | Target |\n|---|--:|---|--:|--:|--:|")
+    print("| What | Time | Against | Time | Ratio |\n|---|--:|---|--:|--:|")
 
 
 def _readable(seconds: float) -> str:
