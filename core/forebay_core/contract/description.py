@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from forebay_core.contract.results import data_frame
+from forebay_core.contract.results import Tabular
 from forebay_core.drawable import Drawable
 from forebay_core.frozen import Frozen
 from forebay_core.records.record import Record
@@ -13,7 +13,7 @@ from forebay_core.records.record import Record
 Cell = bool | int | float | str | None
 
 
-class Description(Frozen, Drawable):
+class Description(Frozen, Drawable, Tabular):
     """What one topic says of one site: a table, and its gist in words."""
 
     site: str
@@ -27,10 +27,6 @@ class Description(Frozen, Drawable):
     def columns(self) -> dict[str, Any]:
         rows = len(next(iter(self.table.values())))
         return {"site": (self.site,) * rows, **self.table, "unit": (self.unit,) * rows}
-
-    def to_pandas(self) -> Any:
-        """A DataFrame with the columns of the command line's CSV."""
-        return data_frame(self.columns())
 
 
 def description(

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 from forebay_core.arrays import Floats, plain
 from forebay_core.contract import limits
 from forebay_core.contract.requests import DEFAULT_QUANTILES, ForecastRequest, Levels, ModelRequest
-from forebay_core.contract.results import ModelAnswer, data_frame, quantile_name, row_of
+from forebay_core.contract.results import ModelAnswer, Tabular, quantile_name, row_of
 from forebay_core.contract.spans import GivenOrText
 from forebay_core.drawable import Drawable
 from forebay_core.errors import InvalidInputError
@@ -107,7 +107,7 @@ class AdviseRequest(ModelRequest):
         return ForecastRequest(site=self.site, origin=self.origin, given=self.given)
 
 
-class Advice(ModelAnswer, Drawable):
+class Advice(ModelAnswer, Drawable, Tabular):
     """What to release in the month after the origin, and the year that would follow.
 
     Volumes are in `unit`, which is the reservoir's.
@@ -159,10 +159,6 @@ class Advice(ModelAnswer, Drawable):
             "deep_shortage_chance": self.deep_shortage_chance,
             "capacity": self.capacity,
         }
-
-    def to_pandas(self) -> Any:
-        """A DataFrame with the columns of the command line's CSV."""
-        return data_frame(self.columns())
 
 
 def _check_volume(name: str, volume: float) -> None:

@@ -19,6 +19,18 @@ MaybeUnknown = Annotated[float, Field(allow_inf_nan=True)]
 """NaN where the record cannot tell."""
 
 
+class Tabular:
+    """A result that can be laid out as one table."""
+
+    def columns(self) -> dict[str, Any]:
+        """The table's columns, by name."""
+        raise NotImplementedError
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with the columns of the command line's CSV."""
+        return data_frame(self.columns())
+
+
 class SitePredictor(Frozen):
     """A predictor that a site uses, and the revision of its latest change."""
 
@@ -117,7 +129,7 @@ class ValueChange(Frozen):
     source: str = ""
 
 
-class History(Frozen):
+class History(Frozen, Tabular):
     """Every value that was given for one date, oldest first."""
 
     site: str
@@ -136,10 +148,6 @@ class History(Frozen):
                 for name in ValueChange.model_fields
             },
         }
-
-    def to_pandas(self) -> Any:
-        """A DataFrame with the columns of the command line's CSV."""
-        return data_frame(self.columns())
 
 
 class ModelAnswer(Frozen):
@@ -183,7 +191,7 @@ class SpanTotal(Frozen):
         return float(self.quantiles[row_of(level, self.levels)])
 
 
-class Outlook(ModelAnswer, Drawable):
+class Outlook(ModelAnswer, Drawable, Tabular):
     """A forecast or a disaggregation. A month that the record cannot tell of is NaN."""
 
     dates: tuple[str, ...]
@@ -229,10 +237,6 @@ class Outlook(ModelAnswer, Drawable):
             "percent_of_median": self.percent_of_median,
         }
 
-    def to_pandas(self) -> Any:
-        """A DataFrame with the columns of the command line's CSV."""
-        return data_frame(self.columns())
-
 
 class AnnualSkill(Frozen):
     """A method's hindcast against the mean of earlier years, by lead. NaN where it cannot tell."""
@@ -267,7 +271,7 @@ class AnnualSkill(Frozen):
         )
 
 
-class Extrapolation(ModelAnswer, Drawable):
+class Extrapolation(ModelAnswer, Drawable, Tabular):
     """Coming years, or a season. `model` is the method, and `origin` the last month it used."""
 
     subject: str
@@ -306,10 +310,6 @@ class Extrapolation(ModelAnswer, Drawable):
             "last": list(self.last_months),
             **{name: getattr(self.scores, name) for name in scores},
         }
-
-    def to_pandas(self) -> Any:
-        """A DataFrame with the columns of the command line's CSV."""
-        return data_frame(self.columns())
 
 
 class Inspection(ModelAnswer, Drawable):

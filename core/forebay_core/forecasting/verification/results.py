@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from forebay_core.contract.results import AnnualSkill, data_frame, quantile_name
+from forebay_core.contract.results import AnnualSkill, Tabular, quantile_name
 from forebay_core.contract.spans import Season
 from forebay_core.drawable import Drawable
 from forebay_core.frozen import Frozen, Integers, Matrix, Vector
@@ -45,7 +45,7 @@ class Skill(Frozen):
         return columns | {f"rank{tenth + 1}": self.ranks[:, tenth] for tenth in range(10)}
 
 
-class PastForecasts(Frozen):
+class PastForecasts(Frozen, Tabular):
     """Every value that a hindcast forecast, a row each.
 
     A season's date is its last month, and a week's is its first day.
@@ -72,24 +72,14 @@ class PastForecasts(Frozen):
             "outcome": self.outcomes,
         }
 
-    def to_pandas(self) -> Any:
-        return data_frame(self.columns())
 
-
-class _AtOneSite(Frozen, Drawable):
+class _AtOneSite(Frozen, Drawable, Tabular):
     site: str
     name: str = ""
     unit: str | None
     first_origin: str
     last_origin: str
     notes: tuple[str, ...]
-
-    def columns(self) -> dict[str, Any]:
-        raise NotImplementedError
-
-    def to_pandas(self) -> Any:
-        """The scores, in the columns of the command line's CSV."""
-        return data_frame(self.columns())
 
 
 class Hindcast(_AtOneSite):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from forebay_core.contract.results import MaybeUnknown, data_frame
+from forebay_core.contract.results import MaybeUnknown, Tabular
 from forebay_core.drawable import Drawable
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen, Matrix, Vector
@@ -37,7 +37,7 @@ class PolicyScore(Frozen):
     """Those that were forecast, where the rest of the horizon was taken as dry."""
 
 
-class Operation(Frozen):
+class Operation(Frozen, Tabular):
     """Every month operated. Matrices are [policy, month], and storage is at a month's end."""
 
     policies: tuple[str, ...]
@@ -63,12 +63,8 @@ class Operation(Frozen):
             "loss": self.loss.ravel(),
         }
 
-    def to_pandas(self) -> Any:
-        """A DataFrame with a row for each policy and month."""
-        return data_frame(self.columns())
 
-
-class ReservoirStudy(Frozen, Drawable):
+class ReservoirStudy(Frozen, Drawable, Tabular):
     site: str
     unit: str
     """The reservoir's."""
@@ -103,7 +99,3 @@ class ReservoirStudy(Frozen, Drawable):
             "months": [self.months] * rows,
             "unit": [self.unit] * rows,
         }
-
-    def to_pandas(self) -> Any:
-        """A DataFrame with the columns of the command line's CSV."""
-        return data_frame(self.columns())
