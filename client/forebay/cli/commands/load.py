@@ -16,6 +16,7 @@ from forebay.reading import ReadOptions
 from forebay_core.contract import limits
 from forebay_core.contract.results import SiteChange
 from forebay_core.records.calendar import Step
+from forebay_core.records.predictors import FLOW
 
 _COUNTS = ("added", "revised", "unchanged")
 
@@ -64,7 +65,7 @@ def load(
     for record in records:
         if record.site in held and held[record.site].unit is None and record.settings.unit:
             note(f'Site "{record.site}" had no unit, and is now in {record.settings.unit}.')
-    _report(loaded, output)
+    _report([change for change in loaded if change.variable == FLOW], output)
 
 
 def _report(done: Sequence[SiteChange], output: Output) -> None:
