@@ -6,7 +6,7 @@ from typing import Protocol
 
 import sqlalchemy as sa
 
-from forebay_core.errors import ForebayError, InvalidInputError, UnavailableError
+from forebay_core.errors import ForebayError, InvalidInputError, UnavailableError, install_hint
 from forebay_server.store import schema
 from forebay_server.store.sqlite import Sqlite
 
@@ -38,8 +38,7 @@ def open_database(name: str, *, create: bool) -> Database:
             from forebay_server.store.postgres import Postgres
         except ImportError as error:
             raise ForebayError(
-                f"PostgreSQL's driver cannot be imported ({error}). In a clone of Forebay, run: "
-                "pip install '.[postgres]'"
+                f"PostgreSQL's driver cannot be imported ({error}). {install_hint('postgres')}"
             ) from None
         return Postgres(name)
     return Sqlite(name, create=create)
