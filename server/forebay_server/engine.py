@@ -301,5 +301,5 @@ def _summary(live: LiveSite, head: Head) -> Site:
         predictors=tuple(
             SitePredictor(**one.key._asdict(), revision=one.revision) for one in live.predictors
         ),
-        **dict(record.nameplate),
+        **vars(record.nameplate),
     )

@@ -7,18 +7,22 @@ message is read, and a malformed message is the caller's error and not an intern
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
 import grpc
 
 from forebay_core.cancellation import while_wanted
+from forebay_core.contract.results import ModelAnswer
 from forebay_core.contract.service import Service
 from forebay_core.errors import InvalidInputError, UnavailableError
+from forebay_core.frozen import Frozen
 from forebay_proto import codec
+from forebay_server.live_sites import LARGEST_ANSWER_KEPT
 from forebay_server.logs import Outcomes
 
+_ENCODED_KEPT = 512
 _SHORT_REQUEST_BYTES = 256
 _decode_short = lru_cache(maxsize=1_024)(codec.decode)
 
@@ -67,6 +71,8 @@ class Handlers:
     calls: Capacity
     streams: Capacity
     outcomes: Outcomes
+    _encoded: dict[int, tuple[Frozen, bytes]] = field(default_factory=dict)
+    """Recent answers and their bytes, by identity. While one is held, no other can take its id."""
 
     def by_name(self) -> dict[str, Any]:
         return {call.name: self._handler(method, call) for method, call in codec.CALLS.items()}
@@ -79,7 +85,7 @@ class Handlers:
                 while_wanted(context.is_active),
             ):
                 request = _only_request(messages, call)
-                return codec.encode(getattr(self.service, method)(request), call.answer)
+                return self._encode(getattr(self.service, method)(request), call)
 
         def answer_each(
             messages: Iterator[bytes], context: grpc.ServicerContext
@@ -101,6 +107,17 @@ class Handlers:
         if call.streams_answers:
             return grpc.stream_stream_rpc_method_handler(answer_each)
         return grpc.stream_unary_rpc_method_handler(answer)
+
+    def _encode(self, result: Frozen, call: codec.Call) -> bytes:
+        """The service answers a repeated question with the same object, so encode it only once."""
+        if held := self._encoded.get(id(result)):
+            return held[1]
+        data = codec.encode(result, call.answer)
+        if isinstance(result, ModelAnswer) and len(data) <= LARGEST_ANSWER_KEPT:
+            if len(self._encoded) >= _ENCODED_KEPT:
+                self._encoded.clear()
+            self._encoded[id(result)] = result, data
+        return data
 
 
 def _only_request(messages: Iterator[bytes], call: codec.Call) -> Any:

@@ -2,10 +2,11 @@
 
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 from sqlalchemy.engine.interfaces import DBAPICursor
@@ -26,8 +27,7 @@ from forebay_server.store.entries import (
 from forebay_server.store.schema import links, log, receipts, series
 
 
-@dataclass(frozen=True)
-class Head:
+class Head(NamedTuple):
     """The revisions of an existing series' first and last entries, and its feed's cursor."""
 
     key: SeriesKey
@@ -41,7 +41,9 @@ class Head:
     @property
     def revision(self) -> int:
         """That of the latest change to the series or to any of its predictors."""
-        return max([self.last_entry, *(head.last_entry for head in self.predictors)])
+        if not self.predictors:
+            return self.last_entry
+        return max(head.last_entry for head in (self, *self.predictors))
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ def _with_predictors(chosen: sa.Select[Any]) -> sa.Select[Any]:
     return sa.select(own, used).select_from(own.outerjoin(links, of_site).outerjoin(used, linked))
 
 
+_WIDTH = len(series.c)
 _HEAD = _with_predictors(series.select().where(of_series(series)))
 _SITE_HEADS = _with_predictors(
     series.select()
@@ -120,7 +123,8 @@ class Reader:
         self._cursor, self._compiler = cursor, compiler
 
     def head(self, key: SeriesKey) -> Head | None:
-        return next(iter(_heads(self.run(_HEAD, key))), None)
+        rows = self.run(_HEAD, key)
+        return _head(rows[0][:_WIDTH], _used(rows)) if rows else None
 
     def site_heads(self, after: str, count: int, prefix: str = "") -> list[Head]:
         """The first sites, in order of id, that start with `prefix` and follow the given one."""
@@ -155,18 +159,17 @@ class Reader:
 
 def _heads(rows: Sequence[Any]) -> list[Head]:
     """The rows of `_with_predictors` as heads, in order of key."""
-    width = len(series.c)
-    used_by: dict[tuple[Any, ...], list[Any]] = {}
-    for row in rows:
-        used = used_by.setdefault(row[:width], [])
-        if row[width] is not None:
-            used.append(row[width:])
-    return [_head(own, used) for own, used in sorted(used_by.items())]
+    by_series = groupby(sorted(rows), lambda row: row[:_WIDTH])
+    return [_head(own, _used(its_rows)) for own, its_rows in by_series]
+
+
+def _used(rows: Iterable[Any]) -> list[Any]:
+    return [row[_WIDTH:] for row in rows if row[_WIDTH] is not None]
 
 
 def _head(row: Sequence[Any], used: Sequence[Any] = ()) -> Head:
     station, variable, created, last_entry, feed, cursor = row
-    predictors = tuple(map(_head, sorted(used)))
+    predictors = tuple(map(_head, sorted(used))) if used else ()
     return Head(SeriesKey(station, variable), created, last_entry, feed, cursor, predictors)
 
 
