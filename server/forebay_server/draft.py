@@ -41,7 +41,7 @@ class Draft:
 
     def create(self, key: SeriesKey, settings: SiteSettings, nameplate: Nameplate | None) -> None:
         """Creating a site again is harmless, unless that contradicts what it has."""
-        live = self._find(key) or self._begin(key, settings)
+        live = self._find(key) or self._begin(key, settings, nameplate)
         asked = dict(settings) | _stated(nameplate)
         held = dict(live.record.settings) | _stated(live.record.nameplate)
         if differences := "; ".join(
@@ -73,7 +73,7 @@ class Draft:
     def observe(self, delivery: Delivery) -> SiteChange:
         key = delivery.key
         if delivery.create_with is not None and self._find(key) is None:
-            self._begin(key, delivery.create_with)
+            self._begin(key, delivery.create_with, next(iter(delivery.nameplates), None))
         if delivery.feed is not None:
             self._admit_feed(delivery, delivery.feed)
         for nameplate in delivery.nameplates:
@@ -122,9 +122,12 @@ class Draft:
             raise not_found(key, self._log)
         return head
 
-    def _begin(self, key: SeriesKey, settings: SiteSettings) -> LiveSite:
+    def _begin(
+        self, key: SeriesKey, settings: SiteSettings, nameplate: Nameplate | None
+    ) -> LiveSite:
         build_model(settings)
-        return self._append(LiveSite.blank(key), Created(settings))
+        created = Created(settings, nameplate if _stated(nameplate) else None)
+        return self._append(LiveSite.blank(key), created)
 
     def _end(self, key: SeriesKey) -> int:
         self.touched[key] = None

@@ -34,6 +34,7 @@ class SeriesKey(NamedTuple):
 @dataclass(frozen=True)
 class Created:
     settings: SiteSettings
+    nameplate: Nameplate | None = None
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,9 @@ def pack(entry: Entry) -> dict[str, Any]:
     row: dict[str, Any] = dict.fromkeys(COLUMNS) | {"kind": _KINDS[type(entry)]}
     if isinstance(entry, Created | SettingsChanged):
         row["settings"] = entry.settings.model_dump_json()
+    if isinstance(entry, Created) and entry.nameplate is not None:
+        both = entry.settings.model_dump() | {"nameplate": entry.nameplate.model_dump()}
+        row["settings"] = json.dumps(both)
     if isinstance(entry, Named):
         row["settings"] = entry.nameplate.model_dump_json()
     if isinstance(entry, Linked):
@@ -118,8 +122,10 @@ def unpack(
     if kind == "named":
         return Named(Nameplate(**json.loads(settings)))
     if kind in ("created", "settings"):
-        parsed = SiteSettings(**json.loads(settings))
-        return Created(parsed) if kind == "created" else SettingsChanged(parsed)
+        fields = json.loads(settings)
+        nameplate = Nameplate(**fields.pop("nameplate")) if "nameplate" in fields else None
+        parsed = SiteSettings(**fields)
+        return Created(parsed, nameplate) if kind == "created" else SettingsChanged(parsed)
     dates = np.frombuffer(periods, _PERIOD).astype(np.int64)
     if kind == "withdrawn":
         return Withdrawn(Step(step), dates)
@@ -134,9 +140,9 @@ def replay(record: Record, entries: Sequence[Entry]) -> Record:
     for entry in entries:
         if isinstance(entry, Created | SettingsChanged):
             record = replace(record, settings=entry.settings)
-        elif isinstance(entry, Named):
+        if isinstance(entry, Created | Named) and entry.nameplate is not None:
             record = replace(record, nameplate=entry.nameplate)
-        elif isinstance(entry, Observed | Withdrawn):
+        if isinstance(entry, Observed | Withdrawn):
             by_step.setdefault(entry.step, []).append(entry)
     for step, run in by_step.items():
         for entry in _net_effect(step, run):
