@@ -9,7 +9,10 @@ from pathlib import Path
 
 import pandas as pd
 
-GAUGES = ("01434000", "01440000")
+GAUGES = {
+    "01434000": ("Port Jervis", "Delaware River"),
+    "01440000": ("Flatbrookville", "Flat Brook"),
+}
 HERE = Path(__file__).parent
 
 with zipfile.ZipFile(sys.argv[1]) as wheel:
@@ -19,5 +22,9 @@ months = days.groupby(days.index.str[:7].rename("date")).mean()
 tidy = months.reset_index().melt("date", var_name="site", value_name="flow").assign(unit="m3/s")
 tidy = tidy[["site", "date", "flow", "unit"]]
 year = tidy.date.str[:4]
-for name, rows in (("delaware.csv", year < "2024"), ("delaware-2024.csv", year == "2024")):
-    tidy[rows].to_csv(HERE / name, index=False, float_format="%.5g")
+# A site's name and river need be on only one of its rows.
+firsts = tidy.site.drop_duplicates()
+named = tidy.join(pd.DataFrame(list(firsts.map(GAUGES)), firsts.index, ["name", "river"]))
+files = {"delaware.csv": named[year < "2024"], "delaware-2024.csv": tidy[year == "2024"]}
+for name, rows in files.items():
+    rows.to_csv(HERE / name, index=False, float_format="%.5g")
