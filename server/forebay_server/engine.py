@@ -130,6 +130,7 @@ class Engine:
         return SiteRecord(
             **dict(record.at(step) if is_flow else record.given(step)),
             site=record.site,
+            name=record.nameplate.name,
             revision=live.revision,
             unit=record.settings.unit,
             year_start=record.settings.year_start,

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from matplotlib.text import Text
 
 import forebay
 from forebay_core.contract.requests import UpdateSiteRequest
@@ -60,3 +61,61 @@ def test_the_command_line_sets_and_lists_them(tmp_path):
     assert row.tolist()[-4:] == ["Lees [b]Ferry", "Colorado", 36.5, -111.5]
     for listing in (f"sites {db}", f"sites {db} --site a"):
         assert "Lees [b]Ferry" in run(listing).stdout
+
+
+def test_a_name_given_with_a_new_site_costs_no_revision(tmp_path):
+    with forebay.connect(":memory:") as client:
+        (unnamed,) = client.load([replace(RECORD, nameplate=Nameplate())])
+    with forebay.connect(tmp_path / "rivers.db") as client:
+        assert client.load([RECORD]) == (unnamed,)
+        assert client.create_site("next", name="Next").revision == unnamed.revision + 1
+    with forebay.connect(tmp_path / "rivers.db") as client:
+        assert client.records()["river"].nameplate == PLATE
+        assert client.site("river", as_of=1).name == "Lees Ferry"
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "read",
+        "describe",
+        "describe --topic moments",
+        "describe --topic duration",
+        "extrapolate",
+        "generate --years 1",
+        "generate --years 20 --check",
+    ],
+)
+def test_a_table_shows_the_name(tmp_path, command):
+    with forebay.connect(tmp_path / "rivers.db") as client:
+        client.load([replace(record_of(simulated_flows(30), unit="af"), nameplate=PLATE)])
+    assert run(f"{command} --db {tmp_path / 'rivers.db'}").stdout.startswith("Lees Ferry (river)")
+
+
+def test_a_picture_shows_the_name(client):
+    record = replace(record_of(simulated_flows(30), unit="af"), nameplate=PLATE)
+    client.load([record])
+    reservoir = {"unit": "af", "capacity": 500, "demand": 80}
+    for result in (
+        client.record("river"),
+        client.extrapolate("river"),
+        forebay.describe(record, "moments"),
+        forebay.describe(record, "periodogram"),
+        forebay.generate([record], 2),
+        forebay.study_reservoir(record, reservoir, warm_up=28, workers=1),
+    ):
+        texts = [text.get_text() for text in result.plot().findobj(Text)]
+        assert any(text.startswith("Lees Ferry (river): ") for text in texts), type(result)
+
+
+@pytest.mark.parametrize("step", ["monthly", "annual"])
+@pytest.mark.parametrize("name", ["Lees Ferry", '=Três "Marias", MG', "1931"])
+def test_a_name_survives_the_csv_that_read_writes(tmp_path, name, step):
+    with forebay.connect(tmp_path / "rivers.db") as client:
+        for site, called in ("a", ""), ("b", name):
+            record = record_of(simulated_flows(3), unit="af", year_start=10)
+            client.load([replace(record, site=site, nameplate=Nameplate(name=called))])
+    source, copy = f"--db {tmp_path / 'rivers.db'}", tmp_path / "copy.csv"
+    assert "name" not in csv_of(f"read {source} --site a")
+    run(f"read {source} --step {step} --output {copy}")
+    assert [record.nameplate.name for record in forebay.read(copy).values()] == ["", name]

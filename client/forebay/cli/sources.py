@@ -70,6 +70,7 @@ class FileSource(Source):
         return SiteRecord(
             **dict(record.at(step)),
             site=site,
+            name=record.nameplate.name,
             revision=0,
             unit=record.settings.unit,
             year_start=record.settings.year_start,

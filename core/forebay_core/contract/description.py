@@ -23,6 +23,8 @@ class Description(Frozen, Drawable, Tabular):
     table: dict[str, tuple[Cell, ...]]
     """Columns of one length, by name. None is a value that is not known."""
     notes: tuple[str, ...]
+    name: str = ""
+    """What people call the site, if it has a name."""
 
     def columns(self) -> dict[str, Any]:
         rows = len(next(iter(self.table.values())))
@@ -36,6 +38,7 @@ def description(
     columns = np.broadcast_arrays(*map(np.atleast_1d, table.values()))
     return Description(
         site=record.site,
+        name=record.nameplate.name,
         unit=record.settings.unit,
         title=title,
         summary=summary,

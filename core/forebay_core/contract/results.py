@@ -101,6 +101,8 @@ class SiteRecord(Series, Drawable):
     unit: str | None = None
     year_start: int = 1
     notes: tuple[str, ...] = ()
+    name: str = ""
+    """What people call the site, if it has a name."""
 
     @property
     def series(self) -> Series:

@@ -1,7 +1,7 @@
 """Joint members: each is one coherent future for several sites, on one calendar."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -29,6 +29,8 @@ class Traces(Drawable):
     """The month in which an annual period starts."""
     origin: str | None = None
     """Of a forecast, the last month that every site's record covers."""
+    names: Mapping[str, str] = field(default_factory=dict)
+    """What people call the sites, by id."""
 
     def __post_init__(self) -> None:
         sites, periods = len(self.sites), len(self.periods)
@@ -87,6 +89,7 @@ def traces_of(outlooks: Sequence[Outlook]) -> Traces:
         periods=parse_dates(first.dates, Step.MONTHLY),
         flows=np.stack([outlook.members for outlook in outlooks], axis=1),
         origin=min(outlook.origin for outlook in outlooks),
+        names={outlook.site: outlook.name for outlook in outlooks},
     )
 
 

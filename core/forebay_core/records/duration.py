@@ -114,7 +114,8 @@ def curve_years(record: Record, purpose: str) -> DailyYears:
 
 def finest_alone(record: Record) -> Record:
     """The record without the coarser values that stand beside its finest."""
-    return Record(record.site, record.settings).with_series(record.given(record.own_step))
+    blank = Record(record.site, record.settings, nameplate=record.nameplate)
+    return blank.with_series(record.given(record.own_step))
 
 
 def _ranked(flows: Floats, ranks: Floats) -> Floats:

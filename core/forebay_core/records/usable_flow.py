@@ -46,7 +46,8 @@ def capped_record(record: Record, intake: str, pondage_days: int = 1) -> Record:
     flows = np.minimum(_ponded(series, pondage_days), caps)
     known = ~np.isnan(flows)
     capped = trusted_series(step, series.periods[known], flows[known])
-    return Record(record.site, record.settings).with_series(capped)
+    blank = Record(record.site, record.settings, nameplate=record.nameplate)
+    return blank.with_series(capped)
 
 
 def intakes(record: Record, intake: str, years: Ints) -> Floats:

@@ -305,7 +305,7 @@ class GetRecordRequest(_message.Message):
     def __init__(self, site: _Optional[str] = ..., step: _Optional[_Union[Step, str]] = ..., as_of: _Optional[_Union[AsOf, _Mapping]] = ..., variable: _Optional[str] = ...) -> None: ...
 
 class SiteRecord(_message.Message):
-    __slots__ = ("site", "revision", "step", "dates", "flows", "flags", "unit", "year_start", "notes")
+    __slots__ = ("site", "revision", "step", "dates", "flows", "flags", "unit", "year_start", "notes", "name")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
@@ -315,6 +315,7 @@ class SiteRecord(_message.Message):
     UNIT_FIELD_NUMBER: _ClassVar[int]
     YEAR_START_FIELD_NUMBER: _ClassVar[int]
     NOTES_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     step: Step
@@ -324,7 +325,8 @@ class SiteRecord(_message.Message):
     unit: str
     year_start: int
     notes: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., step: _Optional[_Union[Step, str]] = ..., dates: _Optional[_Iterable[str]] = ..., flows: _Optional[_Iterable[float]] = ..., flags: _Optional[_Iterable[str]] = ..., unit: _Optional[str] = ..., year_start: _Optional[int] = ..., notes: _Optional[_Iterable[str]] = ...) -> None: ...
+    name: str
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., step: _Optional[_Union[Step, str]] = ..., dates: _Optional[_Iterable[str]] = ..., flows: _Optional[_Iterable[float]] = ..., flags: _Optional[_Iterable[str]] = ..., unit: _Optional[str] = ..., year_start: _Optional[int] = ..., notes: _Optional[_Iterable[str]] = ..., name: _Optional[str] = ...) -> None: ...
 
 class GetHistoryRequest(_message.Message):
     __slots__ = ("site", "date", "variable")

@@ -9,6 +9,7 @@ from forebay.cli.runs import answers_for
 from forebay.cli.sources import SourceOptions, source_options
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.layout import Column, Table
+from forebay.labels import site_label
 from forebay.rounding import rounded
 from forebay_core.contract.requests import GetHistoryRequest
 from forebay_core.contract.results import History, SiteRecord
@@ -54,9 +55,10 @@ def read(
     with answers_for(opened.sites, values, _notes) as records:
         plot.draw(records)
         with_ends = any(map(_has_shifted_years, records))
+        with_names = any(record.name for record in records)
         output.write(
             tables=map(_table, records),
-            rows=(_rows(record, with_ends) for record in records),
+            rows=(_rows(record, with_ends, with_names) for record in records),
             documents=map(_document, records),
         )
 
@@ -71,13 +73,13 @@ def _has_shifted_years(record: SiteRecord) -> bool:
     return record.step is Step.ANNUAL and record.year_start != 1
 
 
-def _rows(record: SiteRecord, with_ends: bool) -> Columns:
+def _rows(record: SiteRecord, with_ends: bool, with_names: bool) -> Columns:
     rows = {"site": record.site, "date": record.dates, "flow": record.flows, "unit": record.unit}
-    if not with_ends:
-        return rows
-    if record.step is not Step.ANNUAL:
-        return {**rows, "first": None, "last": None}
-    return {**rows, **year_ends(record.periods, record.year_start)}
+    if with_ends and record.step is Step.ANNUAL:
+        rows |= year_ends(record.periods, record.year_start)
+    elif with_ends:
+        rows |= {"first": None, "last": None}
+    return rows | {"name": record.name} if with_names else rows
 
 
 def _table(record: SiteRecord) -> Table:
@@ -90,12 +92,13 @@ def _table(record: SiteRecord) -> Table:
     if record.flags:
         columns.append(Column("flag", [repr(flag)[1:-1] for flag in record.flags], is_text=True))
     count = f"{record.periods.size:,} {record.step} value(s)"
-    return Table(f"{record.site}: {count} ({record.unit or 'no unit'})", columns)
+    site = site_label(record.site, record.name)
+    return Table(f"{site}: {count} ({record.unit or 'no unit'})", columns)
 
 
 def _document(record: SiteRecord) -> dict[str, object]:
     return {
-        **record.model_dump(include={"site", "unit", "year_start", "step"}),
+        **record.model_dump(include={"site", "name", "unit", "year_start", "step"}),
         "dates": record.dates,
         "flows": record.flows.tolist(),
         "flags": record.flags,

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from forebay.cli.tables.layout import Column, Table
 from forebay.cli.tables.summaries import summary_table
+from forebay.labels import site_label
 from forebay.rounding import UNKNOWN, rounded
 from forebay_core.contract.description import Cell, Description, in_words
 from forebay_core.numerics.statistics.distributions import FAMILIES
@@ -18,7 +19,7 @@ def description_tables(topic: str, descriptions: Sequence[Description]) -> Itera
         yield summary_table(descriptions)
         return
     for one in descriptions:
-        title = f"{one.site}: {one.title} ({one.unit or 'no unit'})"
+        title = f"{site_label(one.site, one.name)}: {one.title} ({one.unit or 'no unit'})"
         # The title gives the step.
         cells = {name: column for name, column in one.table.items() if column and name != "step"}
         yield Table(title, _LAYOUTS.get(topic, _plain)(cells), one.summary + _remarks(cells))

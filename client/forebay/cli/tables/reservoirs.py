@@ -7,6 +7,7 @@ import numpy as np
 
 from forebay.cli.tables.layout import Column, Table
 from forebay.cli.tables.outlooks import quantile_heading, title_of
+from forebay.labels import site_label
 from forebay.rounding import rounded, rounding
 from forebay_core.arrays import quantiles_of_known
 from forebay_core.contract.reservoir import Advice
@@ -112,7 +113,7 @@ def _median_table(studies: Sequence[ReservoirStudy]) -> Table:
 def _title(study: ReservoirStudy, subject: str) -> str:
     span = f"from {study.first} to {study.last}" if study.first else "generated"
     return (
-        f"{study.site}: {subject} ({study.unit})\n"
+        f"{site_label(study.site, study.name)}: {subject} ({study.unit})\n"
         f"{study.months:,} months {span}, model {study.model}"
     )
 

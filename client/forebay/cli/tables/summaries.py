@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from forebay.cli.tables.layout import Column, Table
+from forebay.labels import site_label
 from forebay.rounding import UNKNOWN
 from forebay_core.contract.description import Description, in_words
 from forebay_core.numerics.statistics.moments import FEWEST_YEARS, LARGEST_CV_ERROR
@@ -18,7 +19,11 @@ _CAVEATS = (
 
 
 def summary_table(summaries: Sequence[Description]) -> Table:
-    rows = [{name: cells[0] for name, cells in one.columns().items()} for one in summaries]
+    rows = [
+        {name: cells[0] for name, cells in one.columns().items()}
+        | {"site": site_label(one.site, one.name)}
+        for one in summaries
+    ]
     return _one_site(rows[0]) if len(rows) == 1 else _several_sites(rows)
 
 

@@ -1,6 +1,7 @@
 """Generated members as tables: their first few flows, and how they compare with the record."""
 
 from forebay.cli.tables.layout import Column, Table
+from forebay.labels import site_label
 from forebay.rounding import rounded, rounding
 from forebay_core.contract.description import Description
 from forebay_core.contract.traces import Traces
@@ -29,13 +30,14 @@ def preview(first: Traces, members: int) -> Table:
     """The first members of a lone site, or the first member of the first sites."""
     dates = first.dates
     flows = first.flows[:_MOST_SERIES, :_MOST_SERIES, :_MOST_DATES]
-    if len(first.sites) == 1:
-        subject = f"{first.sites[0]} ({first.units[0]})" if first.units[0] else first.sites[0]
+    sites = [site_label(site, first.names.get(site, "")) for site in first.sites]
+    if len(sites) == 1:
+        subject = f"{sites[0]} ({first.units[0]})" if first.units[0] else sites[0]
         headings = [f"Member {number}" for number in first.member_numbers]
         series = flows[:, 0]
     else:
         subject = f"Member {first.first_member} at {len(first.sites):,} sites"
-        named = zip(first.sites, first.units, strict=True)
+        named = zip(sites, first.units, strict=True)
         headings = [f"{site}\n{unit}" if unit else site for site, unit in named]
         series = flows[0]
     total = members * len(first.sites) * len(dates)
@@ -66,7 +68,7 @@ def check_table(check: Description, *, explained: bool) -> Table:
             text = ("{:.0f}" if name == "drought_length" else "{:z.2f}").format
         rows.append([text(cell) if isinstance(cell, float) else "" for cell in cells])
     return Table(
-        f"{check.site} ({check.unit or 'no unit'}): {check.title}"
+        f"{site_label(check.site, check.name)} ({check.unit or 'no unit'}): {check.title}"
         f"\n{check.table['segments'][0]} segment(s) of {check.table['segment_years'][0]} years",
         [
             Column("Statistic", [_LABELS[name] for name in names], is_text=True),

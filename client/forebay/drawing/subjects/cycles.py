@@ -10,6 +10,7 @@ from forebay.drawing import marks, style
 from forebay.drawing.fan import draw_line
 from forebay.drawing.sheet import Picture
 from forebay.drawing.subjects.tables import draw_columns, numbers, parts, picture
+from forebay.labels import site_label
 from forebay_core.contract.description import Description
 
 _FILTERS = {"smoothed": "1-2-1 average", "five_year": "Five-year average"}
@@ -63,7 +64,7 @@ def gains(described: Description) -> Picture:
         _period_axis(axes)
         axes.set_ylabel("Gain (amplitude out over amplitude in)")
 
-    return Picture(described.site, described.title, [chart])
+    return Picture(site_label(described.site, described.name), described.title, [chart])
 
 
 def _period_axis(axes: Axes) -> None:

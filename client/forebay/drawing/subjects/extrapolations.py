@@ -10,6 +10,7 @@ from forebay.drawing.fan import draw_line, with_gaps
 from forebay.drawing.sheet import Picture
 from forebay.drawing.subjects.hindcasts import draw_skill
 from forebay.drawing.subjects.outlooks import provenance
+from forebay.labels import site_label
 from forebay_core.contract.requests import REFERENCE
 from forebay_core.contract.results import Extrapolation
 from forebay_core.records.calendar import MONTH_NAMES
@@ -20,14 +21,15 @@ _RECENT_YEARS = 50
 
 def of_extrapolation(answer: Extrapolation, past: Series | None = None) -> Picture:
     """`past` has the known values of the answer's subject."""
+    site = site_label(answer.site, answer.name)
     years, remarks = partial(_years, answer, past), [provenance(answer)]
     if answer.model == REFERENCE:
-        return Picture(answer.site, answer.subject, [years], remarks)
+        return Picture(site, answer.subject, [years], remarks)
     remarks.append(answer.scores.verdict(answer.model))
     if np.isnan(answer.scores.skill).all():
-        return Picture(answer.site, answer.subject, [years], remarks)
+        return Picture(site, answer.subject, [years], remarks)
     skill = partial(draw_skill, {one.model: one.scores for one in (answer, *answer.routes)})
-    return Picture(answer.site, answer.subject, [years, skill], remarks, (5, 2))
+    return Picture(site, answer.subject, [years, skill], remarks, (5, 2))
 
 
 def _years(answer: Extrapolation, past: Series | None, axes: Axes) -> None:

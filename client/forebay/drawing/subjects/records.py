@@ -24,7 +24,7 @@ def of_record(record: Record) -> Picture:
 
 
 def of_site_record(record: SiteRecord) -> Picture:
-    return _hydrograph(record.site, record, record.unit, record.year_start)
+    return _hydrograph(site_label(record.site, record.name), record, record.unit, record.year_start)
 
 
 def _hydrograph(site: str, series: Series, unit: str | None, year_start: int) -> Picture:

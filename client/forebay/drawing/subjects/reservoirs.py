@@ -86,7 +86,7 @@ def of_study(study: ReservoirStudy) -> Picture:
         chart = partial(_policies, tried)
         remarks.append("Bars are 90% intervals. Only perfect knows the future.")
     subject = _EXPERIMENTS.get(study.experiment or "", "what each policy saves")
-    return Picture(study.site, subject, [chart], remarks)
+    return Picture(site_label(study.site, study.name), subject, [chart], remarks)
 
 
 def _policies(scores: Sequence[PolicyScore], axes: Axes) -> None:

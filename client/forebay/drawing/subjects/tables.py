@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from forebay.drawing import marks
 from forebay.drawing.sheet import Chart, Picture
+from forebay.labels import site_label
 from forebay_core.arrays import Floats
 from forebay_core.contract.description import Cell, Description
 
@@ -33,4 +34,5 @@ def draw_columns(axes: Axes, described: Description, at: str, labels: dict[str, 
 
 
 def picture(described: Description, charts: Sequence[Chart]) -> Picture:
-    return Picture(described.site, described.title, charts, (described.summary, *described.notes))
+    site = site_label(described.site, described.name)
+    return Picture(site, described.title, charts, (described.summary, *described.notes))

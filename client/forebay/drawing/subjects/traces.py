@@ -11,6 +11,7 @@ from forebay.drawing.fan import draw_line
 from forebay.drawing.sheet import Picture
 from forebay.drawing.subjects.outlooks import MOST_MEMBERS
 from forebay.drawing.subjects.records import draw_flows, time_axis
+from forebay.labels import site_label
 from forebay_core.arrays import Floats
 from forebay_core.contract.traces import Traces
 from forebay_core.records.calendar import Step
@@ -32,7 +33,8 @@ def by_site(traces: Traces) -> list[Traces]:
 def of_traces(traces: Traces, past: Series | None = None) -> Picture:
     """Of one site, whose record at the same step is `past`."""
     charts = [partial(chart, traces, past) for chart in (_sequence, _durations)]
-    return Picture(traces.sites[0], f"{traces.step} members", charts, widths=(5, 2))
+    site = site_label(traces.sites[0], traces.names.get(traces.sites[0], ""))
+    return Picture(site, f"{traces.step} members", charts, widths=(5, 2))
 
 
 def _sequence(traces: Traces, past: Series | None, axes: Axes) -> None:

@@ -91,6 +91,7 @@ class Generator:
             flows=self.flows(years, members, seed),
             first_member=members.start + 1,
             year_start=self.sites[0].record.settings.year_start,
+            names={site.record.site: site.record.nameplate.name for site in self.sites},
         )
 
     def batches(self, years: int, members: int, seed: int = 0) -> Iterator[Traces]:

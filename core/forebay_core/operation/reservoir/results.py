@@ -78,6 +78,8 @@ class ReservoirStudy(Frozen, Drawable, Tabular):
     scores: tuple[PolicyScore, ...]
     operation: Operation | None
     notes: tuple[str, ...]
+    name: str = ""
+    """What people call the site, if it has a name."""
 
     def score(self, policy: str) -> PolicyScore:
         found = [score for score in self.scores if score.policy == policy]

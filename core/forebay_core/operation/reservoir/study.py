@@ -222,6 +222,7 @@ def _summary(
     ]
     return ReservoirStudy(
         site=record.site,
+        name=record.nameplate.name,
         unit=options.reservoir.unit,
         model=record.settings.model,
         experiment=options.experiment,
