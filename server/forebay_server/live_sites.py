@@ -29,7 +29,7 @@ LARGEST_ANSWER_KEPT = 8_192
 _NO_MONTH = 2**31
 _ARRAY_BYTES = 200
 _OBJECT_BYTES = 400
-_TEXTS_SAMPLED = 8
+_TEXTS_SAMPLED = 32
 
 Answer = TypeVar("Answer", bound=ModelAnswer)
 
@@ -224,11 +224,18 @@ def footprint(*roots: object, without: Sequence[object] = ()) -> int:
         elif isinstance(value, tuple | list):
             total += getsizeof(value)
             if value and isinstance(value[0], str):
-                sample = value[:: len(value) // _TEXTS_SAMPLED + 1]
-                total += sum(map(getsizeof, sample)) * len(value) // len(sample)
+                total += _text_bytes(value)
             else:
                 pending += value
         elif not isinstance(value, str) and (fields := getattr(value, "__dict__", None)):
             total += _OBJECT_BYTES
             pending += fields.values()
     return total
+
+
+def _text_bytes(texts: Sequence[str]) -> int:
+    """From a sample. A string that is in it twice, as a flag is, is one that many places share."""
+    sample = texts[:: len(texts) // _TEXTS_SAMPLED + 1]
+    places = Counter(map(id, sample))
+    unshared = sum(getsizeof(text) for text in sample if places[id(text)] == 1)
+    return unshared * len(texts) // len(sample)

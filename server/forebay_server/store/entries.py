@@ -147,10 +147,17 @@ def replay(record: Record, entries: Sequence[Entry]) -> Record:
     for step, run in by_step.items():
         for entry in _net_effect(step, run):
             if isinstance(entry, Observed):
-                record = record.revised(entry.series)
+                record = record.revised(_sharing_flags(entry.series))
             else:
                 record = record.with_series(record.given(step).without(entry.periods))
     return record
+
+
+def _sharing_flags(series: Series) -> Series:
+    """With one string for each distinct flag. One for each day outweighs the days' numbers."""
+    distinct: dict[str, str] = {}
+    flags = tuple(map(distinct.setdefault, series.flags, series.flags))
+    return trusted_series(series.step, series.periods, series.flows, flags) if flags else series
 
 
 def _net_effect(step: Step, run: list[Observed | Withdrawn]) -> list[Observed | Withdrawn]:
