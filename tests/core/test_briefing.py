@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import forebay
-from forebay_core.operation.briefing.briefing import Chances, brief, wet_season
+from forebay_core.operation.briefing.briefing import brief, wet_season
 from forebay_core.operation.briefing.options import LEVELS, BriefingOptions
+from forebay_core.operation.briefing.yardsticks import Chances
 from tests.rivers import record_of, simulated_flows
 
 FLOWS = simulated_flows(45)

@@ -39,11 +39,15 @@ def draw_observed(axes: Axes, dates: Sequence[str], flows: ArrayLike) -> None:
 
 
 def draw_usual_range(axes: Axes, dates: Sequence[str], low: ArrayLike, high: ArrayLike) -> None:
-    """A grey band behind everything else. Its edges show through the fan, to compare the two."""
-    at = month_positions(dates)
-    draw_band(axes, at, low, high, "Past years, 10–90%", style.USUAL, zorder=0.4)
-    axes.plot(at, low, at, high, color=style.GUIDE, linewidth=0.5, zorder=1.5)
+    draw_usual_band(axes, month_positions(dates), low, high)
     month_axis(axes)
+
+
+def draw_usual_band(axes: Axes, at: ArrayLike, low: ArrayLike, high: ArrayLike) -> None:
+    """A grey band behind everything else. Its edges show through the fan, to compare the two."""
+    if not np.isnan(low).all():
+        draw_band(axes, at, low, high, "Past years, 10–90%", style.USUAL, zorder=0.4)
+        axes.plot(at, low, at, high, color=style.GUIDE, linewidth=0.5, zorder=1.5)
 
 
 def draw_quantiles(axes: Axes, at: ArrayLike, levels: Sequence[float], quantiles: Floats) -> None:

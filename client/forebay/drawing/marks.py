@@ -11,8 +11,13 @@ from numpy.typing import ArrayLike
 
 from forebay.drawing import style
 from forebay.drawing.fan import draw_line, draw_quantiles
-from forebay_core.arrays import Floats
+from forebay_core.arrays import Floats, plain
+from forebay_core.contract.results import Outlook
 from forebay_core.records.calendar import MONTH_NAMES
+from forebay_core.records.units import parse_unit
+
+MOST_MEMBERS = 20
+FEWEST_USUAL_YEARS = 10
 
 
 def draw_series(axes: Axes, at: ArrayLike, values: ArrayLike, label: str, index: int) -> None:
@@ -45,6 +50,28 @@ def draw_forecast(
     draw_quantiles(axes, at, levels, quantiles)
     if 0.5 not in levels:
         draw_line(axes, at, mean, "Mean", style.MEDIAN, linestyle="-.")
+
+
+def draw_members(axes: Axes, at: ArrayLike, members: Floats) -> None:
+    """The first of [member, step], as thin lines."""
+    label = "Members" if len(members) <= MOST_MEMBERS else f"First {MOST_MEMBERS} members"
+    for number, flows in enumerate(members[:MOST_MEMBERS]):
+        draw_line(
+            axes, at, flows, "" if number else label, style.WARNING, lw=0.5, alpha=0.7, zorder=2
+        )
+
+
+def draw_thresholds(axes: Axes, outlook: Outlook) -> None:
+    """A line across the chart at each flow whose chance was asked for."""
+    ends = axes.dataLim.intervalx.copy()
+    for side, flow, dashes in (("Above", outlook.above, "-."), ("Below", outlook.below, ":")):
+        if flow is not None:
+            label = f"{side} {plain(flow)}"
+            draw_line(axes, ends, [flow, flow], label, style.THRESHOLD, linestyle=dashes)
+
+
+def is_rate(unit: str | None) -> bool:
+    return unit is not None and parse_unit(unit).is_rate
 
 
 def draw_zero(axes: Axes) -> None:
@@ -100,7 +127,9 @@ def flow_axis(axes: Axes, unit: str | None, quantity: str = "Flow") -> None:
         draw_zero(axes)
 
 
-def log_flow_axis(axes: Axes, unit: str | None, quantity: str = "Flow") -> None:
+def log_flow_axis(
+    axes: Axes, unit: str | None, quantity: str = "Flow", most_decades: int = 5
+) -> None:
     """Logarithmic, where flows span a factor of ten. It turns linear to reach zero and below."""
     (low, high), least = axes.dataLim.intervaly, axes.dataLim.minposy
     if not high > 10 * least or low < -0.01 * high:
@@ -111,7 +140,7 @@ def log_flow_axis(axes: Axes, unit: str | None, quantity: str = "Flow") -> None:
         if high < 300 * low:
             axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     else:
-        linear_below = 10 ** np.ceil(np.log10(max(least, 1e-5 * high)))
+        linear_below = 10 ** np.ceil(np.log10(max(least, high / 10**most_decades)))
         axes.set_yscale("symlog", linthresh=linear_below)
         axes.set_ylim(low - 0.05 * linear_below, 1.5 * high)
     style.label_flow_axis(axes, unit, quantity)

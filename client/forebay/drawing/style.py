@@ -24,6 +24,7 @@ USUAL = "#E4E4E4"
 GUIDE = "#666666"
 DRY = "#E69F00"
 WARNING = "#D55E00"
+THRESHOLD = "#A8457E"
 SIGNED = LinearSegmentedColormap.from_list("signed", ["#7A3500", DRY, "white", INNER_BAND, MEDIAN])
 
 _COLOURS = (FORECAST, WARNING, "#009E73", "#CC79A7", DRY, "#56B4E9", GUIDE)

@@ -14,7 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from forebay.drawing.style import unit_text
 from forebay.labels import site_label, whereabouts
-from forebay.page import charts, figures, wording
+from forebay.page import charts, day_wording, figures, wording
 from forebay.rounding import rounding
 from forebay.workers import Workers
 from forebay.writing.files import is_pipe_or_device
@@ -113,7 +113,8 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.globals.update(charts=charts, say=wording, zip=zip, scale=figures.Scale.of)
+    templates.globals.update(charts=charts, say=wording, say_days=day_wording)
+    templates.globals.update(zip=zip, scale=figures.Scale.of)
     templates.globals.update(numbers=figures.numbers, change=figures.change, rounding=rounding)
     templates.filters.update(percent=figures.percent, share=figures.share, unit=unit_text)
     templates.tests.update(unknown=math.isnan)

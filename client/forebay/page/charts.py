@@ -12,6 +12,7 @@ from forebay.drawing import marks, style
 from forebay.drawing.fan import draw_fan, draw_line, draw_observed, draw_usual_range
 from forebay.drawing.months import month_axis, month_positions
 from forebay.drawing.sheet import svg_text
+from forebay.drawing.subjects.days import draw_days, finish_days
 from forebay.drawing.subjects.reservoirs import draw_storage
 from forebay_core.operation.briefing.briefing import Briefing
 from forebay_core.records.calendar import Step, format_dates
@@ -20,6 +21,13 @@ WIDE = (8.4, 3.3)
 NARROW = (3.9, 3.2)
 """In inches. A phone gets a drawing of its own, since a wide one would shrink past reading."""
 SMALL = (3.9, 2.3)
+
+
+def days(briefing: Briefing, axes: Axes) -> None:
+    shown = briefing.days
+    assert shown is not None, "the page has no such chart without days"
+    draw_days(axes, shown.days, shown.recent, shown.usual)
+    finish_days(axes, shown.days, "Daily flow")
 
 
 def fan(briefing: Briefing, axes: Axes) -> None:

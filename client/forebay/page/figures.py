@@ -21,6 +21,10 @@ def share(value: float) -> str:
     return percent(100 * value)
 
 
+def with_unit(text: str, unit: str | None) -> str:
+    return f"{text} {unit_text(unit)}" if unit else text
+
+
 def change(then: float, now: float) -> str:
     return f"{100 * (now / then - 1):+z,.0f}%" if then > 0 and now >= 0 else _NONE
 

@@ -8,9 +8,11 @@ from itertools import groupby
 import numpy as np
 
 from forebay.drawing.style import unit_text
-from forebay.page.figures import numbers, percent, share
-from forebay_core.operation.briefing.briefing import Briefing, Chances, SpanBriefing
+from forebay.page.figures import numbers, percent, share, with_unit
+from forebay_core.contract.results import Outlook
+from forebay_core.operation.briefing.briefing import Briefing, SpanBriefing
 from forebay_core.operation.briefing.track_record import Score
+from forebay_core.operation.briefing.yardsticks import Chances
 from forebay_core.records import calendar
 from forebay_core.records.calendar import days_in, parse_month, year_of
 from forebay_core.records.units import convert, parse_unit
@@ -35,6 +37,22 @@ def month(date: str | int, short: bool = False) -> str:
 
 def month_name(date: str) -> str:
     return calendar.month_name(parse_month(date))
+
+
+def day(date: str, with_year: bool = True) -> str:
+    return f"{int(date[8:])} {month(date[:7]) if with_year else month_name(date[:7])}"
+
+
+def known_through(outlook: Outlook) -> str:
+    return day(outlook.last_day) if outlook.last_day else month(outlook.origin)
+
+
+def past_origins(origin: str | int, origin_day: int | None) -> str:
+    """When in the year the scored forecasts were made. `origin` is the last whole month."""
+    number = parse_month(origin) if isinstance(origin, str) else origin
+    if origin_day is None:
+        return f"at the end of {calendar.month_name(number)}"
+    return f"on {origin_day} {calendar.month_name(number + 1)}"
 
 
 def span(months: range, short: bool = False) -> str:
@@ -96,12 +114,17 @@ def volumes(briefing: Briefing) -> Volumes | None:
     return Volumes(name, list(map(show, values)), show(observed))
 
 
-def observed_part(briefing: Briefing) -> str:
+def observed_part(briefing: Briefing) -> str | None:
+    """What the season has brought so far, if it has begun."""
     total, unit = briefing.season.total, briefing.outlook.unit
+    has_days = bool(briefing.month_so_far.size)
+    if total.first > (briefing.outlook.dates[0] if has_days else briefing.outlook.origin):
+        return None
     amount = numbers(total.mean)(total.observed)
     if in_volume := volumes(briefing):
         amount, unit = in_volume.observed, in_volume.unit
-    return f"The months already observed brought {amount}{f' {unit_text(unit)}' if unit else ''}."
+    periods = "days" if has_days else "months"
+    return f"The {periods} already observed brought {with_unit(amount, unit)}."
 
 
 def skill_in_brief(score: Score) -> str:
@@ -153,10 +176,11 @@ def latest_month(briefing: Briefing) -> str | None:
     low, median, high = (float(earlier.quantile(level)[0]) for level in (0.1, 0.5, 0.9))
     place = "below" if flow < low else "above" if flow > high else "within"
     show = numbers(briefing.outlook.mean.tolist())
-    in_unit = f" {unit_text(earlier.unit)}" if earlier.unit else ""
+    made = f" made on {day(earlier.last_day, False)}" if earlier.last_day else ""
     return (
-        f"{month(briefing.outlook.origin)} came in at {show(flow)}{in_unit}, against a forecast of "
-        f"{show(median)}. That is {place} its 80% range of {show(low)} to {show(high)}."
+        f"{month(briefing.outlook.origin)} came in at {with_unit(show(flow), earlier.unit)}, "
+        f"against a forecast of {show(median)}{made}. That is {place} its 80% range of "
+        f"{show(low)} to {show(high)}."
     )
 
 

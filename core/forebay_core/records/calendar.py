@@ -163,6 +163,11 @@ def month_of_day(days: Ints) -> Ints:
     return days.astype("M8[D]").astype("M8[M]").astype(np.int64) + _NUMPY_EPOCH[Step.MONTHLY]
 
 
+def day_of_month(days: Ints) -> Ints:
+    """1 to 31."""
+    return days - first_day_of(month_of_day(days)) + 1
+
+
 def same_day_before(day: int, years: Ints) -> Ints:
     """The day's date so many years earlier. 29 February becomes 1 March."""
     month = month_of_day(np.array(day))

@@ -9,31 +9,38 @@ from forebay.drawing import marks, style
 from forebay.drawing.fan import draw_line, draw_observed, draw_usual_range, with_gaps
 from forebay.drawing.months import month_axis, month_positions
 from forebay.drawing.sheet import Picture
+from forebay.drawing.subjects import days
 from forebay.labels import site_label
-from forebay_core.arrays import Floats, quantiles_of_known
+from forebay_core.arrays import Floats, plain, quantiles_of_known
 from forebay_core.contract.results import Inspection, ModelAnswer, Outlook, SpanTotal
 from forebay_core.records import calendar
-from forebay_core.records.calendar import Step, format_dates, parse_month
+from forebay_core.records.calendar import (
+    PERIOD_NAMES,
+    Step,
+    format_dates,
+    parse_month,
+    parse_origin,
+)
 from forebay_core.records.record import Record
 from forebay_core.records.seasons import SeasonTable
-from forebay_core.records.units import parse_unit
 
-MOST_MEMBERS = 20
 _RECENT_MONTHS = 18
 _RECENT_YEARS = 20
 _USUAL_LEVELS = np.array([0.1, 0.9])
-_FEWEST_USUAL_YEARS = 10
 _HOLDS_95_PERCENT = 1.96
 
 
 def of_outlook(
     outlook: Outlook, past: Record | None = None, subject: str = "outlook", by_total: bool = False
 ) -> Picture:
-    """The months and their total (first, if `by_total`), drawn on from the record `past`."""
+    """The days, or the months and their total (first, if `by_total`), drawn on from `past`."""
     if past is not None:
-        past = past.through(parse_month(outlook.origin))
-    months, totals = partial(_months, outlook, past), partial(_totals, outlook, past)
+        past = past.until(parse_origin(outlook.origin))
     site, remarks = site_label(outlook.site, outlook.name), [provenance(outlook)]
+    remarks += _threshold_remarks(outlook)
+    if outlook.step is not Step.MONTHLY:
+        return Picture(site, subject, [partial(days.chart, outlook, past)], remarks)
+    months, totals = partial(_months, outlook, past), partial(_totals, outlook, past)
     if all(np.isnan(total.mean) for total in outlook.totals):
         return Picture(site, subject, [months], [*remarks, "Some months are unknown."])
     if by_total:
@@ -42,7 +49,22 @@ def of_outlook(
 
 
 def provenance(answer: ModelAnswer) -> str:
-    return f"From the record through {answer.origin}, model {answer.model}."
+    last_day = answer.last_day if isinstance(answer, Outlook) else None
+    return f"From the record through {last_day or answer.origin}, model {answer.model}."
+
+
+def _threshold_remarks(outlook: Outlook) -> list[str]:
+    total, *others = outlook.totals
+    sides = {
+        "over": (outlook.above, total.chance_ever_above),
+        "at or under": (outlook.below, total.chance_ever_below),
+    }
+    return [
+        f"The chance that any {PERIOD_NAMES[outlook.step]} to come is {side} {plain(flow)}: "
+        f"{chance:.0%}."
+        for side, (flow, chance) in sides.items()
+        if flow is not None and chance is not None and not np.isnan(chance) and not others
+    ]
 
 
 def _months(outlook: Outlook, past: Record | None, axes: Axes) -> None:
@@ -75,12 +97,8 @@ def _months(outlook: Outlook, past: Record | None, axes: Axes) -> None:
 
     quantiles, (mean,) = from_the_record(outlook.quantiles), from_the_record(outlook.mean[None])
     marks.draw_forecast(axes, shown, outlook.levels, quantiles, mean)
-    members = from_the_record(outlook.members[:MOST_MEMBERS])
-    label = "Members" if len(members) == len(outlook.members) else f"First {len(members)} members"
-    for number, flows in enumerate(members):
-        draw_line(
-            axes, shown, flows, "" if number else label, style.WARNING, lw=0.5, alpha=0.7, zorder=2
-        )
+    marks.draw_members(axes, shown, from_the_record(outlook.members))
+    marks.draw_thresholds(axes, outlook)
     month_axis(axes)
     marks.flow_axis(axes, outlook.unit, "Monthly flow")
     axes.set_title("Month by month")
@@ -91,11 +109,9 @@ def _draw_past_years(axes: Axes, past: Record, dates: tuple[str, ...]) -> None:
         return
     by_month = SeasonTable.of(past, Step.MONTHLY).values.T
     usual = quantiles_of_known(by_month, _USUAL_LEVELS)
-    usual[np.sum(~np.isnan(by_month), axis=1) < _FEWEST_USUAL_YEARS] = np.nan
+    usual[np.sum(~np.isnan(by_month), axis=1) < marks.FEWEST_USUAL_YEARS] = np.nan
     at = month_positions(dates)
-    if not np.isnan(usual).all():
-        low, high = usual[calendar.calendar_month(at)].T
-        draw_usual_range(axes, dates, low, high)
+    draw_usual_range(axes, dates, *usual[calendar.calendar_month(at)].T)
 
 
 def _totals(outlook: Outlook, past: Record | None, axes: Axes) -> None:
@@ -110,7 +126,7 @@ def _totals(outlook: Outlook, past: Record | None, axes: Axes) -> None:
     width = 0.7 if past is None or len(years) > 1 else 1.2
     for year, total in zip(years, outlook.totals, strict=True):
         _draw_total(axes, year, width, total)
-    is_rate = outlook.unit is not None and parse_unit(outlook.unit).is_rate
+    is_rate = marks.is_rate(outlook.unit)
     names = dict.fromkeys(calendar.month_name(month)[:3] for month in (start, end))
     span = "–".join(names) if end - start < 12 else f"{end - start + 1}-month"
     in_one_year = calendar.year_of(start) == calendar.year_of(end)

@@ -7,12 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from forebay.drawing import marks, style
-from forebay.drawing.fan import draw_line
+from forebay.drawing.days import day_axis
+from forebay.drawing.fan import draw_line, with_gaps
+from forebay.drawing.marks import MOST_MEMBERS
 from forebay.drawing.sheet import Picture
-from forebay.drawing.subjects.outlooks import MOST_MEMBERS
 from forebay.drawing.subjects.records import draw_flows, time_axis
 from forebay.labels import site_label
-from forebay_core.arrays import Floats
+from forebay_core.arrays import Floats, Ints
+from forebay_core.contract.limits import FORECAST_DAYS
 from forebay_core.contract.traces import Traces
 from forebay_core.records.calendar import Step
 from forebay_core.records.series import Series
@@ -39,17 +41,28 @@ def of_traces(traces: Traces, past: Series | None = None) -> Picture:
 
 def _sequence(traces: Traces, past: Series | None, axes: Axes) -> None:
     step, periods = traces.step, traces.periods[: _PERIODS_SHOWN[traces.step]]
-    is_bundle = periods.size <= _MOST_PERIODS_OF_A_BUNDLE
+    is_dated = step is Step.DAILY and periods.size <= FORECAST_DAYS
+    is_bundle = is_dated or periods.size <= _MOST_PERIODS_OF_A_BUNDLE
     members = traces.flows[: MOST_MEMBERS if is_bundle else 1, 0, : periods.size]
+
+    def draw(at: Ints, flows: Floats, label: str, color: str, **look: object) -> None:
+        if is_dated:
+            draw_line(axes, *with_gaps(at, flows), label, color, lw=0.8, **look)
+        else:
+            draw_flows(axes, step, at, flows, label, color, lw=0.8, **look)
+
     if past is not None:
         recent = past.between(
             periods[0] - max(periods.size, _MOST_PERIODS_OF_A_BUNDLE), periods[-1]
         )
-        draw_flows(axes, step, recent.periods, recent.flows, "Observed", style.OBSERVED, lw=0.8)
+        draw(recent.periods, recent.flows, "Observed", style.OBSERVED)
     for number, flows in enumerate(members):
         label = "" if number else _numbers(traces, len(members))
-        draw_flows(axes, step, periods, flows, label, style.WARNING, lw=0.8, zorder=2)
-    time_axis(axes, step, traces.year_start)
+        draw(periods, flows, label, style.WARNING, zorder=2)
+    if is_dated:
+        day_axis(axes)
+    else:
+        time_axis(axes, step, traces.year_start)
     marks.flow_axis(axes, traces.units[0], f"{step.capitalize()} flow")
     axes.set_title("In order" if periods.size == traces.periods.size else "How it starts")
 
@@ -58,7 +71,8 @@ def _durations(traces: Traces, past: Series | None, axes: Axes) -> None:
     members = traces.flows[:MOST_MEMBERS, 0]
     if past is not None:
         draw_line(axes, _PERCENTS, _exceeded(past.flows), "Observed", style.OBSERVED)
-    label = f"{_numbers(traces, len(members))}, all years"
+    is_short = traces.step is Step.DAILY and traces.periods.size <= FORECAST_DAYS
+    label = f"{_numbers(traces, len(members))}, all {'days' if is_short else 'years'}"
     draw_line(axes, _PERCENTS, _exceeded(members), label, style.WARNING, linestyle="--")
     marks.log_flow_axis(axes, traces.units[0])
     axes.set(title="Duration curve", xlabel="Time exceeded (%)", xlim=(0, 100))

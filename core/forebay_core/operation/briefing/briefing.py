@@ -16,53 +16,27 @@ from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.forecast import Plan, forecast
 from forebay_core.forecasting.outlooks.normal import Normal
 from forebay_core.forecasting.outlooks.summary import normal_years
+from forebay_core.operation.briefing.days import DayBriefing
 from forebay_core.operation.briefing.options import BriefingOptions
-from forebay_core.operation.briefing.track_record import Score, TrackRecords
+from forebay_core.operation.briefing.track_record import Score, TrackRecords, monthly_origin_day
+from forebay_core.operation.briefing.usual_days import USUAL_LEVELS
+from forebay_core.operation.briefing.yardsticks import Chances, yardstick
 from forebay_core.operation.reservoir.advice import advise
-from forebay_core.records.calendar import calendar_month, format_month, months_of, years_of
+from forebay_core.records.calendar import (
+    calendar_month,
+    format_day,
+    format_month,
+    last_day_of,
+    months_of,
+    parse_origin,
+    years_of,
+)
 from forebay_core.records.record import Record
+from forebay_core.records.series import dense
 
 _RECENT_MONTHS = 12
 _COMING_MONTHS = 3
 _WET_SEASON_MONTHS = 4
-_LEAST_MEDIAN = 0.2
-_USUAL_LEVELS = np.array([0.1, 0.5, 0.9])
-
-
-LEAST_YEARS = 5
-"""The years needed for chances. With fewer, a third of the years is a single one."""
-
-
-@dataclass(frozen=True)
-class Shares:
-    low: float
-    normal: float
-    high: float
-
-    @classmethod
-    def of(cls, values: Floats, lower: float, upper: float) -> "Shares":
-        # A tie is normal, so that a river which is usually dry is not called low for it.
-        low, high = values < lower, values > upper
-        return cls(float(low.mean()), float((~low & ~high).mean()), float(high.mean()))
-
-
-@dataclass(frozen=True)
-class Chances:
-    """Low is under the past's lower tercile, and high is over its upper one."""
-
-    lower: float
-    upper: float
-    forecast: Shares
-    past: Shares
-    """Thirds, unless many years tie."""
-
-    @classmethod
-    def of(cls, members: Floats, past: Floats) -> "Chances | None":
-        past = past[~np.isnan(past)]
-        if past.size < LEAST_YEARS or np.isnan(members).any():
-            return None
-        lower, upper = np.quantile(past, [1 / 3, 2 / 3]).tolist()
-        return cls(lower, upper, Shares.of(members, lower, upper), Shares.of(past, lower, upper))
 
 
 @dataclass(frozen=True)
@@ -104,7 +78,13 @@ class Briefing:
     scores: tuple[Score, ...]
     """By lead."""
     earlier: Outlook | None
-    """The outlook from the observed month before the origin, without anyone's given figures."""
+    """The outlook of a month before, without anyone's given figures."""
+    origin_day: int | None
+    """The day of the month on which that one and the scored ones were made. None for its end."""
+    month_so_far: Floats
+    """The days seen of the outlook's first month, if it uses them."""
+    allows_negative: bool
+    days: DayBriefing | None
     advice: Advice | None
 
     @property
@@ -127,7 +107,7 @@ def brief(
         except InvalidInputError as error:
             yield record.site, error
     tracks = TrackRecords(
-        (site.record, season) for site in sites for season in (None, *_seasons(site, options))
+        (site, season) for site in sites for season in (None, *_seasons(site, options))
     )
     for site in sites:
         try:
@@ -159,21 +139,23 @@ def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) 
             months=months,
             total=plan.outlook(projection).totals[0],
             normal_median=float(Normal.of(past).median),
-            yardstick=float(_yardstick(past)),
+            yardstick=float(yardstick(past)),
             chances=Chances.of(projection.traces @ record.weights(np.array(months)), past),
             score=score,
             earlier=then.totals[0] if (then := _earlier(before, unheld, months)) else None,
         )
 
     shown = range(first - _RECENT_MONTHS, first + request.months)
-    scores = tracks.of_months(record.site)
+    scores = tracks.of_months(site)
     coming, season = (
-        span(season.next_after(site.origin), tracks.of_season(record.site, season))
+        span(season.next_after(site.origin), tracks.of_season(site, season))
         for season in _seasons(site, options)
     )
     outlook, ahead = forecast(site, request, revision), shown[_RECENT_MONTHS:]
     medians = np.append(outlook.quantile(0.5), outlook.totals[0].quantile(0.5))
-    yardsticks = _yardstick(normal.month_values(ahead)), _yardstick(normal.span_values(ahead))
+    yardsticks = yardstick(normal.month_values(ahead)), yardstick(normal.span_values(ahead))
+    last_day = parse_origin(outlook.last_day or outlook.origin)
+    so_far = dense(record.daily, range(last_day_of(site.origin) + 1, last_day + 1))
     return Briefing(
         outlook=outlook,
         percent_of_median=100 * medians / np.hstack(yardsticks),
@@ -181,23 +163,18 @@ def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) 
         normal_years=normal.years,
         shown=shown,
         recent=record.flows(shown[:_RECENT_MONTHS]),
-        usual=quantiles_of_known(normal.month_values(shown).T, _USUAL_LEVELS).T,
+        usual=quantiles_of_known(normal.month_values(shown).T, USUAL_LEVELS).T,
         next_month=span(range(first, first + 1), scores[0]),
         coming=coming,
         season=season,
         scores=scores,
         earlier=_earlier(before, unheld, range(site.origin, shown.stop - 1)),
+        origin_day=monthly_origin_day(site),
+        month_so_far=so_far[~np.isnan(so_far)],
+        allows_negative=record.allows_negative,
+        days=DayBriefing.of(site, options, normal),
         advice=_advice(site, options),
     )
-
-
-def _yardstick(past: Floats) -> Floats:
-    """The median over the years of [year, ...], or NaN where it is too small to measure by.
-
-    A dry season's median can be a hundredth of its mean.
-    """
-    median = Normal.of(past).median
-    return np.where(median > _LEAST_MEDIAN * Normal.of(np.abs(past)).mean, median, np.nan)
 
 
 def wet_season(record: Record) -> Season:
@@ -210,8 +187,10 @@ def wet_season(record: Record) -> Season:
 
 
 def _month_before(site: FittedSite) -> FittedSite | None:
+    day, month = monthly_origin_day(site), site.origin - 1
+    origin = format_month(month) if day is None else format_day(last_day_of(month) + day)
     with suppress(InvalidInputError):
-        return site.as_asked(ForecastRequest(site="any", origin=format_month(site.origin - 1)))
+        return site.as_asked(ForecastRequest(site="any", origin=origin))
     return None
 
 

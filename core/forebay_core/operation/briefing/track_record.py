@@ -1,4 +1,4 @@
-"""How forecasts made in the same calendar month have done, on the record up to the origin."""
+"""How forecasts made at the same point of the year have done, on the record up to the origin."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -7,12 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebay_core.contract.spans import Season
+from forebay_core.forecasting.models.interface import CarriesOn
+from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.verification.hindcast import hindcast
 from forebay_core.forecasting.verification.options import HindcastOptions
 from forebay_core.forecasting.verification.results import Hindcast
-from forebay_core.records.calendar import calendar_month
+from forebay_core.records.calendar import calendar_month, days_in, last_day_of, month_of
 from forebay_core.records.record import Record
 
+_COMMON_YEAR = 2001
 _LEAST_YEARS = 10
 """A start month gives one forecast a year, and resampling fewer gives intervals far too narrow."""
 
@@ -44,16 +47,31 @@ class Score:
 UNTESTED = Score(0, np.nan, np.nan, np.nan, np.nan)
 
 
+def origin_day(site: FittedSite) -> int | None:
+    """The day of the month for past forecasts like today's. None at the end of a month.
+
+    It is the last day seen, or up to three before it: a day that can end this month or the one
+    before would bring in forecasts that had none of the month to go on.
+    """
+    if site.last_day is None or site.last_day == last_day_of(site.origin):
+        return None
+    shortest = days_in(month_of(_COMMON_YEAR) + calendar_month(site.origin + np.arange(2))).min()
+    return min(site.last_day - last_day_of(site.origin), int(shortest) - 1)
+
+
+def monthly_origin_day(site: FittedSite) -> int | None:
+    """The same for forecasts of months, which some models make without the days."""
+    return origin_day(site) if isinstance(site.model, CarriesOn) else None
+
+
 class TrackRecords:
     """Hindcasts of a season's total, or with no season of each month, batched over the sites."""
 
-    def __init__(self, asked: Iterable[tuple[Record, Season | None]]) -> None:
+    def __init__(self, asked: Iterable[tuple[FittedSite, Season | None]]) -> None:
         groups: dict[HindcastOptions, dict[str, Record]] = defaultdict(dict)
-        for record, season in asked:
-            options = HindcastOptions(
-                season=season, only_origin_month=calendar_month(record.span[-1]) + 1
-            )
-            groups[options][record.site] = record
+        for site, season in asked:
+            options = _like_today(site, monthly_origin_day(site), season=season)
+            groups[options][site.record.site] = site.record
         self._scores = {
             (site, options.season): _by_lead(outcome)
             for options, records in groups.items()
@@ -61,11 +79,27 @@ class TrackRecords:
             if isinstance(outcome, Hindcast)
         }
 
-    def of_months(self, site: str) -> tuple[Score, ...]:
-        return self._scores.get((site, None), (UNTESTED,) * 12)
+    def of_months(self, site: FittedSite) -> tuple[Score, ...]:
+        return self._scores.get((site.record.site, None), (UNTESTED,) * 12)
 
-    def of_season(self, site: str, season: Season) -> Score:
-        return self._scores.get((site, season), (UNTESTED,))[0]
+    def of_season(self, site: FittedSite, season: Season) -> Score:
+        return self._scores.get((site.record.site, season), (UNTESTED,))[0]
+
+
+def weekly_scores(site: FittedSite, weeks: int) -> tuple[Score, ...]:
+    ((_, outcome),) = hindcast([site.record], _like_today(site, origin_day(site), weeks=weeks))
+    return _by_lead(outcome) if isinstance(outcome, Hindcast) else (UNTESTED,) * weeks
+
+
+def _like_today(
+    site: FittedSite, day: int | None, season: Season | None = None, weeks: int | None = None
+) -> HindcastOptions:
+    return HindcastOptions(
+        season=season,
+        weeks=weeks,
+        only_origin_month=calendar_month(site.origin) + 1,
+        origin_day=() if day is None else (day,),
+    )
 
 
 def _by_lead(made: Hindcast) -> tuple[Score, ...]:
