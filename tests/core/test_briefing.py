@@ -1,5 +1,7 @@
 """The page's figures, against pandas, the full hindcast and plain forecasts."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,10 +12,14 @@ import forebay
 from forebay_core.operation.briefing.briefing import brief, wet_season
 from forebay_core.operation.briefing.options import LEVELS, BriefingOptions
 from forebay_core.operation.briefing.yardsticks import Chances
-from tests.rivers import record_of, simulated_flows
+from forebay_core.records.calendar import parse_origin
+from tests.rivers import record_of, record_of_days, simulated_days, simulated_flows
 
 FLOWS = simulated_flows(45)
 RECORD = record_of(FLOWS, unit="hm3")
+DAYS = simulated_days(33)
+DAILY = record_of_days(DAYS, "1981-01-01", unit="m3/s")
+BY_DATE = pd.Series(DAYS, pd.date_range("1981-01-01", periods=DAYS.size))
 
 
 def briefing_of(record=RECORD, **options):
@@ -105,3 +111,77 @@ def test_a_median_near_zero_is_no_yardstick():
         briefing.outlook.totals[0].percent_of_median,
     ]
     np.testing.assert_allclose(briefing.percent_of_median[3:], expected)
+
+
+@pytest.fixture(scope="module")
+def in_september():
+    return briefing_of(DAILY, origin="2013-09-20")
+
+
+def test_the_days_and_weeks_are_the_plain_forecasts(in_september):
+    days = in_september.days
+    for shown, asked in ((days.days, {"days": 42}), (days.weeks, {"weeks": 6})):
+        plain = forecast_of(DAILY, origin="2013-09-20", **asked)
+        assert shown.dates == plain.dates
+        np.testing.assert_array_equal(shown.quantiles, plain.quantiles)
+    np.testing.assert_allclose(days.percent_of_median, plain.percent_of_median)
+    np.testing.assert_array_equal(days.recent, BY_DATE[:"2013-09-20"][-60:])
+    np.testing.assert_array_equal(in_september.month_so_far, BY_DATE["2013-09-01":"2013-09-20"])
+
+
+def test_a_days_usual_range_is_of_the_fortnight_around_its_date(in_september):
+    near = BY_DATE[:"2013-09-20"]
+    near = near[(near.index.month == 9) & (abs(near.index.day - 20) <= 7)]
+    np.testing.assert_allclose(in_september.days.usual[:, 59], near.quantile([0.1, 0.5, 0.9]))
+
+
+def test_skill_within_a_month_is_that_of_forecasts_from_the_same_date(in_september):
+    known = DAILY.until(parse_origin("2013-09-20"))
+    for scores, asked in (
+        (in_september.scores, {}),
+        (in_september.days.scores, {"weeks": 6}),
+        ([in_september.coming.score], {"season": "sep-nov"}),
+    ):
+        table = forebay.hindcast(known, origin_day=20, by_start_month=True, **asked).to_pandas()
+        expected = table[table.origin_month == 8].skill
+        np.testing.assert_allclose([score.skill for score in scores], expected)
+
+
+def test_within_a_month_the_last_outlook_is_from_the_same_day_of_the_one_before(in_september):
+    before = forecast_of(DAILY, origin="2013-08-20")
+    np.testing.assert_allclose(in_september.earlier.quantiles, before.quantiles)
+
+
+@pytest.mark.parametrize(
+    ("origin", "day", "earlier", "years"),
+    [("2013-10-30", 29, "2013-09-29", 12), ("2012-02-28", 27, "2012-01-27", 11)],
+)
+def test_a_day_that_can_end_a_month_scores_one_forecast_a_year(origin, day, earlier, years):
+    briefing = briefing_of(DAILY, origin=origin)
+    assert (briefing.origin_day, briefing.earlier.last_day) == (day, earlier)
+    assert briefing.scores[0].years == briefing.days.scores[0].years == years
+
+
+def test_days_after_the_origin_change_nothing(in_september):
+    cut = briefing_of(record_of_days(BY_DATE[:"2013-09-20"].to_numpy(), "1981-01-01", unit="m3/s"))
+    assert repr(replace(cut, options=in_september.options)) == repr(in_september)
+
+
+def test_an_origin_does_not_shorten_the_normal_years():
+    briefing = briefing_of(DAILY, origin="1995-09-20", normal="1981-2010")
+    assert briefing.normal_years == range(1981, 2011)
+    near = BY_DATE[:"2010"]
+    near = near[(near.index.month == 9) & (abs(near.index.day - 20) <= 7)]
+    assert briefing.days.usual[1, 59] == pytest.approx(near.median())
+    septembers = BY_DATE[:"2010"].resample("MS").mean()[8::12]
+    assert briefing.next_month.normal_median == pytest.approx(septembers.median())
+
+
+def test_there_are_no_days_where_they_are_few_or_old_or_the_model_has_none():
+    few = RECORD.revised(record_of_days(DAYS[:20], "2026-01-01").daily)
+    old = RECORD.revised(record_of_days(DAYS[:2000], "1975-01-01").daily)
+    by_month = record_of_days(DAYS[:3000], unit="m3/s", model="sen1983")
+    briefings = list(map(briefing_of, (few, old, by_month)))
+    assert [one.days for one in briefings] == [None] * 3
+    assert [one.month_so_far.size for one in briefings] == [20, 0, 0]
+    assert [one.origin_day for one in briefings] == [20, None, None]

@@ -27,7 +27,7 @@ def days(briefing: Briefing, axes: Axes) -> None:
     shown = briefing.days
     assert shown is not None, "the page has no such chart without days"
     draw_days(axes, shown.days, shown.recent, shown.usual)
-    finish_days(axes, shown.days, "Daily flow")
+    finish_days(axes, shown.days.unit, "Daily flow")
 
 
 def fan(briefing: Briefing, axes: Axes) -> None:

@@ -44,10 +44,10 @@ def draw_days(axes: Axes, outlook: Outlook, recent: Floats, usual: Floats | None
     marks.draw_members(axes, ahead, from_the_record(outlook.members))
 
 
-def finish_days(axes: Axes, outlook: Outlook, quantity: str) -> None:
+def finish_days(axes: Axes, unit: str | None, quantity: str) -> None:
     """The axes. A flood would flatten every other day, so they are logarithmic if need be."""
     day_axis(axes)
-    marks.log_flow_axis(axes, outlook.unit, quantity, most_decades=4)
+    marks.log_flow_axis(axes, unit, quantity, most_decades=4)
 
 
 def _days(outlook: Outlook, past: Record | None, axes: Axes) -> None:
@@ -60,7 +60,7 @@ def _days(outlook: Outlook, past: Record | None, axes: Axes) -> None:
         usual = usual_days(years, range(start, first + count), marks.FEWEST_USUAL_YEARS)
     draw_days(axes, outlook, recent, usual)
     marks.draw_thresholds(axes, outlook)
-    finish_days(axes, outlook, "Daily flow")
+    finish_days(axes, outlook.unit, "Daily flow")
 
 
 def _weeks(outlook: Outlook, past: Record | None, axes: Axes) -> None:
@@ -86,4 +86,4 @@ def _weeks(outlook: Outlook, past: Record | None, axes: Axes) -> None:
     marks.draw_forecast(axes, ahead, outlook.levels, level(outlook.quantiles), level(outlook.mean))
     marks.draw_members(axes, ahead, level(outlook.members))
     marks.draw_thresholds(axes, outlook)
-    finish_days(axes, outlook, "Weekly mean flow" if is_rate else "Weekly total")
+    finish_days(axes, outlook.unit, "Weekly mean flow" if is_rate else "Weekly total")

@@ -35,12 +35,13 @@ def of_outlook(
 ) -> Picture:
     """The days, or the months and their total (first, if `by_total`), drawn on from `past`."""
     if past is not None:
-        past = past.until(parse_origin(outlook.origin))
+        past = past.until(parse_origin(outlook.last_day or outlook.origin))
     site, remarks = site_label(outlook.site, outlook.name), [provenance(outlook)]
-    remarks += _threshold_remarks(outlook)
+    remarks += _threshold_remarks(outlook, by_total)
     if outlook.step is not Step.MONTHLY:
         return Picture(site, subject, [partial(days.chart, outlook, past)], remarks)
-    months, totals = partial(_months, outlook, past), partial(_totals, outlook, past)
+    months = partial(_months, outlook, past, not by_total)
+    totals = partial(_totals, outlook, past, by_total)
     if all(np.isnan(total.mean) for total in outlook.totals):
         return Picture(site, subject, [months], [*remarks, "Some months are unknown."])
     if by_total:
@@ -53,21 +54,21 @@ def provenance(answer: ModelAnswer) -> str:
     return f"From the record through {last_day or answer.origin}, model {answer.model}."
 
 
-def _threshold_remarks(outlook: Outlook) -> list[str]:
+def _threshold_remarks(outlook: Outlook, by_total: bool) -> list[str]:
     total, *others = outlook.totals
+    subject = "the season" if by_total else f"any {PERIOD_NAMES[outlook.step]} of the outlook"
     sides = {
-        "over": (outlook.above, total.chance_ever_above),
-        "at or under": (outlook.below, total.chance_ever_below),
+        "over": (outlook.above, total.chance_above if by_total else total.chance_ever_above),
+        "at or under": (outlook.below, total.chance_below if by_total else total.chance_ever_below),
     }
     return [
-        f"The chance that any {PERIOD_NAMES[outlook.step]} to come is {side} {plain(flow)}: "
-        f"{chance:.0%}."
+        f"The chance that {subject} is {side} {plain(flow)}: {chance:.0%}."
         for side, (flow, chance) in sides.items()
         if flow is not None and chance is not None and not np.isnan(chance) and not others
     ]
 
 
-def _months(outlook: Outlook, past: Record | None, axes: Axes) -> None:
+def _months(outlook: Outlook, past: Record | None, with_thresholds: bool, axes: Axes) -> None:
     at = month_positions(outlook.dates)
     first = at[0] if past is None else min(at[0], parse_month(outlook.origin) + 1 - _RECENT_MONTHS)
     shown = np.arange(max(first, 12), at[-1] + 1)
@@ -98,7 +99,8 @@ def _months(outlook: Outlook, past: Record | None, axes: Axes) -> None:
     quantiles, (mean,) = from_the_record(outlook.quantiles), from_the_record(outlook.mean[None])
     marks.draw_forecast(axes, shown, outlook.levels, quantiles, mean)
     marks.draw_members(axes, shown, from_the_record(outlook.members))
-    marks.draw_thresholds(axes, outlook)
+    if with_thresholds:
+        marks.draw_thresholds(axes, outlook)
     month_axis(axes)
     marks.flow_axis(axes, outlook.unit, "Monthly flow")
     axes.set_title("Month by month")
@@ -114,7 +116,7 @@ def _draw_past_years(axes: Axes, past: Record, dates: tuple[str, ...]) -> None:
     draw_usual_range(axes, dates, *usual[calendar.calendar_month(at)].T)
 
 
-def _totals(outlook: Outlook, past: Record | None, axes: Axes) -> None:
+def _totals(outlook: Outlook, past: Record | None, with_thresholds: bool, axes: Axes) -> None:
     first = outlook.totals[0]
     start, end = parse_month(first.first), parse_month(first.last)
     years = [int(total.last[:4]) for total in outlook.totals]
@@ -126,6 +128,8 @@ def _totals(outlook: Outlook, past: Record | None, axes: Axes) -> None:
     width = 0.7 if past is None or len(years) > 1 else 1.2
     for year, total in zip(years, outlook.totals, strict=True):
         _draw_total(axes, year, width, total)
+    if with_thresholds:
+        marks.draw_thresholds(axes, outlook)
     is_rate = marks.is_rate(outlook.unit)
     names = dict.fromkeys(calendar.month_name(month)[:3] for month in (start, end))
     span = "–".join(names) if end - start < 12 else f"{end - start + 1}-month"

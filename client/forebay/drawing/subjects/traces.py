@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from forebay.drawing import marks, style
-from forebay.drawing.days import day_axis
 from forebay.drawing.fan import draw_line, with_gaps
 from forebay.drawing.marks import MOST_MEMBERS
 from forebay.drawing.sheet import Picture
+from forebay.drawing.subjects.days import finish_days
 from forebay.drawing.subjects.records import draw_flows, time_axis
 from forebay.labels import site_label
 from forebay_core.arrays import Floats, Ints
@@ -41,13 +41,14 @@ def of_traces(traces: Traces, past: Series | None = None) -> Picture:
 
 def _sequence(traces: Traces, past: Series | None, axes: Axes) -> None:
     step, periods = traces.step, traces.periods[: _PERIODS_SHOWN[traces.step]]
-    is_dated = step is Step.DAILY and periods.size <= FORECAST_DAYS
+    is_dated = _is_a_few_weeks(traces)
     is_bundle = is_dated or periods.size <= _MOST_PERIODS_OF_A_BUNDLE
     members = traces.flows[: MOST_MEMBERS if is_bundle else 1, 0, : periods.size]
 
     def draw(at: Ints, flows: Floats, label: str, color: str, **look: object) -> None:
         if is_dated:
-            draw_line(axes, *with_gaps(at, flows), label, color, lw=0.8, **look)
+            days, heights = with_gaps(at, flows)
+            draw_line(axes, days, heights, label, color, lw=0.8, **look)
         else:
             draw_flows(axes, step, at, flows, label, color, lw=0.8, **look)
 
@@ -60,10 +61,10 @@ def _sequence(traces: Traces, past: Series | None, axes: Axes) -> None:
         label = "" if number else _numbers(traces, len(members))
         draw(periods, flows, label, style.WARNING, zorder=2)
     if is_dated:
-        day_axis(axes)
+        finish_days(axes, traces.units[0], "Daily flow")
     else:
         time_axis(axes, step, traces.year_start)
-    marks.flow_axis(axes, traces.units[0], f"{step.capitalize()} flow")
+        marks.flow_axis(axes, traces.units[0], f"{step.capitalize()} flow")
     axes.set_title("In order" if periods.size == traces.periods.size else "How it starts")
 
 
@@ -71,11 +72,16 @@ def _durations(traces: Traces, past: Series | None, axes: Axes) -> None:
     members = traces.flows[:MOST_MEMBERS, 0]
     if past is not None:
         draw_line(axes, _PERCENTS, _exceeded(past.flows), "Observed", style.OBSERVED)
-    is_short = traces.step is Step.DAILY and traces.periods.size <= FORECAST_DAYS
-    label = f"{_numbers(traces, len(members))}, all {'days' if is_short else 'years'}"
+    label = (
+        f"{_numbers(traces, len(members))}, all {'days' if _is_a_few_weeks(traces) else 'years'}"
+    )
     draw_line(axes, _PERCENTS, _exceeded(members), label, style.WARNING, linestyle="--")
     marks.log_flow_axis(axes, traces.units[0])
     axes.set(title="Duration curve", xlabel="Time exceeded (%)", xlim=(0, 100))
+
+
+def _is_a_few_weeks(traces: Traces) -> bool:
+    return traces.step is Step.DAILY and traces.periods.size <= FORECAST_DAYS
 
 
 def _exceeded(flows: Floats) -> Floats:
