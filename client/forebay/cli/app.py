@@ -9,7 +9,7 @@ from forebay.cli.messages import ExitStatus
 from forebay_core.errors import ForebayError, InvalidInputError
 
 COMMANDS = {
-    "forecast": "Forecast the coming months, or a season's volume.",
+    "forecast": "Forecast the coming days, weeks or months, or a season.",
     "report": "Write the outlook as one page, to read, print or forward.",
     "disaggregate": "Split annual values into months.",
     "extrapolate": "Extrapolate annual values, or a season from the one before.",

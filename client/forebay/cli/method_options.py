@@ -5,13 +5,12 @@ from typing import get_args
 import click
 
 from forebay.cli.options import Numbers, option_group, options_together, typed
-from forebay.cli.sources import SourceOptions
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.settings import MethodSettings
 
 
-def refuse_model(source: SourceOptions) -> None:
-    if source.model is not None:
+def refuse_model(is_given: bool) -> None:
+    if is_given:
         raise InvalidInputError("--model is for months. Choose a yearly method with --method.")
 
 

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from math import isfinite
 from typing import Any, TypeVar
@@ -23,13 +23,15 @@ ANY_SITE = "any"
 def option_group(name: str, build: Callable[..., object], *options: Decorator) -> Decorator:
     """Add `options` to a command, which receives `name=build(their values)` in their place.
 
-    Each parameter of `build` is named for one of the options, which may be groups themselves.
+    Each parameter of `build` is named for one of the options, which may be groups themselves, or
+    has a default.
     """
 
     def decorate(command: Callback) -> Callback:
         @functools.wraps(command)
         def with_group(**values: Any) -> None:
-            own = {key: values.pop(key) for key in inspect.signature(build).parameters}
+            wanted = inspect.signature(build).parameters
+            own = {key: values.pop(key) for key in wanted if key in values}
             command(**values, **{name: build(**own)})
 
         return options_together(*options)(with_group)
@@ -63,11 +65,41 @@ class Numbers(click.ParamType):  # type: ignore[type-arg]
             self.fail(f"{value!r:.60} is not a list of numbers, such as 0.1,0.5,0.9.", param, ctx)
 
 
+class OnlyOne(click.Option):
+    """An option that refuses a second value, where click would keep the last without a word."""
+
+    def add_to_parser(self, parser: Any, ctx: click.Context) -> None:
+        parser.add_option(obj=self, opts=self.opts, dest=self.name, action="append")
+
+    def handle_parse_result(
+        self, ctx: click.Context, opts: Mapping[str, Any], args: list[str]
+    ) -> tuple[Any, list[str]]:
+        if isinstance(given := opts.get(str(self.name)), list):
+            if len(set(given)) > 1:
+                raise InvalidInputError(
+                    f"{self.opts[0]} is given {len(given)} times, and this command takes one. "
+                    "Give it once."
+                )
+            opts = {**opts, str(self.name): given[0]}
+        return super().handle_parse_result(ctx, opts, args)
+
+
+def refuse_two_spans(asked: Mapping[str, object], verb: str) -> None:
+    """The request's own check cannot tell `--months 12` from its default."""
+    spans = [
+        f"--{name}" for name in ("days", "weeks", "months", "season") if asked[name] is not None
+    ]
+    if len(spans) > 1:
+        raise InvalidInputError(f"{' and '.join(spans)} each say what to {verb}. Give only one.")
+
+
 site_option = click.option(
     "--site", "sites", metavar="ID", multiple=True, help="Only this site. Repeat it for several."
 )
 origin_option = click.option(
-    "--origin", metavar="YYYY-MM", help="Use the record through this month only."
+    "--origin",
+    metavar="MONTH|DAY",
+    help="Use the record through this month (2020-02) or day (2020-02-15) only.",
 )
 as_of_option = click.option(
     "--as-of",

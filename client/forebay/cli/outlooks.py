@@ -16,6 +16,7 @@ from forebay.cli.options import (
     options_together,
     origin_option,
     quantiles_option,
+    refuse_two_spans,
     seed_option,
     typed,
 )
@@ -29,20 +30,21 @@ from forebay.client import Client
 from forebay.drawing import Context
 from forebay.keywords import keywords_of
 from forebay_core.contract.requests import ForecastRequest, OutlookRequest
-from forebay_core.contract.results import ModelAnswer, Outlook, quantile_name
+from forebay_core.contract.results import ModelAnswer, Outlook, with_totals
 from forebay_core.contract.sums import WeightedSum, lacking_term
 from forebay_core.contract.systems import SystemOutlook
 from forebay_core.contract.traces import traces_of
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.calendar import Step, parse_month
+from forebay_core.records.calendar import Step, parse_month, parse_origin, step_of
 from forebay_core.records.record import Record
 
 _MONTHS_UNTIL_STALE = 3
+_DAYS_UNTIL_LATE = 2
+_LATER_COLUMNS = ("chance_", "is_total")
 
 
 def forecast_request(**asked: object) -> ForecastRequest:
-    if asked["months"] is not None and asked["season"] is not None:
-        raise InvalidInputError("--months and --season each say what to forecast. Give only one.")
+    refuse_two_spans(asked, "forecast")
     return typed(ForecastRequest, **asked)
 
 
@@ -52,6 +54,10 @@ span_options = options_together(
         "--season",
         metavar="MONTH-MONTH",
         help="The next such season, as in apr-jul, with the part already observed.",
+    ),
+    click.option("--days", type=int, metavar="N", help="So many days ahead, up to 42."),
+    click.option(
+        "--weeks", type=int, metavar="N", help="So many sevens of days after the last one, up to 6."
     ),
 )
 
@@ -77,41 +83,63 @@ outlook_options = options_together(
         help="Give N whole traces. Each is one future for all the sites.",
     ),
     seed_option,
+    click.option(
+        "--above",
+        type=float,
+        metavar="V",
+        help="Add the chance of a flow over V, in the answer's unit: in each step, and in any.",
+    ),
+    click.option("--below", type=float, metavar="V", help="The same, of a flow at or under V."),
+    click.option(
+        "--total",
+        is_flag=True,
+        help="End each site's CSV rows with the total, as tables do. JSON always holds it.",
+    ),
     origin_option,
     every_outlook_options,
 )
 
 
-def csv_parts(outlook: Outlook, request: OutlookRequest) -> Iterable[Columns]:
+def csv_parts(outlook: Outlook, request: OutlookRequest, with_total: bool) -> Iterator[Columns]:
     if outlook.members.size:
-        return _member_rows(outlook)
-    return [_season_rows(outlook) if _is_of_a_season(request) else _month_rows(outlook)]
+        parts = _member_rows(outlook, with_total)
+    else:
+        is_season = _is_of_a_season(request)
+        parts = [_season_rows(outlook) if is_season else outlook.columns(with_total)]
+    for part in parts:
+        # Scripts count on the places of the columns, and these came later than the provenance.
+        later = {name: part.pop(name) for name in list(part) if name.startswith(_LATER_COLUMNS)}
+        yield {**part, **provenance(outlook), **later}
 
 
 def _is_of_a_season(request: OutlookRequest) -> bool:
     return isinstance(request, ForecastRequest) and request.season is not None
 
 
-def _month_rows(outlook: Outlook) -> Columns:
-    return {**outlook.columns(), **provenance(outlook)}
-
-
-def _season_rows(outlook: Outlook) -> Columns:
+def _season_rows(outlook: Outlook) -> dict[str, Any]:
     """One row, unless a sum's sites stand before different seasons."""
+    rows = [
+        {"first": total.first, "last": total.last, "observed": total.observed, **total.figures()}
+        for total in outlook.totals
+    ]
+    return {"site": outlook.site, **{name: [row[name] for row in rows] for name in rows[0]}}
 
-    def column(name: str) -> list[Any]:
-        return [getattr(total, name) for total in outlook.totals]
 
-    return {
-        "site": outlook.site,
-        **{name: column(name) for name in ("first", "last", "observed", "mean")},
-        **{
-            quantile_name(level): [total.quantile(level) for total in outlook.totals]
-            for level in outlook.levels
-        },
-        **{name: column(name) for name in ("percent_of_mean", "percent_of_median")},
-        **provenance(outlook),
-    }
+def _member_rows(outlook: Outlook, with_total: bool) -> Iterable[dict[str, Any]]:
+    asked = ("chance_above", "chance_below")
+    chances = {name: cells for name, cells in outlook.columns().items() if name in asked}
+    of_totals = [
+        {name: value for name, value in total.figures().items() if name.startswith("chance")}
+        for total in outlook.totals
+    ]
+    sites = [outlook.site] * len(outlook.dates)
+    for row, flows in enumerate(outlook.members):
+        columns = {"site": sites, "date": outlook.dates, "flow": flows, **chances}
+        if with_total:
+            totals = zip(outlook.totals, of_totals, strict=True)
+            figures = [{"flow": float(total.members[row]), **own} for total, own in totals]
+            columns = with_totals(columns, outlook, figures)
+        yield {"site": columns.pop("site"), "member": row + 1, **columns}
 
 
 def provenance(answer: ModelAnswer) -> Columns:
@@ -125,38 +153,52 @@ def provenance(answer: ModelAnswer) -> Columns:
     }
 
 
-def _member_rows(outlook: Outlook) -> Iterator[Columns]:
-    for member, flows in enumerate(outlook.members, start=1):
-        yield {
-            "site": outlook.site,
-            "member": member,
-            "date": outlook.dates,
-            "flow": flows,
-            **provenance(outlook),
-        }
-
-
-def observed_months(source: Source, site: str, outlook: Outlook) -> frozenset[str]:
-    """The outlook's months that were observed. Others before the origin are gaps, estimated."""
+def observed_dates(source: Source, site: str, outlook: Outlook) -> frozenset[str]:
+    """The outlook's steps that were wholly observed. Others before the origin are estimated."""
     past = [outlook.dates[row] for row in np.flatnonzero(outlook.leads <= 0)]
     if not past:
         return frozenset()
-    return frozenset(past).intersection(source.values(site, Step.MONTHLY).dates)
+    if outlook.step is not Step.WEEKLY:
+        return frozenset(past).intersection(source.values(site, outlook.step).dates)
+    days = source.values(site, Step.DAILY).periods
+    return frozenset(
+        first for first in past if np.isin(parse_origin(first) + np.arange(7), days).all()
+    )
 
 
-def stale_notes(outlook: ModelAnswer) -> list[str]:
-    if parse_month(f"{date.today():%Y-%m}") - parse_month(outlook.origin) <= _MONTHS_UNTIL_STALE:
+def notes_on(outlook: Outlook, request: OutlookRequest) -> tuple[str, ...]:
+    if request.origin or outlook.recomputed:
+        return outlook.notes
+    return (*outlook.notes, *stale_notes(outlook))
+
+
+def stale_notes(answer: ModelAnswer) -> list[str]:
+    """Say so if the record ends well before today, which for days and weeks is soon."""
+    today = date.today()
+    end = (isinstance(answer, Outlook) and answer.last_day) or answer.origin
+    if parse_month(f"{today:%Y-%m}") - parse_month(answer.origin[:7]) > _MONTHS_UNTIL_STALE:
+        when = f"{'in' if step_of(end) is Step.MONTHLY else 'on'} {end}, long"
+    elif step_of(answer.origin) is Step.DAILY and (
+        (late := (today - date.fromisoformat(end)).days) > _DAYS_UNTIL_LATE
+    ):
+        when = f"on {end}, {late} days"
+    else:
         return []
-    return [
-        f"The record ends in {outlook.origin}, long before today. The outlook starts from then."
-    ]
+    return [f"The record ends {when} before today. The outlook starts from then."]
 
 
-def check_output(output: Output, members: int) -> None:
-    if output.is_export and not members:
+def check_output(output: Output, request: OutlookRequest, with_total: bool) -> None:
+    if not output.is_export:
+        return
+    if not request.members:
         raise InvalidInputError(
             f"The {output.format} format holds whole traces. Add --members N, or use --format "
             "table, csv or json."
+        )
+    if with_total or request.above is not None or request.below is not None:
+        raise InvalidInputError(
+            f"The {output.format} format holds no totals or chances. Leave out --total, --above "
+            "and --below, or use --format table, csv or json."
         )
 
 
@@ -176,6 +218,7 @@ class OutlookRun:
     tables_of: TablesOf
     subject: str
     """What the picture's title calls the outlook."""
+    with_total: bool
     annual_of: Callable[[str], Any] | None = None
 
     def write(self, weights: Weights | None) -> None:
@@ -255,7 +298,10 @@ class OutlookRun:
         return self.together(client, list(prepared), **options, **self._keywords)
 
     def _tables(self, terms: Sequence[Outlook], outlook: Outlook) -> Iterable[Table]:
-        observed = [observed_months(self.source, term.site, outlook) for term in terms]
+        observed = [observed_dates(self.source, term.site, outlook) for term in terms]
+        # A sum is known as far as all its sites are.
+        last_day = min(term.last_day or "" for term in terms) or None
+        outlook = outlook.model_copy(update={"last_day": last_day})
         yield from self.tables_of(outlook, frozenset.intersection(*observed), all_rates(terms))
 
     def _draw(self, outlooks: Sequence[Outlook], record_of: Callable[[str], Record]) -> None:
@@ -267,10 +313,12 @@ class OutlookRun:
         if self.output.is_export:
             self.output.write_traces([traces_of(outlooks)], self.request.members)
             return
-        rows = (part for outlook in outlooks for part in csv_parts(outlook, self.request))
+        rows = (
+            part
+            for outlook in outlooks
+            for part in csv_parts(outlook, self.request, self.with_total)
+        )
         self.output.write(tables=tables, rows=rows, documents=outlooks)
 
     def _notes_of(self, outlook: Outlook) -> tuple[str, ...]:
-        if self.request.origin or outlook.recomputed:
-            return outlook.notes
-        return (*outlook.notes, *stale_notes(outlook))
+        return notes_on(outlook, self.request)

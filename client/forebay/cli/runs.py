@@ -112,22 +112,27 @@ class StudyRun:
 
     def write(
         self,
-        studies: Iterable[tuple[str, Study | InvalidInputError]],
+        studies: Iterable[tuple[str, Study | dict[str, Study] | InvalidInputError]],
         tables_of: Callable[[list[Study]], Iterable[Table]],
         rows_of: Callable[[Study], Columns],
         details: str,
         detail_rows: Callable[[Study], Iterable[Columns]],
     ) -> None:
-        """`details` names the field that is saved, and then dropped so that it cannot pile up."""
-        outcomes: dict[str, Study | InvalidInputError] = dict(self.unread)
+        """`details` names the field that is saved, and then dropped so that it cannot pile up.
+
+        A site may have several studies by name, which are written one after another.
+        """
+        outcomes: dict[str, list[Study] | InvalidInputError] = dict(self.unread)
 
         def details_as_they_come() -> Iterator[Columns]:
             with progress("Sites", len(self.records)) as advance:
                 for site, outcome in studies:
-                    if not isinstance(outcome, InvalidInputError):
-                        yield from detail_rows(outcome)
-                        outcome = outcome.model_copy(update={details: None})
-                    outcomes[site] = outcome
+                    if isinstance(outcome, InvalidInputError):
+                        outcomes[site] = outcome
+                    else:
+                        own = list(outcome.values()) if isinstance(outcome, dict) else [outcome]
+                        yield from chain.from_iterable(map(detail_rows, own))
+                        outcomes[site] = [one.model_copy(update={details: None}) for one in own]
                     advance(1)
 
         saved = details_as_they_come()
@@ -135,5 +140,9 @@ class StudyRun:
         if (first := next(saved, None)) is not None:
             Output("csv", self.save).write(tables=(), rows=chain([first], saved), documents=())
 
-        with answers_for(self.sites, answer_in(outcomes), lambda study: study.notes) as done:
+        def notes_of(own: list[Study]) -> list[str]:
+            return [text for study in own for text in study.notes]
+
+        with answers_for(self.sites, answer_in(outcomes), notes_of) as by_site:
+            done = list(chain.from_iterable(by_site))
             self.output.write(tables=tables_of(done), rows=map(rows_of, done), documents=done)

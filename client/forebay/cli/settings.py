@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from forebay.cli.options import Numbers, option_group
+from forebay.cli.options import Numbers, OnlyOne, option_group
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.models.registry import MODELS
 from forebay_core.records.settings import SenSettings, SiteSettings
@@ -67,13 +67,13 @@ def flat_settings(settings: SiteSettings) -> dict[str, Any]:
 def _changes(
     unit: str | None,
     year_start: str | None,
-    model: str | None,
     allow_negative: bool | None,
     auto_negative: bool,
     min_day_share: float | None,
-    sen_drift: float | None,
-    sen_noise: float | None,
-    sen_weights: tuple[float, ...] | None,
+    model: str | None = None,
+    sen_drift: float | None = None,
+    sen_noise: float | None = None,
+    sen_weights: tuple[float, ...] | None = None,
 ) -> SettingChanges:
     options = {
         "unit": unit,
@@ -102,9 +102,7 @@ def _record_changes(
     auto_negative: bool,
     min_day_share: float | None,
 ) -> SettingChanges:
-    return _changes(
-        unit, year_start, None, allow_negative, auto_negative, min_day_share, None, None, None
-    )
+    return _changes(unit, year_start, allow_negative, auto_negative, min_day_share)
 
 
 def _checked(named: dict[str, Any]) -> dict[str, Any]:
@@ -135,15 +133,7 @@ _RECORD_OPTIONS = (
         help="The share of its days that a month needs: 0.9 by default.",
     ),
 )
-settings_options = option_group(
-    "changes",
-    _changes,
-    *_RECORD_OPTIONS,
-    click.option(
-        "--model",
-        metavar="NAME",
-        help=f"{', '.join(MODELS)}. The first is the default.",
-    ),
+_SEN_OPTIONS = (
     click.option("--sen-drift", type=float, metavar="S", help="sen1983: how far A may wander."),
     click.option("--sen-noise", type=float, metavar="R", help="sen1983: the noise of a year."),
     click.option(
@@ -153,5 +143,10 @@ settings_options = option_group(
         help="sen1983: the twelve months' weights in the annual value.",
     ),
 )
+MODEL_HELP = f"{', '.join(MODELS)}. The first is the default."
+_model_option = click.option("--model", cls=OnlyOne, metavar="NAME", help=MODEL_HELP)
+
+settings_options = option_group("changes", _changes, *_RECORD_OPTIONS, _model_option, *_SEN_OPTIONS)
+settings_options_but_model = option_group("changes", _changes, *_RECORD_OPTIONS, *_SEN_OPTIONS)
 record_settings_options = option_group("changes", _record_changes, *_RECORD_OPTIONS)
 """Those that say how a record is read, for a command that runs no forecasting model."""

@@ -11,7 +11,12 @@ import forebay
 from forebay.calls.base import When
 from forebay.cli.files import FlowFile, read_options
 from forebay.cli.options import Decorator, option_group, site_option
-from forebay.cli.settings import SettingChanges, record_settings_options, settings_options
+from forebay.cli.settings import (
+    SettingChanges,
+    record_settings_options,
+    settings_options,
+    settings_options_but_model,
+)
 from forebay.cli.stores import Store, store_options
 from forebay.client import Client
 from forebay.reading import ReadOptions
@@ -152,7 +157,7 @@ class SourceOptions:
         if as_of is not None:
             raise InvalidInputError(
                 "A file keeps no history, so --as-of needs --db or --server. To use a file's "
-                "record through some month only, give --origin."
+                "record through some date only, give --origin."
             )
         return FileSource(FlowFile.read(self.file, self.reading).naming(sites), sites, self.changes)
 
@@ -165,5 +170,7 @@ def _source_options(settings: Decorator) -> Decorator:
 
 
 source_options = _source_options(settings_options)
+source_options_but_model = _source_options(settings_options_but_model)
+"""For a command that takes several models."""
 record_source_options = _source_options(record_settings_options)
 """Without a forecasting model's options, which leaves `--model` to the command."""

@@ -1,9 +1,13 @@
 """Pictures of results. Importing any module in here loads matplotlib, so do it at first use."""
 
-from typing import TypedDict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, TypedDict
 
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
+
+if TYPE_CHECKING:
+    from forebay_core.forecasting.verification.results import AnyHindcast
 
 
 class Context(TypedDict, total=False):
@@ -13,3 +17,5 @@ class Context(TypedDict, total=False):
     """The site's record for an outlook, or its values at the result's step for other results."""
     subject: str
     by_total: bool
+    rivals: Sequence["AnyHindcast"]
+    """The same hindcast by other models."""

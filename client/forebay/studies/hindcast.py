@@ -1,21 +1,29 @@
 """`forebay.hindcast`"""
 
-from collections.abc import Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, Literal, overload
 
 from forebay.keywords import takes
 from forebay.studies.sites import Outcomes, Records, by_site, listed_records, with_settings
 from forebay.workers import Workers
 from forebay_core.errors import InvalidInputError
+from forebay_core.forecasting.models.registry import build_model
+from forebay_core.forecasting.verification.batches import batched
 from forebay_core.forecasting.verification.hindcast import hindcast as hindcast_each
 from forebay_core.forecasting.verification.options import (
     AnnualHindcastOptions,
     HindcastOptions,
     options_for,
 )
-from forebay_core.forecasting.verification.results import AnnualHindcast, Hindcast
+from forebay_core.forecasting.verification.results import AnnualHindcast, AnyHindcast, Hindcast
 from forebay_core.records.record import Record
-from forebay_core.records.settings import MethodSettings
+from forebay_core.records.settings import MethodSettings, SiteSettings
+
+_Models = list[str] | tuple[str, ...]
+_SITES_COMPARED_AT_ONCE = 512
+"""A site's forecasts wait in memory until every model has made its own."""
 
 
 @overload
@@ -25,6 +33,12 @@ def hindcast(
     records: Records, *, step: Literal["annual"], **options: Any
 ) -> dict[str, AnnualHindcast]: ...
 @overload
+def hindcast(records: Record, *, model: _Models, **options: Any) -> dict[str, Hindcast]: ...
+@overload
+def hindcast(
+    records: Records, *, model: _Models, **options: Any
+) -> dict[str, dict[str, Hindcast]]: ...
+@overload
 def hindcast(records: Record, **options: Any) -> Hindcast: ...
 @overload
 def hindcast(records: Records, **options: Any) -> dict[str, Hindcast]: ...
@@ -32,7 +46,7 @@ def hindcast(records: Records, **options: Any) -> dict[str, Hindcast]: ...
 def hindcast(
     records: Record | Records,
     *,
-    model: str | None = None,
+    model: str | _Models | None = None,
     step: Literal["monthly", "annual"] | None = None,
     method: str | Iterable[str] = (),
     method_settings: MethodSettings | Mapping[str, Any] | None = None,
@@ -42,17 +56,34 @@ def hindcast(
 ) -> Any:
     """Forecast from every month after `warm_up` years, from the past alone, and score it all.
 
+    A list as `model` compares them, and gives a dict by model in place of each site's result.
     With `step="annual"`, the default for annual records, it scores the methods of `extrapolate`.
     Large work runs on `workers` processes (all cores), or on the Dask cluster at `scheduler`.
     """
-    listed = [with_settings(record, model=model) for record in listed_records(records)]
+    is_several = isinstance(model, list | tuple)
+    listed = [
+        with_settings(record, model=None if is_several else model)
+        for record in listed_records(records)
+    ]
     methods = (method,) if isinstance(method, str) else tuple(method)
     hindcaster = Hindcaster(
         workers, scheduler, step=step, methods=methods, settings=method_settings, **options
     )
     if model is not None and hindcaster.is_of_years(listed):
         raise InvalidInputError("Years are extrapolated by a `method`. Leave `model` out.")
-    return by_site(listed[0] if isinstance(records, Record) else listed, hindcaster.run)
+    asked = listed[0] if isinstance(records, Record) else listed
+    if isinstance(model, list | tuple):
+        return by_site(asked, partial(hindcaster.compare, model_names(model)))
+    return by_site(asked, hindcaster.run)
+
+
+def model_names(models: Sequence[str]) -> list[str]:
+    """Each once. An unknown one is refused before the others have been run."""
+    if not models:
+        raise InvalidInputError("`model` names none. Give at least one, or leave it out.")
+    for name in models:
+        build_model(SiteSettings(model=name))
+    return list(dict.fromkeys(models))
 
 
 class Hindcaster:
@@ -71,3 +102,24 @@ class Hindcaster:
     def run(self, records: list[Record]) -> Outcomes[Hindcast | AnnualHindcast]:
         """Each site's outcome, as it comes."""
         return hindcast_each(records, options_for(records, self._asked), self._mapper)
+
+    def compare(self, models: list[str], records: list[Record]) -> Outcomes[dict[str, AnyHindcast]]:
+        """Each site's hindcasts by model. It has all or none, so that medians are of like sites."""
+        at_once = _SITES_COMPARED_AT_ONCE if len(models) > 1 else max(len(records), 1)
+        waiting = defaultdict(list)
+        for some in batched(records, at_once):
+            each = [with_settings(record, model=model) for record in some for model in models]
+            for site, outcome in self.run(each):
+                waiting[site].append(outcome)
+                if len(waiting[site]) == len(models):
+                    yield site, _by_model(models, waiting.pop(site))
+
+
+def _by_model(
+    models: list[str], outcomes: list[AnyHindcast | InvalidInputError]
+) -> dict[str, AnyHindcast] | InvalidInputError:
+    for outcome in outcomes:
+        if isinstance(outcome, InvalidInputError):
+            return outcome
+    made = {one.model: one for one in outcomes if isinstance(one, Hindcast)}
+    return {model: made[model] for model in models}

@@ -11,7 +11,7 @@ from forebay_core.contract.results import Outlook
 from forebay_core.contract.systems import SystemOutlook
 from forebay_core.contract.traces import Traces, traces_of
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.calendar import first_days
+from forebay_core.records.calendar import first_days, parse_origin
 
 SLAB_VALUES = 2**19
 
@@ -66,8 +66,16 @@ def slabs(first: Traces, batches: Iterable[Traces]) -> Iterator[Floats]:
 
 def bounding_days(traces: Traces) -> Ints:
     """The first day of each period, and then the day after the last."""
+    if traces.in_sevens:
+        return np.append(traces.periods, traces.periods[-1] + 7)
     periods = np.append(traces.periods, traces.periods[-1] + 1)
     return first_days(periods, traces.step, traces.year_start)
+
+
+def day_issued(traces: Traces) -> int | None:
+    """The first day that a forecast had not seen. None for generated members."""
+    known = traces.last_day or traces.origin
+    return parse_origin(known) + 1 if known else None
 
 
 def _layout(batch: Traces) -> tuple[object, ...]:

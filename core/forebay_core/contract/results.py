@@ -192,6 +192,15 @@ class SpanTotal(Frozen):
     def quantile(self, level: float) -> float:
         return float(self.quantiles[row_of(level, self.levels)])
 
+    def figures(self) -> dict[str, float]:
+        """By the names of an outlook's columns. Chances that were not asked for are left out."""
+        after = {name: value for name, value in self if name.startswith(("percent", "chance"))}
+        return {
+            "mean": self.mean,
+            **{quantile_name(level): self.quantile(level) for level in self.levels},
+            **{name: value for name, value in after.items() if value is not None},
+        }
+
 
 class Outlook(ModelAnswer, Drawable, Tabular):
     """A forecast or a disaggregation. A month that the record cannot tell of is NaN."""
@@ -227,9 +236,9 @@ class Outlook(ModelAnswer, Drawable, Tabular):
         row: Floats = self.quantiles[row_of(level, self.levels)]
         return row
 
-    def columns(self) -> dict[str, Any]:
-        """The outlook as a table, a row a month."""
-        return {
+    def columns(self, total: bool = False) -> dict[str, Any]:
+        """The outlook as a table, a row a step. `total` adds a row for each of `totals`."""
+        columns = {
             "site": [self.site] * len(self.dates),
             "date": list(self.dates),
             "lead": self.leads,
@@ -237,7 +246,16 @@ class Outlook(ModelAnswer, Drawable, Tabular):
             **{quantile_name(level): self.quantile(level) for level in self.levels},
             "percent_of_mean": self.percent_of_mean,
             "percent_of_median": self.percent_of_median,
+            # A server of the first release does not give it.
+            "chance_zero": self.chance_zero if self.chance_zero.size else np.nan * self.mean,
+            **({} if self.above is None else {"chance_above": self.chance_above}),
+            **({} if self.below is None else {"chance_below": self.chance_below}),
         }
+        return with_totals(columns, self, [t.figures() for t in self.totals]) if total else columns
+
+    def to_pandas(self, total: bool = False) -> Any:
+        """A DataFrame with the columns of the command line's CSV, with `total` as `--total`."""
+        return data_frame(self.columns(total))
 
 
 class AnnualSkill(Frozen):
@@ -339,6 +357,23 @@ class Inspection(ModelAnswer, Drawable):
     """Of the standardised innovations, from lag 1."""
     whiteness_p_value: MaybeUnknown
     """Of the Ljung-Box test. A small one says that the innovations are not white."""
+
+
+def with_totals(
+    steps: dict[str, Any], outlook: Outlook, figures: list[dict[str, float]]
+) -> dict[str, Any]:
+    """The columns of the steps, and then each total's figures in a row that `is_total`."""
+    rows = [
+        {"site": outlook.site, "date": f"{span.first}..{span.last}", **own, "is_total": True}
+        for span, own in zip(outlook.totals, figures, strict=True)
+    ]
+    count = len(outlook.dates)
+    blanks = {name: [np.nan] * count for name in rows[0] if name not in steps}
+    columns = steps | blanks | {"is_total": [False] * count}
+    return {
+        name: [*np.asarray(cells).tolist(), *(row.get(name, np.nan) for row in rows)]
+        for name, cells in columns.items()
+    }
 
 
 def quantile_name(level: float) -> str:

@@ -113,9 +113,9 @@ class SystemOutlook(Frozen, Drawable):
         """The sites' members, as `forebay.export` takes them."""
         return traces_of(self.outlooks)
 
-    def to_pandas(self) -> Any:
-        """A DataFrame of every site's means and quantiles, and then the sum's."""
-        parts = [outlook.columns() for outlook in (*self.outlooks, self.sum) if outlook is not None]
+    def to_pandas(self, total: bool = False) -> Any:
+        """Every site's `Outlook.to_pandas` in one DataFrame, and then the sum's."""
+        parts = [one.columns(total) for one in (*self.outlooks, self.sum) if one is not None]
         return data_frame(
             {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         )

@@ -10,7 +10,7 @@ from forebay_core.arrays import Floats, Ints
 from forebay_core.contract.results import Outlook, data_frame
 from forebay_core.drawable import Drawable
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.calendar import Step, format_dates, parse_dates
+from forebay_core.records.calendar import Step, format_dates, parse_dates, parse_origin
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -28,7 +28,11 @@ class Traces(Drawable):
     year_start: int = 1
     """The month in which an annual period starts."""
     origin: str | None = None
-    """Of a forecast, the last month that every site's record covers."""
+    """Of a forecast, the last month that every site's record covers. Of days or weeks, the day."""
+    last_day: str | None = None
+    """The last day that every site's record covers, if days were used."""
+    in_sevens: bool = False
+    """Whether these are a forecast's weeks, whose periods are their first days."""
     names: Mapping[str, str] = field(default_factory=dict)
     """What people call the sites, by id."""
 
@@ -44,12 +48,12 @@ class Traces(Drawable):
         if len(set(self.sites)) != sites:
             twice = next(site for site in self.sites if self.sites.count(site) > 1)
             raise InvalidInputError(f"Site {twice!r} appears twice. Give each site once.")
-        if (np.diff(self.periods) != 1).any():
+        if (np.diff(self.periods) != (7 if self.in_sevens else 1)).any():
             raise InvalidInputError("The periods of traces must follow one another with no gap.")
 
     @property
     def dates(self) -> tuple[str, ...]:
-        return format_dates(self.periods, self.step)
+        return format_dates(self.periods, Step.DAILY if self.in_sevens else self.step)
 
     @property
     def member_numbers(self) -> range:
@@ -69,7 +73,7 @@ class Traces(Drawable):
 
 
 def traces_of(outlooks: Sequence[Outlook]) -> Traces:
-    """The members of outlooks that cover the same months."""
+    """The members of outlooks that cover the same dates."""
     if not outlooks:
         raise InvalidInputError("There are no outlooks. Give at least one.")
     first = outlooks[0]
@@ -78,17 +82,24 @@ def traces_of(outlooks: Sequence[Outlook]) -> Traces:
             raise InvalidInputError(
                 f"The outlook of {outlook.site!r} has no members. Ask for some with members=N."
             )
-        if outlook.dates != first.dates or len(outlook.members) != len(first.members):
+        is_alike = (outlook.step, outlook.dates) == (first.step, first.dates)
+        if not is_alike or len(outlook.members) != len(first.members):
             raise InvalidInputError(
                 f"{_extent(first)}, but {_extent(outlook)}. Ask for the sites in one call."
             )
+    least_known = min(
+        outlooks, key=lambda outlook: parse_origin(outlook.last_day or outlook.origin)
+    )
+    in_sevens = first.step is Step.WEEKLY
     return Traces(
         sites=tuple(outlook.site for outlook in outlooks),
         units=tuple(outlook.unit for outlook in outlooks),
-        step=Step.MONTHLY,
-        periods=parse_dates(first.dates, Step.MONTHLY),
+        step=first.step,
+        periods=parse_dates(first.dates, Step.DAILY if in_sevens else first.step),
         flows=np.stack([outlook.members for outlook in outlooks], axis=1),
         origin=min(outlook.origin for outlook in outlooks),
+        last_day=least_known.last_day,
+        in_sevens=in_sevens,
         names={outlook.site: outlook.name for outlook in outlooks},
     )
 

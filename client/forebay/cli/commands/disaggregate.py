@@ -53,6 +53,7 @@ from forebay_core.records.settings import MethodSettings
 def disaggregate(
     annual: str | None,
     settings: MethodSettings,
+    total: bool,
     weights: Weights | None,
     source: SourceOptions,
     output: Output,
@@ -69,7 +70,7 @@ def disaggregate(
     request = typed(
         DisaggregateRequest, site=ANY_SITE, model=source.model, method_settings=settings, **asked
     )
-    check_output(output, request.members)
+    check_output(output, request, total)
     opened = source.open(request.as_of)
 
     def annual_of(site: str) -> float | dict[str, float] | None:
@@ -87,6 +88,7 @@ def disaggregate(
         together=Client.disaggregate_system,
         tables_of=disaggregation_tables,
         subject="the annual value split into months",
+        with_total=total,
         annual_of=annual_of,
     ).write(weights)
 

@@ -42,7 +42,7 @@ def extrapolate(source: SourceOptions, output: Output, plot: Plot, **asked: obje
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    refuse_model(source)
+    refuse_model(source.model is not None)
     request = typed(ExtrapolateRequest, site=ANY_SITE, **asked)
     opened = source.open(request.as_of)
     plot.check_sites(opened.sites)

@@ -9,13 +9,14 @@ from itertools import islice
 import click
 
 from forebay.cli.messages import note
-from forebay.cli.options import ANY_SITE, Weights, as_of_option, weight_options
+from forebay.cli.options import ANY_SITE, OnlyOne, Weights, as_of_option, weight_options
 from forebay.cli.outlooks import (
     OutlookRun,
     check_output,
     csv_parts,
     forecast_request,
-    observed_months,
+    notes_on,
+    observed_dates,
     outlook_options,
     span_options,
 )
@@ -27,6 +28,7 @@ from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.outlooks import all_rates, forecast_tables
 from forebay.client import Client
 from forebay.keywords import keywords_of
+from forebay_core.contract.requests import ForecastRequest
 from forebay_core.contract.results import Outlook
 from forebay_core.errors import RecordTooShortError
 
@@ -40,14 +42,19 @@ from forebay_core.errors import RecordTooShortError
 @trace_output_options
 @plot_option
 def forecast(
-    weights: Weights | None, source: SourceOptions, output: Output, plot: Plot, **asked: object
+    total: bool,
+    weights: Weights | None,
+    source: SourceOptions,
+    output: Output,
+    plot: Plot,
+    **asked: object,
 ) -> None:
-    """Forecast the months after the last observed one.
+    """Forecast the months, weeks or days after the last observed one.
 
     The record comes from FILE (- for standard input), --db or --server.
     """
     request = forecast_request(site=ANY_SITE, model=source.model, **asked)
-    check_output(output, request.members)
+    check_output(output, request, total)
     OutlookRun(
         source.open(request.as_of),
         output,
@@ -57,6 +64,7 @@ def forecast(
         together=Client.forecast_system,
         tables_of=forecast_tables,
         subject="the season's forecast" if request.season else "forecast",
+        with_total=total,
     ).write(weights)
 
 
@@ -72,13 +80,18 @@ def forecast(
 @click.option(
     "--count", type=click.IntRange(1, sys.maxsize), metavar="N", help="Stop after N outlooks."
 )
-@click.option("--model", metavar="NAME", help="In place of the site's model.")
+@click.option("--model", cls=OnlyOne, metavar="NAME", help="In place of the site's model.")
 @span_options
 @outlook_options
 @store_options
 @output_options
 def watch(
-    after_revision: int, count: int | None, store: Store, output: Output, **asked: object
+    after_revision: int,
+    count: int | None,
+    total: bool,
+    store: Store,
+    output: Output,
+    **asked: object,
 ) -> None:
     """Give a site's forecast, and a new one whenever it changes, until Ctrl-C or SIGTERM.
 
@@ -91,16 +104,17 @@ def watch(
         client.forecast(site, **options)
     except RecordTooShortError as error:
         note(f"{error} Waiting for it.")
-    outlooks = _noted(islice(client.watch(site, after_revision=after_revision, **options), count))
+    changes = client.watch(site, after_revision=after_revision, **options)
+    outlooks = _noted(islice(changes, count), request)
 
     def write(some: Iterable[Outlook]) -> None:
         output.write(
             tables=(
                 table
                 for it in some
-                for table in forecast_tables(it, observed_months(source, site, it), all_rates([it]))
+                for table in forecast_tables(it, observed_dates(source, site, it), all_rates([it]))
             ),
-            rows=(part for it in some for part in csv_parts(it, request)),
+            rows=(part for it in some for part in csv_parts(it, request, total)),
             documents=some,
         )
 
@@ -116,10 +130,10 @@ def watch(
         signal.signal(signal.SIGTERM, earlier)
 
 
-def _noted(outlooks: Iterable[Outlook]) -> Iterator[Outlook]:
+def _noted(outlooks: Iterable[Outlook], request: ForecastRequest) -> Iterator[Outlook]:
     """Once each outlook is written, send it on its way with its notes, before the long wait."""
     for outlook in outlooks:
         yield outlook
         sys.stdout.flush()
-        for text in outlook.notes:
+        for text in notes_on(outlook, request):
             note(text)

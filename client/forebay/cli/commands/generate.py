@@ -6,7 +6,7 @@ from itertools import chain
 import click
 
 from forebay.cli.messages import note, progress
-from forebay.cli.options import Weights, seed_option, typed, weight_options
+from forebay.cli.options import OnlyOne, Weights, seed_option, typed, weight_options
 from forebay.cli.output import Output, trace_output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import answer_in, answers_for
@@ -34,6 +34,7 @@ _CHECKED_YEARS = 2_000
 )
 @click.option(
     "--model",
+    cls=OnlyOne,
     default="persistent",
     metavar="NAME",
     help="persistent (the default), independent, normal, lognormal or partial.",

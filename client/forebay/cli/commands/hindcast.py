@@ -1,17 +1,25 @@
 """`forebay hindcast`"""
 
+from collections.abc import Iterator
+
 import click
 
 from forebay.cli.method_options import refuse_model, yearly_options
-from forebay.cli.options import options_together, quantiles_option
+from forebay.cli.options import options_together, quantiles_option, refuse_two_spans
 from forebay.cli.output import Output, output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import StudyRun, study_options
-from forebay.cli.sources import SourceOptions, source_options
+from forebay.cli.settings import MODEL_HELP
+from forebay.cli.sources import SourceOptions, source_options_but_model
 from forebay.cli.tables.hindcasts import skill_tables
-from forebay.studies.hindcast import Hindcaster
-from forebay_core.errors import InvalidInputError
-from forebay_core.forecasting.verification.results import forecast_rows, score_rows
+from forebay.cli.tables.layout import Table
+from forebay.studies.hindcast import Hindcaster, model_names
+from forebay_core.forecasting.verification.results import (
+    AnyHindcast,
+    each_sites,
+    forecast_rows,
+    score_rows,
+)
 
 hindcast_options = options_together(
     click.option(
@@ -27,6 +35,15 @@ hindcast_options = options_together(
     ),
     click.option("--months", type=int, metavar="N", help="How many leads: 12 by default."),
     click.option("--season", metavar="MONTH-MONTH", help="Score a season's volume, as in apr-jul."),
+    click.option("--days", type=int, metavar="N", help="Score so many days ahead, up to 42."),
+    click.option("--weeks", type=int, metavar="N", help="Score so many weeks ahead, up to 6."),
+    click.option(
+        "--origin-day",
+        metavar="D",
+        multiple=True,
+        help="Forecast from day D of each month: 1 to 31, or last (the default). Repeat it for "
+        "several.",
+    ),
     click.option(
         "--warm-up",
         type=int,
@@ -51,13 +68,17 @@ hindcast_options = options_together(
 @hindcast_options
 @study_options("every forecast, with its --quantiles,")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
-@source_options
+@click.option(
+    "--model", "models", metavar="NAME", multiple=True, help=f"{MODEL_HELP} Repeat it to compare."
+)
+@source_options_but_model
 @output_options
 @plot_option
 def hindcast(
     save: str | None,
     workers: int | None,
     scheduler: str | None,
+    models: tuple[str, ...],
     source: SourceOptions,
     output: Output,
     plot: Plot,
@@ -67,13 +88,19 @@ def hindcast(
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    if asked["months"] is not None and asked["season"] is not None:
-        raise InvalidInputError("--months and --season each say what to score. Give only one.")
+    refuse_two_spans(asked, "score")
+    compared = model_names(models) if models else []
     hindcaster = Hindcaster(workers, scheduler, keep_forecasts=save is not None, **asked)
     opened = source.open()
     plot.check_sites(opened.sites)
     run = StudyRun.of(opened, output, save)
     if hindcaster.is_of_years(run.records):
-        refuse_model(source)
-    outcomes = hindcaster.run(run.records)
-    run.write(outcomes, plot.before(skill_tables), score_rows, "forecasts", forecast_rows)
+        refuse_model(bool(models))
+
+    def draw_and_tabulate(results: list[AnyHindcast]) -> Iterator[Table]:
+        sites = {own[0].site: own for own in each_sites(results)}
+        plot.draw((own[0] for own in sites.values()), lambda one: {"rivals": sites[one.site][1:]})
+        return skill_tables(results)
+
+    outcomes = hindcaster.compare(compared, run.records) if models else hindcaster.run(run.records)
+    run.write(outcomes, draw_and_tabulate, score_rows, "forecasts", forecast_rows)

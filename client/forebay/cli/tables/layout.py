@@ -34,9 +34,10 @@ class Column:
 class Table:
     title: str = ""
     columns: Sequence[Column] = ()
-    """The first names the rows, and is repeated in each panel."""
     caption: str = ""
     ends_with_total: bool = False
+    naming: int = 1
+    """So many columns come first to name the rows, and are repeated in each panel."""
 
     def lines(self) -> Iterator[str]:
         yield from (click.style(line, bold=True) for line in _folded(self.title))
@@ -57,11 +58,12 @@ class Table:
     def _panels_of(self, most_columns: int) -> list[list[Column]]:
         panels: list[list[Column]] = []
         room = 0
-        for column in self.columns[1:]:
+        names = self.columns[: self.naming]
+        for column in self.columns[self.naming :]:
             needed = len(_GAP) + column.width
-            if needed > room or len(panels[-1]) > most_columns:
-                panels.append([self.columns[0]])
-                room = WIDTH - self.columns[0].width
+            if needed > room or len(panels[-1]) - len(names) >= most_columns:
+                panels.append([*names])
+                room = WIDTH - sum(name.width + len(_GAP) for name in names) + len(_GAP)
             panels[-1].append(column)
             room -= needed
         return panels

@@ -1,6 +1,6 @@
 """A track record: skill with its interval, and how often the range held the outcome."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -9,35 +9,47 @@ from matplotlib.axes import Axes
 from forebay.drawing import marks, style
 from forebay.drawing.fan import draw_line
 from forebay.drawing.sheet import Picture
+from forebay.labels import site_label
 from forebay_core.arrays import Floats
 from forebay_core.contract.requests import REFERENCE
 from forebay_core.forecasting.verification.results import (
     AnyHindcast,
     Hindcast,
     Scores,
+    Skill,
     scores_by_forecaster,
 )
 from forebay_core.records.calendar import MONTH_NAMES, PERIOD_NAMES, month_name
 
 _PROMISED_COVERAGE = 80
+_Draw = Callable[[Mapping[str, Scores], Axes], None]
 
 
-def of_hindcast(hindcast: AnyHindcast) -> Picture:
-    origins = f"Origins from {hindcast.first_origin} to {hindcast.last_origin}."
+def of_hindcast(hindcast: AnyHindcast, rivals: Sequence[AnyHindcast] = ()) -> Picture:
+    """`rivals` are the same hindcast by other models, each of which is a further series."""
+    results = [hindcast, *rivals]
+    first, last = min(it.first_origin for it in results), max(it.last_origin for it in results)
     remark = f"Skill is the share by which the error (CRPS) is below that of {hindcast.reference}."
-    if (
+    scores, draws = scores_by_forecaster(*results), (draw_skill, _draw_coverage)
+    if not (
         isinstance(hindcast, Hindcast)
         and hindcast.season is None
         and hindcast.scores.origin_month.any()
     ):
+        remark += " Bars are 90% intervals."
+        charts = [partial(_by_lead, draw, hindcast, scores) for draw in draws]
+    elif rivals:
+        remark += f" Bars are 90% intervals. Only the first {PERIOD_NAMES[hindcast.step]} is shown."
+        charts = [partial(_first_lead_by_start, draw, hindcast, scores) for draw in draws]
+    else:
         remark += " A dot marks skill whose 90% interval lies above zero."
         charts = [partial(_skill_by_start, hindcast), partial(_coverage_by_start, hindcast)]
-    else:
-        remark += " Bars are 90% intervals."
-        charts = [partial(_by_lead, draw, hindcast) for draw in (draw_skill, _draw_coverage)]
-    models = f", by {hindcast.model}" if isinstance(hindcast, Hindcast) else ""
+    models = f", by {', '.join(scores)}" if isinstance(hindcast, Hindcast) else ""
     return Picture(
-        hindcast.site, f"hindcast of {hindcast.subject}{models}", charts, [origins, remark]
+        site_label(hindcast.site, hindcast.name),
+        f"hindcast of {hindcast.subject}{models}",
+        charts,
+        [f"Origins from {first} to {last}.", remark],
     )
 
 
@@ -45,7 +57,7 @@ def draw_skill(by_forecaster: Mapping[str, Scores], axes: Axes) -> None:
     """The forecasters side by side at each lead. The reference has no skill to draw."""
     names = [name for name in by_forecaster if name != REFERENCE]
     for index, name in enumerate(names):
-        scores, aside = by_forecaster[name], 0.14 * (index - (len(names) - 1) / 2)
+        scores, aside = by_forecaster[name], _aside(index, len(names))
         look = style.series_style(index) | style.Look(linestyle="none")
         interval = scores.skill_low, scores.skill_high
         marks.draw_estimates(axes, scores.lead + aside, scores.skill, *interval, label=name, **look)
@@ -59,26 +71,46 @@ def _draw_coverage(by_forecaster: Mapping[str, Scores], axes: Axes) -> None:
     for index, name in enumerate(sorted(by_forecaster, key=REFERENCE.__eq__)):
         scores = by_forecaster[name]
         look = style.series_style(index) | {"linestyle": "none"}
-        draw_line(axes, scores.lead, 100 * scores.coverage, name, **look)
+        at = scores.lead + _aside(index, len(by_forecaster))
+        draw_line(axes, at, 100 * scores.coverage, name, **look)
     label = f"{_PROMISED_COVERAGE}%, as promised"
     axes.axhline(_PROMISED_COVERAGE, label=label, color=style.GUIDE, linestyle="--", linewidth=0.8)
     axes.set(title="Coverage", ylabel="Outcomes in the 10–90% range (%)", ylim=(0, 102))
 
 
-def _by_lead(
-    draw: Callable[[Mapping[str, Scores], Axes], None], hindcast: AnyHindcast, axes: Axes
-) -> None:
-    draw(scores_by_forecaster(hindcast), axes)
+def _aside(index: int, count: int) -> float:
+    """How far a series stands from its lead, so that equal scores do not hide each other."""
+    return 0.14 * (index - (count - 1) / 2)
+
+
+def _by_lead(draw: _Draw, hindcast: AnyHindcast, scores: Mapping[str, Scores], axes: Axes) -> None:
+    draw(scores, axes)
     if isinstance(hindcast, Hindcast) and hindcast.season is not None:
         # A season's origins run from the earliest, which has the longest lead.
         names = [month_name(month - 1)[:3] for month in hindcast.scores.origin_month]
         axes.set_xticks(hindcast.scores.lead, names, rotation=90)
-        axes.set_xlabel("Last month observed")
+        axes.set_xlabel(_origin_label(hindcast))
         axes.invert_xaxis()
     elif hindcast.reference == "fragments":
         marks.count_axis(axes, "Month of the year that is split")
     else:
         marks.count_axis(axes, f"Lead ({PERIOD_NAMES[hindcast.step]}s)")
+
+
+def _first_lead_by_start(
+    draw: _Draw, hindcast: Hindcast, scores: Mapping[str, Scores], axes: Axes
+) -> None:
+    def along_the_months(skill: Scores) -> Skill:
+        firsts = {name: values[skill.lead == 1] for name, values in skill if len(values)}
+        return Skill(**firsts | {"lead": firsts["origin_month"]})
+
+    draw({model: along_the_months(skill) for model, skill in scores.items()}, axes)
+    axes.set_xticks(range(1, 13), [name[:3] for name in MONTH_NAMES], rotation=90)
+    axes.set_xlabel(_origin_label(hindcast))
+
+
+def _origin_label(hindcast: Hindcast) -> str:
+    return "Last whole month observed" if hindcast.origin_day else "Last month observed"
 
 
 def _skill_by_start(hindcast: Hindcast, axes: Axes) -> None:
@@ -101,5 +133,5 @@ def _by_start(axes: Axes, hindcast: Hindcast, values: Floats, label: str, reach:
     cells[scores.origin_month - 1, scores.lead - 1] = values
     marks.draw_matrix(axes, cells, label, reach)
     axes.set_yticks(range(1, 13), [name[:3] for name in MONTH_NAMES])
-    axes.set(xlabel="Lead (months)", ylabel="Last month observed")
+    axes.set(xlabel=f"Lead ({PERIOD_NAMES[hindcast.step]}s)", ylabel=_origin_label(hindcast))
     marks.whole_ticks(axes.xaxis)

@@ -41,9 +41,11 @@ def of_traces(traces: Traces, past: Series | None = None) -> Picture:
 
 def _sequence(traces: Traces, past: Series | None, axes: Axes) -> None:
     step, periods = traces.step, traces.periods[: _PERIODS_SHOWN[traces.step]]
-    is_dated = _is_a_few_weeks(traces)
+    is_dated = traces.in_sevens or _is_a_few_weeks(traces)
     is_bundle = is_dated or periods.size <= _MOST_PERIODS_OF_A_BUNDLE
     members = traces.flows[: MOST_MEMBERS if is_bundle else 1, 0, : periods.size]
+    if traces.in_sevens:
+        periods, members = periods[0] + np.arange(7 * periods.size), members.repeat(7, axis=1)
 
     def draw(at: Ints, flows: Floats, label: str, color: str, **look: object) -> None:
         if is_dated:
@@ -61,11 +63,11 @@ def _sequence(traces: Traces, past: Series | None, axes: Axes) -> None:
         label = "" if number else _numbers(traces, len(members))
         draw(periods, flows, label, style.WARNING, zorder=2)
     if is_dated:
-        finish_days(axes, traces.units[0], "Daily flow")
+        finish_days(axes, traces.units[0], f"{step.capitalize()} flow")
     else:
         time_axis(axes, step, traces.year_start)
         marks.flow_axis(axes, traces.units[0], f"{step.capitalize()} flow")
-    axes.set_title("In order" if periods.size == traces.periods.size else "How it starts")
+    axes.set_title("In order" if periods.size >= traces.periods.size else "How it starts")
 
 
 def _durations(traces: Traces, past: Series | None, axes: Axes) -> None:

@@ -8,14 +8,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-import numpy as np
-
-from forebay.writing.batches import bounding_days
+from forebay.writing.batches import bounding_days, day_issued
 from forebay.writing.cells import Lines
 from forebay.writing.files import text_stream
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.calendar import Step, first_day_of, format_dates, parse_month
+from forebay_core.records.calendar import Step, format_dates, format_day
 from forebay_core.records.units import parse_unit
 
 _OPENING = """<?xml version="1.0" encoding="UTF-8"?>
@@ -32,7 +30,7 @@ def write(first: Traces, batches: Iterable[Traces], path: Path | None) -> list[s
     ends = format_dates(bounding_days(first)[1:], Step.DAILY)
     events = Lines([f'{end}" time="{_MIDNIGHT}" value="' for end in ends], _MISSING)
     headers = [
-        _header(site, unit, ends, first.origin)
+        _header(site, unit, ends, day_issued(first))
         for site, unit in zip(first.sites, first.units, strict=True)
     ]
     with text_stream(path) as stream:
@@ -48,7 +46,7 @@ def write(first: Traces, batches: Iterable[Traces], path: Path | None) -> list[s
 
 
 def _header(
-    site: str, unit: str | None, ends: tuple[str, ...], origin: str | None
+    site: str, unit: str | None, ends: tuple[str, ...], issued: int | None
 ) -> tuple[str, str]:
     """The text before the member's number and after it. The schema fixes the order."""
     if _NOT_XML.search(site):
@@ -57,15 +55,14 @@ def _header(
     is_rate = unit is not None and parse_unit(unit).is_rate
     SubElement(header, "type").text = "mean" if is_rate else "accumulative"
     SubElement(header, "locationId").text = site
-    SubElement(header, "parameterId").text = "Q.fcst" if origin else "Q.sim"
+    SubElement(header, "parameterId").text = "Q.sim" if issued is None else "Q.fcst"
     SubElement(header, "ensembleId").text = "forebay"
     SubElement(header, "ensembleMemberIndex").text = "\0"
     SubElement(header, "timeStep", unit="nonequidistant")
     SubElement(header, "startDate", date=ends[0], time=_MIDNIGHT)
     SubElement(header, "endDate", date=ends[-1], time=_MIDNIGHT)
-    if origin:
-        (issued,) = format_dates(first_day_of(np.array([parse_month(origin) + 1])), Step.DAILY)
-        SubElement(header, "forecastDate", date=issued, time=_MIDNIGHT)
+    if issued is not None:
+        SubElement(header, "forecastDate", date=format_day(issued), time=_MIDNIGHT)
     SubElement(header, "missVal").text = _MISSING
     if unit:
         SubElement(header, "units").text = unit

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 from netCDF4 import Dataset
 
-from forebay.writing.batches import bounding_days, slabs
+from forebay.writing.batches import bounding_days, day_issued, slabs
 from forebay.writing.files import replacing
 from forebay_core.contract.traces import Traces
-from forebay_core.records.calendar import first_day_of, parse_month
 from forebay_core.records.units import Unit, parse_unit
 
 _CALENDAR = {"units": "days since 1970-01-01 00:00:00", "calendar": "proleptic_gregorian"}
@@ -76,8 +75,7 @@ def _describe(dataset: Dataset, first: Traces) -> None:
     add("time_bounds", "i4", ("time", "nv"))[:] = np.column_stack([days[:-1], days[1:]])
     if first.origin:
         name = "forecast_reference_time"
-        issued = first_day_of(np.array([parse_month(first.origin) + 1]))
-        add(name, "i4", (), standard_name=name, **_CALENDAR)[...] = issued[0]
+        add(name, "i4", (), standard_name=name, **_CALENDAR)[...] = day_issued(first)
 
 
 def _add_flows(dataset: Dataset, name: str, unit: Unit | None, first: Traces) -> None:

@@ -13,6 +13,7 @@ from forebay.writing.cells import csv_text, joined_numbers
 from forebay.writing.files import is_pipe_or_device, text_stream
 from forebay_core.arrays import Ints
 from forebay_core.contract.traces import Traces
+from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step, first_day_of, format_dates, month_of_day
 from forebay_core.records.units import parse_unit
 
@@ -36,6 +37,11 @@ def write(first: Traces, batches: Iterable[Traces], path: Path | None) -> list[s
     is_rate = np.array([unit is not None and parse_unit(unit).is_rate for unit in first.units])
     divisors = np.where(is_rate[:, None], 1, np.diff(bounds))
     days = _row_days(bounds, first.step)
+    if len(days) < _FEWEST_ROWS:
+        raise InvalidInputError(
+            f"Pywr cannot tell the step of fewer than {_FEWEST_ROWS} days. Ask for more days, or "
+            "use another format."
+        )
     dates = format_dates(days, Step.DAILY)
     periods = np.searchsorted(bounds, days, side="right") - 1
     # Members come one after another, yet each row needs them all. The system's own temporary

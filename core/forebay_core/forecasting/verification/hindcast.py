@@ -11,6 +11,7 @@ from forebay_core.errors import InvalidInputError, RecordTooShortError
 from forebay_core.forecasting.models.registry import MODELS, build_model
 from forebay_core.forecasting.verification.batches import Mapper, batched, in_this_process
 from forebay_core.forecasting.verification.options import (
+    LAST_DAY,
     AnnualHindcastOptions,
     HindcastOptions,
     warm_up_years,
@@ -96,6 +97,7 @@ def _summary(
         subject=options.subject,
         season=options.season,
         step=options.step,
+        origin_day=() if options.origin_day == (LAST_DAY,) else options.origin_day,
         model=record.settings.model,
         model_version=model.version,
         unit=record.settings.unit,

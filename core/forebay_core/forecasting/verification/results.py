@@ -1,6 +1,7 @@
 """What a hindcast gives: scores by lead for each forecaster, and the forecasts behind them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,14 @@ from forebay_core.drawable import Drawable
 from forebay_core.frozen import Frozen, Integers, Matrix, Vector
 from forebay_core.records.calendar import Step
 
+_PERSISTENCE = "persistence_skill"
+
 
 class Skill(Frozen):
     """A row for each lead, or for each origin month and lead. NaN where nothing can be said."""
 
     origin_month: Integers
-    """1 to 12: the last month observed. 0 in a row for all origins."""
+    """1 to 12: the last whole month observed. 0 in a row for all origins."""
     lead: Integers
     count: Integers
     crps: Vector
@@ -39,10 +42,13 @@ class Skill(Frozen):
     """Of days and weeks: against carrying the last day's flow on. Otherwise empty."""
 
     def columns(self) -> dict[str, Any]:
-        columns = {name: values for name, values in self if name != "ranks" and len(values)}
+        columns = {name: values for name, values in self if name not in ("ranks", _PERSISTENCE)}
         if not self.origin_month.any():
             del columns["origin_month"]
-        return columns | {f"rank{tenth + 1}": self.ranks[:, tenth] for tenth in range(10)}
+        columns |= {f"rank{tenth + 1}": self.ranks[:, tenth] for tenth in range(10)}
+        if self.persistence_skill.size:
+            columns[_PERSISTENCE] = self.persistence_skill
+        return columns
 
 
 class PastForecasts(Frozen, Tabular):
@@ -70,6 +76,7 @@ class PastForecasts(Frozen, Tabular):
             "mean": self.mean,
             **dict(zip(map(quantile_name, self.levels), self.quantiles, strict=True)),
             "outcome": self.outcomes,
+            **({"chance_zero": self.chance_zero} if self.chance_zero.size else {}),
         }
 
 
@@ -90,6 +97,8 @@ class Hindcast(_AtOneSite):
     """Of a hindcast of one season's total, scored from each month of origin."""
     step: Step = Step.MONTHLY
     """What a lead counts."""
+    origin_day: tuple[int, ...] = ()
+    """The days of each month that were origins. Empty if only its end was."""
     reference: str
     model: str
     model_version: int
@@ -129,14 +138,26 @@ AnyHindcast = Hindcast | AnnualHindcast
 Scores = Skill | AnnualSkill
 
 
-def scores_by_forecaster(result: AnyHindcast) -> dict[str, Scores]:
-    return {result.model: result.scores} if isinstance(result, Hindcast) else {**result.scores}
+def scores_by_forecaster(*results: AnyHindcast) -> dict[str, Scores]:
+    """Of one site's hindcasts: by model, or for years by method."""
+    scores: dict[str, Scores] = {}
+    for one in results:
+        scores |= {one.model: one.scores} if isinstance(one, Hindcast) else one.scores
+    return scores
+
+
+def each_sites(results: Iterable[AnyHindcast]) -> list[list[AnyHindcast]]:
+    """Hindcasts that come in order of site, as a list for each site."""
+    return [list(own) for _, own in groupby(results, key=lambda result: result.site)]
 
 
 def score_rows(result: AnyHindcast) -> dict[str, Any]:
     """The scores with what they are of, as the command line's CSV."""
     about = ("reference", "model", "model_version") if isinstance(result, Hindcast) else ()
-    return result.columns() | {name: getattr(result, name) for name in ("unit", *about)}
+    columns = result.columns()
+    # Scripts count on the places of the other columns.
+    later = {name: columns.pop(name) for name in (_PERSISTENCE,) if name in columns}
+    return columns | {name: getattr(result, name) for name in ("unit", *about)} | later
 
 
 def forecast_rows(result: AnyHindcast) -> Iterator[dict[str, Any]]:
@@ -145,6 +166,6 @@ def forecast_rows(result: AnyHindcast) -> Iterator[dict[str, Any]]:
         for method, kept in (result.forecasts or {}).items():
             yield {"site": result.site, **kept.columns(), "method": method, "unit": result.unit}
     elif result.forecasts is not None:
-        kept = result.forecasts
-        after = {"unit": result.unit, "chance_zero": kept.chance_zero, "model": result.model}
-        yield {"site": result.site, **kept.columns(), **after}
+        columns = result.forecasts.columns()
+        after = {"chance_zero": columns.pop("chance_zero"), "model": result.model}
+        yield {"site": result.site, **columns, "unit": result.unit, **after}
