@@ -25,6 +25,7 @@ SLOW = (
     "tests/client/page/",
     "tests/client/plots/",
     "tests/client/reading/test_fuzzed_files.py",
+    "tests/client/test_cli_compare.py",
     "tests/client/test_cli_describe.py",
     "tests/client/test_cli_extrapolate.py",
     "tests/client/test_cli_generate.py",

@@ -6,7 +6,7 @@ import pandas as pd
 from click.testing import CliRunner
 
 from forebay.cli import main
-from tests.rivers import by_date, simulated_flows
+from tests.rivers import by_date, daily_series, simulated_flows
 
 UPPER = by_date(simulated_flows(20, seed=1))
 LOWER = by_date(simulated_flows(20, seed=2))
@@ -24,6 +24,11 @@ def frame_of(text):
 
 def csv_of(command, *more, **options):
     return frame_of(run(command, *more, "--format", "csv", **options).stdout)
+
+
+def by_day(flows, first="2001-01-01"):
+    series = daily_series(flows, first)
+    return dict(zip(series.dates, series.flows.tolist(), strict=True))
 
 
 def write(path, sites, unit=None):

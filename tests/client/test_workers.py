@@ -9,7 +9,8 @@ from distributed import LocalCluster
 import forebay
 from forebay.cli import main
 from forebay.workers import Workers
-from tests.rivers import by_date, record_of, simulated_flows
+from tests.client.commands import by_day, write
+from tests.rivers import by_date, record_of, simulated_days, simulated_flows
 
 # Records that start decades apart fall into different batches. The last is too short to score.
 FIRSTS = {"a": ("1901-01", 14), "b": ("1931-04", 14), "c": ("1961-01", 15), "d": ("1991-01", 2)}
@@ -30,11 +31,26 @@ def test_local_cores_and_a_dask_cluster_give_identical_results(step, scheduler, 
         for seed, (site, (first, years)) in enumerate(FIRSTS.items())
         for date, flow in by_date(simulated_flows(years, seed), first).items()
     ]
-    path, saved = tmp_path / "flows.csv", tmp_path / "saved.csv"
+    path = tmp_path / "flows.csv"
     path.write_text("\n".join(["site,date,flow", *rows]))
+    assert_same_everywhere(path, ["--step", step], scheduler)
+
+
+@pytest.mark.parametrize(
+    "options", ["--days 3 --origin-day 15", "--weeks 2 --model kalman --model climatology"]
+)
+def test_days_and_compared_models_are_identical_too(options, scheduler, tmp_path):
+    years = {"a": 4, "b": 4, "short": 1}
+    sites = {site: by_day(simulated_days(years[site], seed)) for seed, site in enumerate(years)}
+    write(tmp_path / "flows.csv", sites, "m3/s")
+    assert_same_everywhere(tmp_path / "flows.csv", options.split(), scheduler)
+
+
+def assert_same_everywhere(path, options, scheduler):
+    saved = path.with_name("saved.csv")
 
     def hindcast(*where):
-        arguments = ["hindcast", str(path), "--step", step, "--save", str(saved), *where]
+        arguments = ["hindcast", str(path), *options, "--save", str(saved), *where]
         result = CliRunner().invoke(main, [*arguments, "--format", "csv"])
         return result.exit_code, result.stdout, saved.read_text()
 

@@ -30,7 +30,7 @@ from forebay.client import Client
 from forebay.drawing import Context
 from forebay.keywords import keywords_of
 from forebay_core.contract.requests import ForecastRequest, OutlookRequest
-from forebay_core.contract.results import ModelAnswer, Outlook, with_totals
+from forebay_core.contract.results import ModelAnswer, Outlook, total_figures, with_totals
 from forebay_core.contract.sums import WeightedSum, lacking_term
 from forebay_core.contract.systems import SystemOutlook
 from forebay_core.contract.traces import traces_of
@@ -119,7 +119,12 @@ def _is_of_a_season(request: OutlookRequest) -> bool:
 def _season_rows(outlook: Outlook) -> dict[str, Any]:
     """One row, unless a sum's sites stand before different seasons."""
     rows = [
-        {"first": total.first, "last": total.last, "observed": total.observed, **total.figures()}
+        {
+            "first": total.first,
+            "last": total.last,
+            "observed": total.observed,
+            **total_figures(total),
+        }
         for total in outlook.totals
     ]
     return {"site": outlook.site, **{name: [row[name] for row in rows] for name in rows[0]}}
@@ -129,7 +134,7 @@ def _member_rows(outlook: Outlook, with_total: bool) -> Iterable[dict[str, Any]]
     asked = ("chance_above", "chance_below")
     chances = {name: cells for name, cells in outlook.columns().items() if name in asked}
     of_totals = [
-        {name: value for name, value in total.figures().items() if name.startswith("chance")}
+        {name: value for name, value in total_figures(total).items() if name.startswith("chance")}
         for total in outlook.totals
     ]
     sites = [outlook.site] * len(outlook.dates)

@@ -1,5 +1,6 @@
 """The service's answers. Every one about a site carries the site's revision."""
 
+from collections.abc import Iterable
 from importlib import import_module
 from typing import Annotated, Any, Literal
 
@@ -192,15 +193,6 @@ class SpanTotal(Frozen):
     def quantile(self, level: float) -> float:
         return float(self.quantiles[row_of(level, self.levels)])
 
-    def figures(self) -> dict[str, float]:
-        """By the names of an outlook's columns. Chances that were not asked for are left out."""
-        after = {name: value for name, value in self if name.startswith(("percent", "chance"))}
-        return {
-            "mean": self.mean,
-            **{quantile_name(level): self.quantile(level) for level in self.levels},
-            **{name: value for name, value in after.items() if value is not None},
-        }
-
 
 class Outlook(ModelAnswer, Drawable, Tabular):
     """A forecast or a disaggregation. A month that the record cannot tell of is NaN."""
@@ -251,7 +243,7 @@ class Outlook(ModelAnswer, Drawable, Tabular):
             **({} if self.above is None else {"chance_above": self.chance_above}),
             **({} if self.below is None else {"chance_below": self.chance_below}),
         }
-        return with_totals(columns, self, [t.figures() for t in self.totals]) if total else columns
+        return with_totals(columns, self, map(total_figures, self.totals)) if total else columns
 
     def to_pandas(self, total: bool = False) -> Any:
         """A DataFrame with the columns of the command line's CSV, with `total` as `--total`."""
@@ -359,8 +351,18 @@ class Inspection(ModelAnswer, Drawable):
     """Of the Ljung-Box test. A small one says that the innovations are not white."""
 
 
+def total_figures(total: SpanTotal) -> dict[str, float]:
+    """By the names of an outlook's columns. Chances that were not asked for are left out."""
+    after = {name: value for name, value in total if name.startswith(("percent", "chance"))}
+    return {
+        "mean": total.mean,
+        **{quantile_name(level): total.quantile(level) for level in total.levels},
+        **{name: value for name, value in after.items() if value is not None},
+    }
+
+
 def with_totals(
-    steps: dict[str, Any], outlook: Outlook, figures: list[dict[str, float]]
+    steps: dict[str, Any], outlook: Outlook, figures: Iterable[dict[str, float]]
 ) -> dict[str, Any]:
     """The columns of the steps, and then each total's figures in a row that `is_total`."""
     rows = [

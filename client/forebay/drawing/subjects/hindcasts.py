@@ -57,7 +57,7 @@ def draw_skill(by_forecaster: Mapping[str, Scores], axes: Axes) -> None:
     """The forecasters side by side at each lead. The reference has no skill to draw."""
     names = [name for name in by_forecaster if name != REFERENCE]
     for index, name in enumerate(names):
-        scores, aside = by_forecaster[name], _aside(index, len(names))
+        scores, aside = by_forecaster[name], 0.14 * (index - (len(names) - 1) / 2)
         look = style.series_style(index) | style.Look(linestyle="none")
         interval = scores.skill_low, scores.skill_high
         marks.draw_estimates(axes, scores.lead + aside, scores.skill, *interval, label=name, **look)
@@ -71,16 +71,12 @@ def _draw_coverage(by_forecaster: Mapping[str, Scores], axes: Axes) -> None:
     for index, name in enumerate(sorted(by_forecaster, key=REFERENCE.__eq__)):
         scores = by_forecaster[name]
         look = style.series_style(index) | {"linestyle": "none"}
-        at = scores.lead + _aside(index, len(by_forecaster))
-        draw_line(axes, at, 100 * scores.coverage, name, **look)
+        # Later marks are hollow, so that equal scores do not hide each other.
+        fill = "none" if index else "full"
+        draw_line(axes, scores.lead, 100 * scores.coverage, name, fillstyle=fill, **look)
     label = f"{_PROMISED_COVERAGE}%, as promised"
     axes.axhline(_PROMISED_COVERAGE, label=label, color=style.GUIDE, linestyle="--", linewidth=0.8)
     axes.set(title="Coverage", ylabel="Outcomes in the 10–90% range (%)", ylim=(0, 102))
-
-
-def _aside(index: int, count: int) -> float:
-    """How far a series stands from its lead, so that equal scores do not hide each other."""
-    return 0.14 * (index - (count - 1) / 2)
 
 
 def _by_lead(draw: _Draw, hindcast: AnyHindcast, scores: Mapping[str, Scores], axes: Axes) -> None:
