@@ -207,7 +207,7 @@ def test_weekly_members_are_drawn_over_their_days():
         client.load(forebay.read("days.csv").values())
         traces = client.forecast_system(["wet"], weeks=2, members=1).traces()
     (line,) = traces.plot().axes[0].lines
-    assert line.get_xdata()[0] == pytest.approx(12 * 2005 + 11 + 20 / 31)
+    assert line.get_xdata()[0] == np.datetime64("2005-12-21").astype(int)
     np.testing.assert_allclose(line.get_ydata(), traces.flows[0, 0].repeat(7))
 
 
