@@ -7,8 +7,10 @@ import pytest
 import forebay
 from forebay.drawing.registry import picture_of
 from forebay.drawing.sheet import png_bytes, sheet_of
+from forebay_core.contract.sums import WeightedSum
 from forebay_core.contract.traces import Traces
 from forebay_core.records.calendar import Step
+from tests.client.commands import write
 from tests.client.plots.marks import band, line, month
 from tests.rivers import record_of_days, simulated_days
 
@@ -102,3 +104,24 @@ def test_six_weeks_of_members_are_all_drawn_by_date():
     )
     drawn_first = line(traces.plot().axes[0], "Members 1 to 3")
     assert drawn_first == pytest.approx(from_day(TODAY + 1, members[0]))
+
+
+def test_the_command_draws_the_days_that_it_writes(plotted):
+    write("days.csv", {"river": dict(zip(FLOWS.index.strftime("%F"), flows, strict=True))}, "m3/s")
+    figure, table = plotted(f"forecast days.csv --days 7 --above 60 --origin {ORIGIN}")
+    (axes,) = figure.axes
+    assert line(axes, "Median") == pytest.approx(from_day(TODAY, [KNOWN.iloc[-1], *table["q0.5"]]))
+    assert line(axes, "Observed") == pytest.approx(from_day(TODAY - 20, KNOWN[-21:]))
+    assert set(line(axes, "Above 60").values()) == {60}
+
+
+def test_a_sums_days_go_on_from_the_sum_of_the_records():
+    records = [RECORD, record_of_days(other := simulated_days(12, seed=1), site="b", unit="m3/s")]
+    with forebay.connect(":memory:") as client:
+        client.load(records)
+        system = client.forecast_system(["river", "b"], days=7, origin=ORIGIN, sum=True)
+    (axes,) = drawn(system.sum, WeightedSum.of(records, {}).record(Step.DAILY)).axes
+    today = KNOWN.iloc[-1] + other[KNOWN.size - 1]
+    assert line(axes, "Median") == pytest.approx(
+        from_day(TODAY, [today, *system.sum.quantile(0.5)])
+    )
