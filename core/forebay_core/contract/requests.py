@@ -1,5 +1,6 @@
 """The service's requests. Client and server both validate by building one."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import Annotated, Self
 
@@ -28,7 +29,7 @@ from forebay_core.records.calendar import (
     parse_month,
     step_of,
 )
-from forebay_core.records.predictors import FLOW
+from forebay_core.records.predictors import FLOW, Predictor, merged
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 from forebay_core.records.settings import MethodSettings, Nameplate, SenSettings, SiteSettings
@@ -244,6 +245,28 @@ class InspectRequest(ModelRequest):
     pass
 
 
+class InformedRequest(ModelRequest):
+    """A request whose answer the site's predictors inform."""
+
+    predictors: tuple[PredictorObservations, ...] = Field(
+        default=(), max_length=limits.PREDICTORS_A_SITE
+    )
+    """Further ones, for this call alone. Their values outrank stored ones of the same dates."""
+    no_predictors: bool = False
+    """Leave the stored ones out."""
+
+    def with_predictors(self, record: Record) -> Record:
+        if not self.predictors and not (self.no_predictors and record.predictors):
+            return record
+        given = (
+            Predictor.of(one.station, one.variable, one.series)
+            for one in self.predictors
+            if one.series.periods.size
+        )
+        stored = () if self.no_predictors else record.predictors
+        return replace(record, predictors=merged([*stored, *given]))
+
+
 class OutlookOptions(Frozen):
     """What every outlook may be asked: a forecast, a disaggregation and the page."""
 
@@ -276,7 +299,7 @@ class OutlookOptions(Frozen):
         return self
 
 
-class OutlookRequest(OutlookOptions, ModelRequest):
+class OutlookRequest(OutlookOptions, InformedRequest):
     quantiles: Levels = DEFAULT_QUANTILES
     members: int = Field(default=0, ge=0, le=limits.MEMBERS)
     seed: int = Field(default=0, ge=0, lt=2**63)

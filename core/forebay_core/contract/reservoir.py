@@ -7,7 +7,12 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 
 from forebay_core.arrays import Floats, plain
 from forebay_core.contract import limits
-from forebay_core.contract.requests import DEFAULT_QUANTILES, ForecastRequest, Levels, ModelRequest
+from forebay_core.contract.requests import (
+    DEFAULT_QUANTILES,
+    ForecastRequest,
+    InformedRequest,
+    Levels,
+)
 from forebay_core.contract.results import ModelAnswer, Tabular, quantile_name, row_of
 from forebay_core.contract.spans import GivenOrText
 from forebay_core.drawable import Drawable
@@ -80,7 +85,7 @@ class Reservoir(Frozen):
         return self
 
 
-class AdviseRequest(ModelRequest):
+class AdviseRequest(InformedRequest):
     reservoir: Reservoir
     storage: Number
     """At the end of the origin month, dead storage included."""

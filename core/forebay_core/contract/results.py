@@ -194,6 +194,23 @@ class SpanTotal(Frozen):
         return float(self.quantiles[row_of(level, self.levels)])
 
 
+class PredictorUse(Frozen):
+    """How one predictor stood at the origin, and what the outlook made of it."""
+
+    station: str
+    variable: str
+    status: Literal["used", "stale", "short", "unhelpful"]
+    """Short: under ten years of it. Unhelpful: it has told nothing at this time of year."""
+    last: str | None = None
+    """The last day that it covers."""
+    share: float = 0.0
+    """Of the index on which the months were regressed."""
+    value: MaybeUnknown = np.nan
+    """Of snow and of precipitation to date: the last value."""
+    median: MaybeUnknown = np.nan
+    """Of those, on the same date in earlier years."""
+
+
 class Outlook(ModelAnswer, Drawable, Tabular):
     """A forecast or a disaggregation. A month that the record cannot tell of is NaN."""
 
@@ -222,6 +239,9 @@ class Outlook(ModelAnswer, Drawable, Tabular):
     below: float | None = None
     chance_below: Vector = Field(default_factory=_no_values)
     """That it is at or under `below`."""
+    predictors: tuple[PredictorUse, ...] = ()
+    snow_percent_of_median: float | None = None
+    """The stations' snow over their medians for the date. None if there is usually none."""
 
     def quantile(self, level: float) -> Floats:
         """The flow of each month that has this chance of not being exceeded."""

@@ -22,7 +22,7 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
 
 _EACH_SITES_OWN = (
-    *("site", "model", "origin", "given"),
+    *("site", "model", "origin", "given", "predictors"),
     *("annual", "year", "annual_error", "annual_from", "method_settings"),
 )
 """The sites of a system must agree in every other field of their requests."""

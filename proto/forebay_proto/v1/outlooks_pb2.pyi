@@ -46,7 +46,7 @@ class Given(_message.Message):
     def __init__(self, first: _Optional[str] = ..., last: _Optional[str] = ..., values: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class ForecastRequest(_message.Message):
-    __slots__ = ("site", "model", "origin", "quantiles", "members", "seed", "given", "normal", "months", "season", "as_of", "to_unit", "above", "below", "days", "weeks")
+    __slots__ = ("site", "model", "origin", "quantiles", "members", "seed", "given", "normal", "months", "season", "as_of", "to_unit", "above", "below", "days", "weeks", "predictors", "no_predictors")
     SITE_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
@@ -63,6 +63,8 @@ class ForecastRequest(_message.Message):
     BELOW_FIELD_NUMBER: _ClassVar[int]
     DAYS_FIELD_NUMBER: _ClassVar[int]
     WEEKS_FIELD_NUMBER: _ClassVar[int]
+    PREDICTORS_FIELD_NUMBER: _ClassVar[int]
+    NO_PREDICTORS_FIELD_NUMBER: _ClassVar[int]
     site: str
     model: str
     origin: str
@@ -79,7 +81,9 @@ class ForecastRequest(_message.Message):
     below: float
     days: int
     weeks: int
-    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., months: _Optional[int] = ..., season: _Optional[_Union[Season, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., to_unit: _Optional[str] = ..., above: _Optional[float] = ..., below: _Optional[float] = ..., days: _Optional[int] = ..., weeks: _Optional[int] = ...) -> None: ...
+    predictors: _containers.RepeatedCompositeFieldContainer[_records_pb2.PredictorObservations]
+    no_predictors: bool
+    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., months: _Optional[int] = ..., season: _Optional[_Union[Season, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., to_unit: _Optional[str] = ..., above: _Optional[float] = ..., below: _Optional[float] = ..., days: _Optional[int] = ..., weeks: _Optional[int] = ..., predictors: _Optional[_Iterable[_Union[_records_pb2.PredictorObservations, _Mapping]]] = ..., no_predictors: _Optional[bool] = ...) -> None: ...
 
 class WatchRequest(_message.Message):
     __slots__ = ("forecast", "after_revision")
@@ -90,7 +94,7 @@ class WatchRequest(_message.Message):
     def __init__(self, forecast: _Optional[_Union[ForecastRequest, _Mapping]] = ..., after_revision: _Optional[int] = ...) -> None: ...
 
 class DisaggregateRequest(_message.Message):
-    __slots__ = ("site", "model", "origin", "quantiles", "members", "seed", "given", "normal", "annual", "year", "annual_error", "annual_from", "method_settings", "as_of", "to_unit", "above", "below")
+    __slots__ = ("site", "model", "origin", "quantiles", "members", "seed", "given", "normal", "annual", "year", "annual_error", "annual_from", "method_settings", "as_of", "to_unit", "above", "below", "predictors", "no_predictors")
     SITE_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
@@ -108,6 +112,8 @@ class DisaggregateRequest(_message.Message):
     TO_UNIT_FIELD_NUMBER: _ClassVar[int]
     ABOVE_FIELD_NUMBER: _ClassVar[int]
     BELOW_FIELD_NUMBER: _ClassVar[int]
+    PREDICTORS_FIELD_NUMBER: _ClassVar[int]
+    NO_PREDICTORS_FIELD_NUMBER: _ClassVar[int]
     site: str
     model: str
     origin: str
@@ -125,7 +131,9 @@ class DisaggregateRequest(_message.Message):
     to_unit: str
     above: float
     below: float
-    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., annual: _Optional[_Iterable[float]] = ..., year: _Optional[int] = ..., annual_error: _Optional[float] = ..., annual_from: _Optional[str] = ..., method_settings: _Optional[_Union[MethodSettings, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., to_unit: _Optional[str] = ..., above: _Optional[float] = ..., below: _Optional[float] = ...) -> None: ...
+    predictors: _containers.RepeatedCompositeFieldContainer[_records_pb2.PredictorObservations]
+    no_predictors: bool
+    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., annual: _Optional[_Iterable[float]] = ..., year: _Optional[int] = ..., annual_error: _Optional[float] = ..., annual_from: _Optional[str] = ..., method_settings: _Optional[_Union[MethodSettings, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., to_unit: _Optional[str] = ..., above: _Optional[float] = ..., below: _Optional[float] = ..., predictors: _Optional[_Iterable[_Union[_records_pb2.PredictorObservations, _Mapping]]] = ..., no_predictors: _Optional[bool] = ...) -> None: ...
 
 class SpanTotal(_message.Message):
     __slots__ = ("first", "last", "observed", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "chance_above", "chance_below", "chance_ever_above", "chance_ever_below")
@@ -157,8 +165,26 @@ class SpanTotal(_message.Message):
     chance_ever_below: float
     def __init__(self, first: _Optional[str] = ..., last: _Optional[str] = ..., observed: _Optional[float] = ..., mean: _Optional[float] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[_Iterable[float]] = ..., percent_of_mean: _Optional[float] = ..., percent_of_median: _Optional[float] = ..., chance_above: _Optional[float] = ..., chance_below: _Optional[float] = ..., chance_ever_above: _Optional[float] = ..., chance_ever_below: _Optional[float] = ...) -> None: ...
 
+class PredictorUse(_message.Message):
+    __slots__ = ("station", "variable", "status", "last", "share", "value", "median")
+    STATION_FIELD_NUMBER: _ClassVar[int]
+    VARIABLE_FIELD_NUMBER: _ClassVar[int]
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    LAST_FIELD_NUMBER: _ClassVar[int]
+    SHARE_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    MEDIAN_FIELD_NUMBER: _ClassVar[int]
+    station: str
+    variable: str
+    status: str
+    last: str
+    share: float
+    value: float
+    median: float
+    def __init__(self, station: _Optional[str] = ..., variable: _Optional[str] = ..., status: _Optional[str] = ..., last: _Optional[str] = ..., share: _Optional[float] = ..., value: _Optional[float] = ..., median: _Optional[float] = ...) -> None: ...
+
 class Outlook(_message.Message):
-    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "dates", "leads", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "totals", "recomputed", "name", "step", "last_day", "chance_zero", "above", "chance_above", "below", "chance_below")
+    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "dates", "leads", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "totals", "recomputed", "name", "step", "last_day", "chance_zero", "above", "chance_above", "below", "chance_below", "predictors", "snow_percent_of_median")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
@@ -184,6 +210,8 @@ class Outlook(_message.Message):
     CHANCE_ABOVE_FIELD_NUMBER: _ClassVar[int]
     BELOW_FIELD_NUMBER: _ClassVar[int]
     CHANCE_BELOW_FIELD_NUMBER: _ClassVar[int]
+    PREDICTORS_FIELD_NUMBER: _ClassVar[int]
+    SNOW_PERCENT_OF_MEDIAN_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     model: str
@@ -209,7 +237,9 @@ class Outlook(_message.Message):
     chance_above: _containers.RepeatedScalarFieldContainer[float]
     below: float
     chance_below: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., dates: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., mean: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Union[Matrix, _Mapping]] = ..., members: _Optional[_Union[Matrix, _Mapping]] = ..., percent_of_mean: _Optional[_Iterable[float]] = ..., percent_of_median: _Optional[_Iterable[float]] = ..., totals: _Optional[_Iterable[_Union[SpanTotal, _Mapping]]] = ..., recomputed: _Optional[bool] = ..., name: _Optional[str] = ..., step: _Optional[_Union[_records_pb2.Step, str]] = ..., last_day: _Optional[str] = ..., chance_zero: _Optional[_Iterable[float]] = ..., above: _Optional[float] = ..., chance_above: _Optional[_Iterable[float]] = ..., below: _Optional[float] = ..., chance_below: _Optional[_Iterable[float]] = ...) -> None: ...
+    predictors: _containers.RepeatedCompositeFieldContainer[PredictorUse]
+    snow_percent_of_median: float
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., dates: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., mean: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Union[Matrix, _Mapping]] = ..., members: _Optional[_Union[Matrix, _Mapping]] = ..., percent_of_mean: _Optional[_Iterable[float]] = ..., percent_of_median: _Optional[_Iterable[float]] = ..., totals: _Optional[_Iterable[_Union[SpanTotal, _Mapping]]] = ..., recomputed: _Optional[bool] = ..., name: _Optional[str] = ..., step: _Optional[_Union[_records_pb2.Step, str]] = ..., last_day: _Optional[str] = ..., chance_zero: _Optional[_Iterable[float]] = ..., above: _Optional[float] = ..., chance_above: _Optional[_Iterable[float]] = ..., below: _Optional[float] = ..., chance_below: _Optional[_Iterable[float]] = ..., predictors: _Optional[_Iterable[_Union[PredictorUse, _Mapping]]] = ..., snow_percent_of_median: _Optional[float] = ...) -> None: ...
 
 class InspectRequest(_message.Message):
     __slots__ = ("site", "model", "origin", "as_of")

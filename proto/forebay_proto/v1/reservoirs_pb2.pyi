@@ -29,7 +29,7 @@ class Reservoir(_message.Message):
     def __init__(self, unit: _Optional[str] = ..., capacity: _Optional[_Iterable[float]] = ..., demand: _Optional[_Iterable[float]] = ..., dead_storage: _Optional[float] = ..., evaporation: _Optional[_Iterable[float]] = ..., required_release: _Optional[_Iterable[float]] = ..., loss_factor: _Optional[float] = ..., loss_exponent: _Optional[float] = ...) -> None: ...
 
 class AdviseRequest(_message.Message):
-    __slots__ = ("site", "model", "origin", "as_of", "reservoir", "storage", "quantiles", "given")
+    __slots__ = ("site", "model", "origin", "as_of", "reservoir", "storage", "quantiles", "given", "predictors", "no_predictors")
     SITE_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
@@ -38,6 +38,8 @@ class AdviseRequest(_message.Message):
     STORAGE_FIELD_NUMBER: _ClassVar[int]
     QUANTILES_FIELD_NUMBER: _ClassVar[int]
     GIVEN_FIELD_NUMBER: _ClassVar[int]
+    PREDICTORS_FIELD_NUMBER: _ClassVar[int]
+    NO_PREDICTORS_FIELD_NUMBER: _ClassVar[int]
     site: str
     model: str
     origin: str
@@ -46,7 +48,9 @@ class AdviseRequest(_message.Message):
     storage: float
     quantiles: _containers.RepeatedScalarFieldContainer[float]
     given: _containers.RepeatedCompositeFieldContainer[_outlooks_pb2.Given]
-    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., reservoir: _Optional[_Union[Reservoir, _Mapping]] = ..., storage: _Optional[float] = ..., quantiles: _Optional[_Iterable[float]] = ..., given: _Optional[_Iterable[_Union[_outlooks_pb2.Given, _Mapping]]] = ...) -> None: ...
+    predictors: _containers.RepeatedCompositeFieldContainer[_records_pb2.PredictorObservations]
+    no_predictors: bool
+    def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., reservoir: _Optional[_Union[Reservoir, _Mapping]] = ..., storage: _Optional[float] = ..., quantiles: _Optional[_Iterable[float]] = ..., given: _Optional[_Iterable[_Union[_outlooks_pb2.Given, _Mapping]]] = ..., predictors: _Optional[_Iterable[_Union[_records_pb2.PredictorObservations, _Mapping]]] = ..., no_predictors: _Optional[bool] = ...) -> None: ...
 
 class Advice(_message.Message):
     __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "recomputed", "storage", "dates", "leads", "releases", "demand", "capacity", "levels", "storage_quantiles", "shortage_chance", "deep_shortage_chance", "spill_chance", "dead_storage", "name")

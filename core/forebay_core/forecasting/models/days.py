@@ -5,15 +5,18 @@ A path is today's prediction plus all the errors that followed one case, which k
 real floods and recessions. Nothing is kept between calls, since the cases change with the date.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from forebay_core.arrays import Bools, Floats, Ints, ratio
+from forebay_core.arrays import Bools, Floats, Ints, mean_of_known, ratio
+from forebay_core.forecasting.models.predictors.weather import weather_features
 from forebay_core.forecasting.models.state_space.transform import RootTransform
 from forebay_core.records.calendar import DAYS_A_YEAR, same_day_before
+from forebay_core.records.predictors import Predictor
 
 PATHS = 400
 LEAST_CASES = 200
@@ -42,6 +45,7 @@ class Days:
     """Whether flows may go below zero."""
     wanted: range
     """From the first day of the month that is not yet over."""
+    predictors: Sequence[Predictor] = ()
 
     @property
     def so_far(self) -> Floats:
@@ -79,12 +83,14 @@ def regressed_paths(days: Days) -> Floats | None:
     # Today is the last column of everything that describes a case.
     rows, offsets = np.append(cases, days.flows.size - 1), np.append(offsets, 0)
     recent = days.latent[rows - np.arange(max(_LOW_DAYS))[:, None]]
-    features = _standardised(np.vstack([*_features(days, rows, recent), *_dates(rows, offsets)]))
+    weather = _weather(days, rows, recent)
+    own = _standardised(np.vstack([*_features(days, rows, recent), *_dates(rows, offsets)]))
+    features = np.vstack([own, weather])
     features[:, -1] = features[:, -1].clip(-_FURTHEST, _FURTHEST)
 
     outcomes = sliding_window_view(days.latent, days.leads)[cases + 1]
     slopes, usual = _ridge(features[:, :-1], outcomes), outcomes.mean(axis=0)
-    alike = _most_alike(slopes[:, [0, 13]].T @ features, recent, offsets)
+    alike = _most_alike(slopes[:, [0, 13]].T @ features, recent, offsets, weather[:1])
     errors = outcomes[alike] - usual - features[:, alike].T @ slopes
     coming = usual + features[:, -1] @ slopes + errors * _widening(days.leads, years)
     paths = days.transform.flows(np.hstack([_passed(days, cases[alike]), coming]))
@@ -142,6 +148,20 @@ def _features(days: Days, rows: Ints, recent: Floats) -> list[Floats]:
     ]
 
 
+def _weather(days: Days, rows: Ints, recent: Floats) -> Floats:
+    """[feature, case], standardised. A case from before a station began has the usual weather."""
+    span = range(days.last + 1 - days.flows.size, days.last + 1)
+    found = weather_features(days.predictors, span, rows)
+    found = [one for one in found if not np.isnan(one[-1]) and np.sum(~np.isnan(one)) > LEAST_CASES]
+    if not found:
+        return np.empty((0, rows.size))
+    # Rain runs off sooner where the river is already high.
+    values = np.vstack([*found, found[0] * (recent[0] - recent[0].mean())])
+    centred = values - mean_of_known(values[:, :-1], axis=1)[:, None]
+    deviation = np.sqrt(mean_of_known(np.square(centred[:, :-1]), axis=1))[:, None]
+    return ratio(np.nan_to_num(centred), deviation * (deviation > 1e-9))
+
+
 def _dates(rows: Ints, offsets: Floats) -> list[Floats]:
     """The time of year, and the day of the week, which tells below a dam."""
     weekdays = (rows - rows[-1]) % 7 == np.arange(1, 7)[:, None]
@@ -164,11 +184,14 @@ def _ridge(features: Floats, outcomes: Floats) -> Floats:
     return slopes
 
 
-def _most_alike(predictions: Floats, recent: Floats, offsets: Floats) -> Ints:
+def _most_alike(predictions: Floats, recent: Floats, offsets: Floats, rain: Floats) -> Ints:
     """The cases most like today: errors differ between a recession and a flood, wet and dry."""
     restlessness = np.sqrt(np.abs(np.diff(recent[:6], axis=0)).mean(axis=0))
-    traits = _standardised(np.vstack([predictions, restlessness, recent[0] - recent[1], offsets]))
-    apart = np.array([1, 1, 1, 1, 0.5]) @ np.square(traits[:, :-1] - traits[:, -1:])
+    traits = _standardised(
+        np.vstack([predictions, restlessness, recent[0] - recent[1], rain, offsets])
+    )
+    weights = np.append(np.ones(len(traits) - 1), 0.5)
+    apart = weights @ np.square(traits[:, :-1] - traits[:, -1:])
     # Rounding keeps the unit of flow from deciding between cases that tie.
     order: Ints = np.argsort(apart.round(9), kind="stable")
     return np.resize(order[:PATHS], PATHS)

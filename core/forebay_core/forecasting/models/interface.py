@@ -144,6 +144,12 @@ class CarriesOn(Disaggregator[State], Protocol[State]):
     ) -> Floats:
         """As `hold`, but each member starts from its own opening, before any total moves it."""
 
+    def medians_after(self, state: State, years: Floats) -> Floats:
+        """[year, month]: what it would forecast, as it is today, after each of some twelve months.
+
+        `years` are flows of the same calendar months as the last twelve learnt. NaN is missing.
+        """
+
 
 @runtime_checkable
 class Forgets(Protocol):

@@ -123,4 +123,6 @@ def _days_of(site: FittedSite, last: int, months: range) -> Days:
     daily, (start, stop) = site.record.daily, first_day_of(np.array([months.start, months.stop]))
     first = min(max(int(daily.periods[0]), last - _MOST_DAYS), int(start))
     flows = dense(daily, range(first, last + 1))
-    return Days(last, flows, site.record.allows_negative, range(start, stop))
+    return Days(
+        last, flows, site.record.allows_negative, range(start, stop), site.record.predictors
+    )

@@ -17,7 +17,13 @@ from forebay_core.forecasting.outlooks.coming_days import ComingDays
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.normal import Normal, NormalYears
 from forebay_core.forecasting.outlooks.projection import Projection, project, shocks_for
-from forebay_core.forecasting.outlooks.summary import caveats, figures_of, normal_years, total_of
+from forebay_core.forecasting.outlooks.summary import (
+    caveats,
+    figures_of,
+    normal_years,
+    predictor_figures,
+    total_of,
+)
 from forebay_core.records.calendar import Step, format_dates, format_day, format_month
 from forebay_core.records.record import Record
 from forebay_core.records.series import dense
@@ -97,6 +103,7 @@ class DayPlan:
             origin=format_day(self.last_day),
             last_day=format_day(self.last_day),
             notes=(*notes, *years.notes, *caveats(site, asked, projection)),
+            **predictor_figures(site),
             **day_figures(projection, self.last_day, self.record, asked, years),
         )
 

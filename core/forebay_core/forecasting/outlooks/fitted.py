@@ -4,12 +4,21 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from forebay_core.contract.requests import ModelRequest, OutlookOptions, YearlyOptions
+import numpy as np
+
+from forebay_core.contract.requests import (
+    InformedRequest,
+    ModelRequest,
+    OutlookOptions,
+    YearlyOptions,
+)
 from forebay_core.errors import RecordTooShortError
 from forebay_core.forecasting.extrapolators.known_years import Filtered, known_years_of
-from forebay_core.forecasting.models.interface import Block, ForecastsDays, Model
+from forebay_core.forecasting.models.interface import Block, CarriesOn, ForecastsDays, Model
+from forebay_core.forecasting.models.predictors.readings import YEARS, Readings, readings_of
+from forebay_core.forecasting.models.predictors.regression import LEAST_YEARS, Guidance, guidance
 from forebay_core.forecasting.models.registry import build_model
-from forebay_core.records.calendar import Step, last_ended, parse_origin
+from forebay_core.records.calendar import Step, last_day_of, last_ended, parse_origin
 from forebay_core.records.record import Record
 
 
@@ -67,21 +76,43 @@ class FittedSite:
     def origin(self) -> int:
         return self.months.stop - 1
 
+    @cached_property
+    def readings(self) -> Readings:
+        last_flow = last_day_of(self.origin) if self.last_day is None else self.last_day
+        return readings_of(self.record.predictors, last_flow)
+
+    @cached_property
+    def guidance(self) -> Guidance | None:
+        """What the predictors tell of the coming year, if anything."""
+        if not self.record.predictors or not isinstance(self.model, CarriesOn):
+            return None
+        if not (~np.isnan(self.readings.values[:, LEAST_YEARS:])).any():
+            return None
+        months = range(self.origin + 1 - 12 * (YEARS + 1), self.origin + 1)
+        past = self.record.flows(months).reshape(-1, 12)[::-1]
+        expected = self.model.medians_after(self.state, past)
+        return guidance(self.readings, past, expected, self.record.allows_negative)
+
     def record_for_normals(self, options: OutlookOptions) -> Record:
         """Years that are asked for by name are all used, even those after the origin."""
         return self.uncut if self.uncut and options.normal else self.record
 
     def as_asked(self, request: ModelRequest) -> "FittedSite":
-        """The site under the request's model and origin, checked to be ready for an outlook."""
+        """The site under the request's model, predictors and origin, checked to be ready."""
         record = self.record
         if request.model not in (None, record.settings.model):
             settings = record.settings.model_copy(update={"model": request.model})
             record = replace(record, settings=settings)
+        if isinstance(request, InformedRequest):
+            record = request.with_predictors(record)
         if request.origin is not None:
             record = record.until(parse_origin(request.origin))
         site = self
         if record is not self.record:
-            site = replace(FittedSite.of(record), uncut=self.uncut or self.record)
+            same_flows = all(record.given(step) is self.record.given(step) for step in Step)
+            if not (same_flows and record.settings == self.record.settings):
+                site = FittedSite.of(record)
+            site = replace(site, record=record, uncut=self.uncut or self.record)
         if site.annual is not None:
             until = f" up to {request.origin}" if request.origin else ""
             raise RecordTooShortError(

@@ -10,6 +10,7 @@ from forebay_core.contract import limits
 from forebay_core.contract.requests import OutlookRequest
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.models.interface import Block, CarriesOn, Disaggregator
+from forebay_core.forecasting.models.predictors.regression import LEADS, Guidance
 from forebay_core.forecasting.models.shocks import (
     REFERENCE_MEMBERS,
     member_shocks,
@@ -71,7 +72,9 @@ def project(
     totals += recorded
     if coming is None and stop > site.origin + 1 and site.last_day is not None:
         coming = _coming_days(site)
+    guidance = site.guidance if stop > site.origin + 1 else None
     stop = max(stop, coming.months.stop) if coming else stop
+    stop = max(stop, site.origin + 1 + LEADS) if guidance else stop
     covered = range(min([first, site.origin + 1, *(total.start for total in totals)]), stop)
     if request.members * len(covered) > limits.MEMBER_MONTHS:
         raise InvalidInputError(
@@ -85,7 +88,8 @@ def project(
     drawn = covered[skipped:]
     past = site.origin + 1 - drawn.start
     shocks = shocks_for(drawn, request, draw)
-    opening = replace(coming.opening(shocks[:, past:]), start=past) if coming else None
+    opening = _opening(site, coming, guidance, shocks[:, past:])
+    opening = opening and replace(opening, start=past)
     if totals or past > 0 or opening:
         traces = _held_traces(site, drawn, totals, shocks, opening)
         made = Projection.of_traces(drawn, observed[skipped:], traces, request.quantiles)
@@ -131,6 +135,21 @@ def shocks_for(
     return np.vstack([reference_shocks(len(months)), members])
 
 
+def _opening(
+    site: FittedSite, coming: ComingDays | None, guidance: Guidance | None, shocks: Floats
+) -> Opening | None:
+    """The members' first months: from the days as far as they reach, and then from predictors."""
+    opening, model = coming.opening(shocks) if coming else None, site.model
+    if guidance is None or not isinstance(model, CarriesOn):
+        return opening
+    shocks = shocks[:, :LEADS]
+    if opening is None:
+        traces = model.predict(site.state, LEADS).traces(shocks[None])[0]
+        return Opening(0, guidance.applied(traces, shocks, 0))
+    traces = model.carry_on(site.state, np.full(LEADS, np.nan), [], shocks, opening)
+    return replace(opening, flows=guidance.applied(traces, shocks, opening.stop))
+
+
 def _coming_days(site: FittedSite) -> ComingDays | None:
     if not isinstance(site.model, CarriesOn):
         return None
@@ -154,6 +173,8 @@ def _recorded_totals(site: FittedSite, months: range, annual: Sequence[Total]) -
 def _held_traces(
     site: FittedSite, months: range, totals: list[Total], shocks: Floats, opening: Opening | None
 ) -> Floats:
+    if opening is not None and not totals and opening.flows.shape[1] == len(months):
+        return opening.flows
     model, state = site.model, site.state
     if not isinstance(model, Disaggregator):
         raise InvalidInputError(

@@ -13,6 +13,11 @@ from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS, reference_
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.given import beyond_the_record, total_over
 from forebay_core.forecasting.outlooks.normal import Normal, NormalYears
+from forebay_core.forecasting.outlooks.predictor_uses import (
+    predictor_notes,
+    predictor_uses,
+    snow_percent_of_median,
+)
 from forebay_core.forecasting.outlooks.projection import Projection
 from forebay_core.records.calendar import (
     Step,
@@ -51,8 +56,14 @@ def summarise(
         origin=format_month(site.origin),
         last_day=format_day(site.last_day) if uses_days and site.last_day is not None else None,
         notes=(*notes, *years.notes, *caveats(site, request, projection)),
+        **predictor_figures(site),
         **figures(projection, site.origin, spans, record, request, years),
     )
+
+
+def predictor_figures(site: FittedSite) -> dict[str, Any]:
+    uses = predictor_uses(site)
+    return {"predictors": uses, "snow_percent_of_median": snow_percent_of_median(uses)}
 
 
 def normal_years(site: FittedSite, options: OutlookOptions) -> NormalYears:
@@ -169,7 +180,7 @@ def caveats(site: FittedSite, request: OutlookRequest, projection: Projection) -
             )
     if record.settings.unit is None and record.own_step is Step.MONTHLY:
         notes.append("The site has no unit, so a total adds its months up as amounts.")
-    notes += _origin_notes(site, request)
+    notes += _origin_notes(site, request) + predictor_notes(site)
     if (observed := record.months.periods.size) < _SHORT_RECORD_MONTHS:
         notes.append(f"The record has only {observed} months, so the spread itself is uncertain.")
 

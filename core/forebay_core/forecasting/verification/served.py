@@ -1,6 +1,6 @@
-"""Past forecasts made as the service makes them, for a site whose days inform its outlook.
+"""Past forecasts made as the service makes them, for a site whose days or predictors inform it.
 
-A site with months alone gets the same numbers sooner in a batch.
+A site with monthly flows alone gets the same numbers sooner in a batch.
 """
 
 from collections.abc import Iterable, Iterator
@@ -27,7 +27,9 @@ from forebay_core.records.record import Record
 def is_served_alone(record: Record, options: HindcastOptions) -> bool:
     if options.has_days:
         return True
-    return bool(record.daily.periods.size) and isinstance(build_model(record.settings), CarriesOn)
+    return bool(record.daily.periods.size or record.predictors) and isinstance(
+        build_model(record.settings), CarriesOn
+    )
 
 
 def served_forecasts(

@@ -13,12 +13,12 @@ from forebay_core.forecasting.models.interface import Block, YearMatrices
 from forebay_core.forecasting.models.kalman.moments import Moments, add_months, read_statistics
 from forebay_core.forecasting.models.kalman.shrinkage import estimate
 from forebay_core.forecasting.models.state_space import holding
-from forebay_core.forecasting.models.state_space.autoregression import LAGS, Parameters
+from forebay_core.forecasting.models.state_space.autoregression import LAGS, Gaussian, Parameters
 from forebay_core.forecasting.models.state_space.filtering import RECENT_MONTHS, predict_after
 from forebay_core.forecasting.models.state_space.prediction import GaussianPrediction
 from forebay_core.forecasting.models.state_space.transform import RootTransform, root
 from forebay_core.forecasting.models.totals import Opening, Total
-from forebay_core.records.calendar import month_name
+from forebay_core.records.calendar import calendar_month, month_name
 from forebay_core.records.settings import SiteSettings
 
 _LEAST_MONTHS = 30
@@ -95,6 +95,18 @@ class Kalman:
         return holding.hold(prediction, known, totals, shocks, opening)
 
     carry_on = hold
+
+    def medians_after(self, state: KalmanState, years: Floats) -> Floats:
+        parameters, transform = state.parameters, RootTransform(state.scale, state.signed)
+        months = range(state.recent.months.stop, state.recent.months.stop + LAGS)
+        usual = parameters.mean[:, calendar_month(np.array(months))]
+        certain = Gaussian(usual, np.zeros((1, LAGS, LAGS)))
+        ahead = GaussianPrediction(
+            parameters.autoregression, transform, certain, months, parameters.never_seen
+        )
+        lags = np.where(np.isnan(years), usual, transform.latent(years))[None]
+        latent, _ = ahead.advance(lags, np.zeros(lags.shape), 0)
+        return np.where(ahead.unknown, np.nan, transform.flows(latent[0]))
 
     def day_paths(self, days: Days) -> Floats | None:
         return regressed_paths(days)

@@ -1,0 +1,1 @@
+"""What snow, rain and climate indices add to a forecast from flows."""

@@ -1,0 +1,79 @@
+"""What an outlook says of its predictors: how each stands, and whether it was used."""
+
+from typing import Literal
+
+import numpy as np
+
+from forebay_core.arrays import quantiles_of_known, ratio
+from forebay_core.contract.results import PredictorUse
+from forebay_core.forecasting.models.interface import CarriesOn
+from forebay_core.forecasting.models.predictors.regression import LEAST_YEARS
+from forebay_core.forecasting.models.predictors.weather import informs_days
+from forebay_core.forecasting.outlooks.fitted import FittedSite
+from forebay_core.records.calendar import format_day
+from forebay_core.records.predictors import PRECIPITATION_TO_DATE, SNOW
+
+_LEAST_SHARE = 0.005
+_NAMED = 3
+
+Status = Literal["used", "stale", "short", "unhelpful"]
+
+
+def predictor_uses(site: FittedSite) -> tuple[PredictorUse, ...]:
+    predictors = site.record.predictors
+    if not predictors or not isinstance(site.model, CarriesOn):
+        return ()
+    readings, guidance = site.readings, site.guidance
+    worth = np.zeros(readings.owners.size) if guidance is None else guidance.worth
+    shares = np.bincount(readings.owners, worth, len(predictors))
+    years = np.count_nonzero(~np.isnan(readings.values[:, 1:]), axis=1)
+    medians = quantiles_of_known(readings.values[:, 1:], np.array([0.5]))[:, 0]
+    rows = {owner: row for row, owner in reversed(list(enumerate(readings.owners.tolist())))}
+    lasts = {
+        day: format_day(day) for day in {one.last_day for one in predictors} if day is not None
+    }
+    uses = []
+    for place, one in enumerate(predictors):
+        row, share = rows.get(place), float(shares[place])
+        if share >= _LEAST_SHARE or (
+            site.last_day is not None and informs_days(one, site.last_day)
+        ):
+            status: Status = "used"
+        elif place in readings.stale:
+            status = "stale"
+        else:
+            status = "short" if row is None or years[row] < LEAST_YEARS else "unhelpful"
+        value = median = np.nan
+        if row is not None and one.variable in (SNOW, PRECIPITATION_TO_DATE):
+            value, median = readings.values[row, 0], medians[row]
+        uses.append(
+            PredictorUse(
+                station=one.station,
+                variable=one.variable,
+                status=status,
+                last=None if one.last_day is None else lasts[one.last_day],
+                share=share,
+                value=value,
+                median=median,
+            )
+        )
+    return tuple(uses)
+
+
+def snow_percent_of_median(uses: tuple[PredictorUse, ...]) -> float | None:
+    """As the agencies give a basin's: the stations' sum over the sum of their medians."""
+    snow = [(use.value, use.median) for use in uses if use.variable == SNOW]
+    value, median = np.sum([pair for pair in snow if not np.isnan(pair).any()] or [(0, 0)], axis=0)
+    return float(ratio(100 * value, median)) if median > 0 else None
+
+
+def predictor_notes(site: FittedSite) -> list[str]:
+    predictors = site.record.predictors
+    if predictors and not isinstance(site.model, CarriesOn):
+        return [f"The model {site.record.settings.model} takes no predictors. The default does."]
+    if not predictors or not site.readings.stale:
+        return []
+    stale = [predictors[place] for place in sorted(site.readings.stale)]
+    named = ", ".join(f"{one.variable} at {one.station}" for one in stale[:_NAMED])
+    more = f", and {len(stale) - _NAMED} more" if len(stale) > _NAMED else ""
+    return [f"Left out, as their values have stopped: {named}{more}."]
