@@ -98,7 +98,7 @@ def guidance(readings: Readings, past: Floats, expected: Floats, signed: bool) -
     )
     of_water = weights[:, is_water].sum(axis=1) >= 0.5
     # The more indices are offered, the likelier it is that one fits by chance.
-    others_odds = _OTHER_LOG_ODDS - np.log(max(np.count_nonzero(~is_water), 1))
+    others_odds = _OTHER_LOG_ODDS - np.log(max(int((~is_water).sum()), 1))
     trust = _trust(terms[..., 0], errors, known, np.where(of_water, _WATER_LOG_ODDS, others_odds))
     # The model treats zero as censored, and this regression does not.
     trust *= (flows == 0).sum(axis=0) <= 0.2 * count
