@@ -86,6 +86,16 @@ def test_each_site_and_the_medians_have_one_table_with_a_row_for_each_lead_and_m
     ]
 
 
+def test_a_site_that_one_model_cannot_score_is_skipped_for_all():
+    write("flows.csv", {"upper": UPPER, "short": dict(list(LOWER.items())[:28])}, "m3/s")
+    command = "hindcast flows.csv --warm-up 1 --months 1 --model sen1983"
+    assert set(csv_of(command).site) == {"upper", "short"}
+    result = run(f"{command} --model climatology --format csv --save saved.csv", status=3)
+    assert 'Skipped "short"' in result.stderr
+    for text in (result.stdout, Path("saved.csv").read_text()):
+        assert set(frame_of(text).site) == {"upper"}
+
+
 def test_a_model_that_cannot_run_is_named_and_not_dropped():
     result = run(f"hindcast days.csv --days 2 {BOTH}", status=2)
     assert "thomas-fiering forecasts months only" in result.stderr

@@ -42,6 +42,11 @@ def write(first: Traces, batches: Iterable[Traces], path: Path | None) -> list[s
                     stream.write(events.of(flows, '    <event date="', '"/>\n'))
                     stream.write("  </series>\n")
         stream.write("</TimeSeries>\n")
+    if first.step is Step.DAILY or first.in_sevens:
+        return [
+            f"FEWS stamps a value at its period's end, so that of {first.dates[0]} is dated "
+            f"{ends[0]}. `forebay read` would take these stamps as days: use CSV for that."
+        ]
     return []
 
 
