@@ -17,9 +17,11 @@ from forebay_core.forecasting.outlooks.forecast import Plan, forecast
 from forebay_core.forecasting.outlooks.normal import Normal
 from forebay_core.forecasting.outlooks.summary import normal_years
 from forebay_core.operation.briefing.days import DayBriefing
+from forebay_core.operation.briefing.effects import Effect, effects
 from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.operation.briefing.track_record import Score, TrackRecords, monthly_origin_day
 from forebay_core.operation.briefing.usual_days import USUAL_LEVELS
+from forebay_core.operation.briefing.winters import Winters
 from forebay_core.operation.briefing.yardsticks import Chances, yardstick
 from forebay_core.operation.reservoir.advice import advise
 from forebay_core.records.calendar import (
@@ -86,6 +88,9 @@ class Briefing:
     allows_negative: bool
     days: DayBriefing | None
     advice: Advice | None
+    effects: tuple[Effect, ...]
+    """Of the predictors, on the coming months and on the season."""
+    winters: Winters | None
 
     @property
     def headline(self) -> SpanBriefing:
@@ -174,6 +179,8 @@ def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) 
         allows_negative=record.allows_negative,
         days=DayBriefing.of(site, options, normal),
         advice=_advice(site, options),
+        effects=effects(site, request, _seasons(site, options), tracks),
+        winters=Winters.of(record.predictors, last_day),
     )
 
 

@@ -2,22 +2,33 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from forebay_core.contract.spans import Season
 from forebay_core.forecasting.models.interface import CarriesOn
+from forebay_core.forecasting.models.predictors.regression import LEAST_YEARS as YEARS_TO_LEARN
 from forebay_core.forecasting.outlooks.fitted import FittedSite
+from forebay_core.forecasting.outlooks.predictor_uses import predictor_uses
 from forebay_core.forecasting.verification.hindcast import hindcast
-from forebay_core.forecasting.verification.options import HindcastOptions
+from forebay_core.forecasting.verification.options import HindcastOptions, warm_up_years
 from forebay_core.forecasting.verification.results import Hindcast
-from forebay_core.records.calendar import calendar_month, days_in, last_day_of, month_of
+from forebay_core.records.calendar import (
+    calendar_month,
+    days_in,
+    first_days,
+    last_day_of,
+    month_of,
+    month_of_day,
+    years_of,
+)
 from forebay_core.records.record import Record
 
 _COMMON_YEAR = 2001
 _LEAST_YEARS = 10
 """A start month gives one forecast a year, and resampling fewer gives intervals far too narrow."""
+_YEARS_WORTH_KEEPING = 20
 
 
 @dataclass(frozen=True)
@@ -67,11 +78,15 @@ def monthly_origin_day(site: FittedSite) -> int | None:
 class TrackRecords:
     """Hindcasts of a season's total, or with no season of each month, batched over the sites."""
 
-    def __init__(self, asked: Iterable[tuple[FittedSite, Season | None]]) -> None:
+    def __init__(
+        self, asked: Iterable[tuple[FittedSite, Season | None]], flow_alone: bool = False
+    ) -> None:
+        """`flow_alone` scores the same years without the sites' predictors."""
         groups: dict[HindcastOptions, dict[str, Record]] = defaultdict(dict)
         for site, season in asked:
             options = _like_today(site, monthly_origin_day(site), season=season)
-            groups[options][site.record.site] = site.record
+            record = replace(site.record, predictors=()) if flow_alone else site.record
+            groups[options][record.site] = record
         self._scores = {
             (site, options.season): _by_lead(outcome)
             for options, records in groups.items()
@@ -99,7 +114,24 @@ def _like_today(
         weeks=weeks,
         only_origin_month=calendar_month(site.origin) + 1,
         origin_day=() if day is None else (day,),
+        warm_up=_informed_warm_up(site),
     )
+
+
+def _informed_warm_up(site: FittedSite) -> int | None:
+    """Until the main predictors could be used, as earlier forecasts were not like today's."""
+    record, shares = site.record, [use.share for use in predictor_uses(site)]
+    starts = [
+        int(month_of_day(first_days(series.periods[:1], series.step))[0])
+        for one, share in zip(record.predictors, shares, strict=False)
+        for series in (one.daily, one.monthly)
+        if share > max(shares) / 2 and series.periods.size
+    ]
+    if not starts:
+        return None
+    until_learnt = len(years_of(range(record.span.start, min(starts)))) - 1 + YEARS_TO_LEARN
+    years = min(until_learnt, len(years_of(record.span)) - _YEARS_WORTH_KEEPING)
+    return years if years > YEARS_TO_LEARN and years > warm_up_years(record, None) else None
 
 
 def _by_lead(made: Hindcast) -> tuple[Score, ...]:

@@ -21,7 +21,7 @@ YEARS = 60
 """How far back a predictor is read."""
 _STALE_DAYS = {Step.DAILY: 35, Step.MONTHLY: 95}
 """A predictor that is further behind the newest of the site's values has stopped."""
-_FURTHEST_AHEAD = 270
+FURTHEST_AHEAD = 270
 """In days past the last flow. What comes later cannot tell of the year that follows it."""
 _GAP_DAYS = 5
 _WINDOWS = {PRECIPITATION: (1, 3, 9), TEMPERATURE: (1, 3)}
@@ -43,7 +43,7 @@ class Readings:
 
 def readings_of(predictors: Sequence[Predictor], last_flow: int) -> Readings:
     """`last_flow` is the last day that flows cover. Each predictor is read at its own last day."""
-    cut = [one.until(last_flow + _FURTHEST_AHEAD) for one in predictors]
+    cut = [one.until(last_flow + FURTHEST_AHEAD) for one in predictors]
     newest = max([last_flow, *(one.last_day for one in cut if one.last_day is not None)])
     rows, stale = [], set()
     for place, one in enumerate(cut):
