@@ -1,4 +1,4 @@
-"""Skill of days, weeks and the unfinished month: `python -m benchmarks.days [--every N] [FILE]`.
+"""Skill of days, weeks and the unfinished month: `python -m benchmarks.days [--weather] [FILE]`.
 
 Origins are the 15th and the last day of each month after 20 years, which in camels_us_daily is
 from 2001. Each figure is the median over the sites.
@@ -6,7 +6,6 @@ from 2001. Each figure is the median over the sites.
 
 import argparse
 import warnings
-from pathlib import Path
 
 import numpy as np
 
@@ -25,10 +24,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", nargs="?", default="../shared/data/camels_us_daily.csv.gz")
     parser.add_argument("--every", type=int, default=1, help="Take every N-th site.")
+    parser.add_argument("--weather", action="store_true", help="Use the file's own predictors.")
     parser.add_argument("--workers", type=int)
     asked = parser.parse_args()
     warnings.simplefilter("ignore")
-    records = list(forebay.read(Path(asked.file), unit="mm/d").values())[:: asked.every]
+    weather = {"predictors": asked.file} if asked.weather else {}
+    records = list(forebay.read(asked.file, unit="mm/d", **weather).values())[:: asked.every]
     print("| | Skill, % | Against persistence | Coverage, % |\n|---|---|---|---|")
     for options, leads in RUNS:
         made = forebay.hindcast(records, warm_up=20, workers=asked.workers, **options).values()

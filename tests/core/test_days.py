@@ -340,6 +340,10 @@ def test_origins_fall_on_the_days_asked_for_that_were_observed():
     assert kept.forecasts.origins[2:5] == ("2011-02-15", "2011-02-28", "2011-03-30")
 
 
+def test_no_origin_lies_after_the_record():
+    assert hindcast_of(river(), warm_up=11, origin_day=10).last_origin == "2012-12-10"
+
+
 def test_a_wet_september_is_not_contradicted():
     record = real_records("usgs_daily.csv.gz", unit="cfs")["01440000"]
     assert forecast_of(record, quantiles=[0.001]).quantiles[0, 0] > 417

@@ -226,6 +226,17 @@ def lone_annual_values(record: Record, months: range) -> Floats:
     return values
 
 
+def last_known_day(record: Record) -> int:
+    """The last day that any flow or predictor covers."""
+    ends = [one.last_day for one in record.predictors if one.last_day is not None]
+    return max(
+        calendar.last_day_of(record.span.stop - 1),
+        *record.daily.periods[-1:].tolist(),
+        *ends,
+        -(2**31),
+    )
+
+
 def contributions(record: Record, months: range) -> Floats:
     """Each month's flow; for an unfinished one, what its days so far add to it; else zero."""
     flows = np.nan_to_num(record.flows(months))

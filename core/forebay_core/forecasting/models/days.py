@@ -26,7 +26,7 @@ _HALF_WINDOW = (30, 120)
 _MEAN_DAYS = (7, 30, 90, 365)
 _LOW_DAYS = (4, 14)
 _LONGEST_MONTH = 31
-_PENALTY, _PENALTY_A_LEAD = 1.0, 20.0
+_PENALTY, _PENALTY_A_LEAD = 1.0, 10.0
 """Errors at long leads are shared by neighbouring cases, so those leads have less to learn from."""
 _FURTHEST = 6.0
 """In deviations. Today's features stop there, so that a record flood is not extrapolated."""
@@ -92,7 +92,7 @@ def regressed_paths(days: Days) -> Floats | None:
     slopes, usual = _ridge(features[:, :-1], outcomes), outcomes.mean(axis=0)
     alike = _most_alike(slopes[:, [0, 13]].T @ features, recent, offsets, weather[:1])
     errors = outcomes[alike] - usual - features[:, alike].T @ slopes
-    coming = usual + features[:, -1] @ slopes + errors * _widening(days.leads, years)
+    coming = usual + features[:, -1] @ slopes + _widened(errors, years)
     paths = days.transform.flows(np.hstack([_passed(days, cases[alike]), coming]))
     return _with_seen(days, paths)
 
@@ -197,10 +197,15 @@ def _most_alike(predictions: Floats, recent: Floats, offsets: Floats, rain: Floa
     return np.resize(order[:PATHS], PATHS)
 
 
-def _widening(leads: int, years: float) -> Floats:
-    """Errors are larger out of sample than in it, the more so at long leads on a short record."""
-    reach: Floats = 1 - np.exp(-np.arange(leads) / 20)
-    return 1.03 + 0.25 / years + reach * (0.05 + 0.5 / years)
+def _widened(errors: Floats, years: float) -> Floats:
+    """Errors are larger out of sample than in it, the more so at long leads on a short record.
+
+    Only their bulk is stretched. A case's flood is no larger for the record being short.
+    """
+    reach = 1 - np.exp(-np.arange(errors.shape[1]) / 20)
+    stretch, deviation = 0.03 + 0.35 / years + reach * (0.07 + 0.7 / years), errors.std(axis=0)
+    widened: Floats = errors + stretch * errors.clip(-deviation, deviation)
+    return widened
 
 
 def _passed(days: Days, cases: Ints) -> Floats:

@@ -55,6 +55,7 @@ class SumOutlook:
         years = NormalYears.if_covered(
             replace(self._sum, records=whole).record(step), self._asked.normal
         )
+        last_days = [site.last_day for site in sites if site.last_day is not None]
         if daily:
             last = self._calendar.start - 1
             origin = format_day(last)
@@ -70,6 +71,7 @@ class SumOutlook:
             model_version=max(site.model.version for site in sites),
             unit=self._sum.unit,
             origin=origin,
+            last_day=format_day(min(last_days)) if len(last_days) == len(sites) else None,
             notes=(*notes, *self._caveats(record), *(years.notes if years else ())),
             **numbers,
         )

@@ -52,7 +52,7 @@ from forebay_core.records.calendar import (
     months_until,
     year_of,
 )
-from forebay_core.records.record import Record, require_unit
+from forebay_core.records.record import Record, last_known_day, require_unit
 from forebay_core.records.series import dense
 
 
@@ -93,6 +93,7 @@ class _Batch:
         dates = np.minimum(self.options.origin_day or LAST_DAY, days_in(months))
         days = np.unique(first_day_of(months) + dates - 1)
         days = days[np.isin(month_of_day(days + 1) - 1, self.origins)]
+        days = days[days <= last_known_day(self.records[0])]
         return served_forecasts(self.records[0], days.tolist(), self.options, self.levels)
 
     def by_site(self, scored: list[_Scored]) -> list[TrackRecord | None]:
