@@ -21,8 +21,10 @@ VARIANCE_FLOOR = 0.001
 _RECENT_PACE = 20 / 3
 """How much faster the weights of the recent climate fade: they halve in 3 years, not 20."""
 
-_LONG_RUN, _RECENT, _FLOWED = slice(0, 4), slice(4, 8), 8
+_LONG_RUN, _RECENT, _FLOWED, _WEIGHTS = slice(0, 4), slice(4, 8), slice(8, 10), [1, 5]
 """The parts of `Moments.own`."""
+
+_BEFORE, _AFTER = calendar_month(np.arange(12) - 1), calendar_month(np.arange(12) + 1)
 
 ByMonth = tuple[Floats, ...]
 """Twelve arrays, [transform, site, ...]. An update replaces one and shares the other eleven."""
@@ -32,7 +34,7 @@ ByMonth = tuple[Floats, ...]
 class Moments:
     own: ByMonth
     """Sums that need no lags. For the long run: Σw², Σw, Σwy and Σwy². For recent years: the
-    same, with weights that fade faster. Last, the Σw of the months that were not dry."""
+    same, with weights that fade faster. Last, both Σw of the months that were not dry."""
     products: ByMonth
     """Σw v vᵀ for v = (1, lags, y), in which a missing lag is zero."""
     unpaired: ByMonth | None
@@ -41,7 +43,7 @@ class Moments:
     @classmethod
     def empty(cls, transforms: int, sites: int) -> "Moments":
         shape = (transforms, sites)
-        return cls(_zeros(*shape, _FLOWED + 1), _zeros(*shape, WINDOW + 1, WINDOW + 1), None)
+        return cls(_zeros(*shape, _FLOWED.stop), _zeros(*shape, WINDOW + 1, WINDOW + 1), None)
 
 
 @dataclass(frozen=True)
@@ -66,11 +68,22 @@ class Statistics:
 
     climate: Climate
     recent: Climate
-    has_flowed: Bools
+    flowing: Floats
+    """The share of years in which the month was not dry; 0 if it was never seen."""
+    recent_flowing: Floats
     correlations: Floats
     """Of (lags, y), each pair over the years in which both were observed."""
     support: Floats
     """The share of the month's years behind each correlation. It broadcasts against them."""
+
+    @property
+    def has_flowed(self) -> Bools:
+        return self.flowing > 0
+
+
+def of_neighbours(values: Floats) -> Floats:
+    """[site, calendar month, ...]: the sum of the month before and the month after."""
+    return values[:, _BEFORE] + values[:, _AFTER]
 
 
 def add_months(
@@ -91,9 +104,9 @@ def add_months(
 
     value = np.where(seen, windows[..., -1], 0)
     flowed = seen & (flows != 0).T[:, None]
-    own_terms = np.stack([*(seen, seen, value, value**2) * 2, flowed], axis=-1)
+    own_terms = np.stack([*(seen, seen, value, value**2) * 2, flowed, flowed], axis=-1)
     powers = np.array([2, 1, 1, 1])
-    own_decay = decay ** np.concatenate([powers, _RECENT_PACE * powers, [1]])
+    own_decay = decay ** np.concatenate([powers, _RECENT_PACE * powers, [1, _RECENT_PACE]])
 
     def products(year: slice) -> Floats:
         terms: Floats = np.einsum("...i,...j->...ij", vectors[year], vectors[year])
@@ -126,10 +139,12 @@ def read_statistics(moments: Moments, transforms: Ints) -> Statistics:
     own = np.moveaxis(gathered(moments.own), -1, 0)
     unpaired = None if moments.unpaired is None else gathered(moments.unpaired)
     correlations, support = _correlations(gathered(moments.products), unpaired)
+    flowing, recent_flowing = ratio(own[_FLOWED], own[_WEIGHTS])
     return Statistics(
         Climate.of(own[_LONG_RUN]),
         Climate.of(own[_RECENT]),
-        own[_FLOWED] > 0,
+        flowing,
+        recent_flowing,
         correlations,
         support,
     )

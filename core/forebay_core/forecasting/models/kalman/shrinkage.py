@@ -7,17 +7,20 @@ are pulled towards those of a typical river. One set of constants serves every r
 import numpy as np
 
 from forebay_core.arrays import Bools, Floats, ratio
+from forebay_core.forecasting.models.kalman.censoring import uncensored
 from forebay_core.forecasting.models.kalman.moments import (
     VARIANCE_FLOOR,
     WINDOW,
     Climate,
     Statistics,
+    of_neighbours,
 )
 from forebay_core.forecasting.models.state_space.autoregression import (
     LAGS,
     Autoregression,
     Parameters,
 )
+from forebay_core.forecasting.models.state_space.transform import DRY_LEVEL
 from forebay_core.records.calendar import calendar_month, months_apart
 
 _LAG = np.arange(LAGS, 0, -1)
@@ -30,6 +33,12 @@ MONTH_SPREAD = np.where(_LAG == 1, 0.35, 0.3 / _LAG)
 """How far a month's coefficients lie from its river's."""
 _NEIGHBOUR_YEARS = 10.0
 """Each adjacent month counts as this many years of a month's own."""
+_DRY_DEPTH = 0.12
+"""How far under the dry level a zero lies, at least: a dry bed must be wetted before it flows."""
+_DRY_DAMPING = 0.06
+"""The share taken off the coefficients of a river that runs dry, whose floods pass quickly."""
+_OFTEN_DRY = 0.15
+"""The share of zero months from which a river counts in full as one that runs dry."""
 
 _LAST_HALF_YEAR = slice(LAGS - 6, LAGS)
 _MONTHS = np.arange(12)
@@ -45,24 +54,30 @@ def estimate(statistics: Statistics, signed: Bools) -> Parameters:
 
     A month that has never flowed, or never been seen, lends nothing to the others.
     """
-    climate = follow_drift(statistics, signed)
-    lends, count = statistics.has_flowed, climate.count
+    lends, count = statistics.has_flowed, statistics.climate.count
     never_seen = count == 0
     always_dry = ~lends & ~never_seen
+    # Where flows can be negative, zero is a value like any other.
+    flowing = np.where(signed[:, None], lends, statistics.flowing)
+    climate = uncensored(follow_drift(statistics, signed), flowing, statistics.recent_flowing)
+    dryness = np.minimum(mean_over(1 - flowing, ~never_seen & ~signed[:, None]) / _OFTEN_DRY, 1)
 
     variance = climate.variance + VARIANCE_FLOOR * mean_over(climate.variance, lends)
     noise = mean_over(ratio(variance, count), lends)
     mean = np.where(always_dry, climate.mean, _smoothed(_filled(climate.mean, lends), noise))
-    deviation = _filled(_borrowed(np.sqrt(variance), count, lends.astype(float)), lends)
+    deviation = _filled(_borrowed(np.sqrt(variance), count, flowing), lends)
     deviation[always_dry] = 0
 
     coefficients, unexplained = _regress(statistics, always_dry, signed)
-    unexplained *= 1 + ratio(np.array(4.0), count)
+    # The allowance for estimation error would give a river that runs dry too heavy a wet tail.
+    unexplained *= 1 + ratio(4 * (1 - dryness), count)
+    coefficients *= 1 - _DRY_DAMPING * dryness[..., None]
     lag_months = _WINDOW_MONTHS[:, :LAGS]
     coefficients *= ratio(deviation[..., None], deviation[:, lag_months])
     intercept = mean - (coefficients * mean[:, lag_months]).sum(axis=-1)
     autoregression = Autoregression(intercept, coefficients, deviation * np.sqrt(unexplained))
-    return Parameters(autoregression, mean, deviation, never_seen)
+    ceiling = np.where(dryness > 0, DRY_LEVEL - _DRY_DEPTH * dryness, np.nan)
+    return Parameters(autoregression, mean, deviation, never_seen, ceiling[:, 0])
 
 
 def shrunk(correlations: Floats, count: Floats, prior: Floats, spread: Floats) -> Floats:
@@ -117,8 +132,7 @@ def _borrowed(
     """Each month's value averaged with its two neighbours'; `fallback` where none has support."""
 
     def with_neighbours(own: Floats) -> Floats:
-        neighbours = own[:, _MONTHS - 1] + own[:, calendar_month(_MONTHS + 1)]
-        return count * own + _NEIGHBOUR_YEARS * neighbours
+        return count * own + _NEIGHBOUR_YEARS * of_neighbours(own)
 
     weight = with_neighbours(support)
     borrowed = with_neighbours(values * support) * ratio(np.ones(1), weight)

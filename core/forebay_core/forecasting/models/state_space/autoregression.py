@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import erfcx
 
 from forebay_core.arrays import Bools, Floats, Ints, ratio
 from forebay_core.records.calendar import calendar_month
@@ -59,6 +60,8 @@ class Parameters:
     mean: Floats
     deviation: Floats
     never_seen: Bools
+    dry_ceiling: Floats | None = None
+    """[site]: a month of no flow lies somewhere under this. NaN where zero is a plain value."""
 
 
 def predict(lags: Gaussian, model: Autoregression, month: int) -> Gaussian:
@@ -86,3 +89,26 @@ def condition_on_latest(lags: Gaussian, latent: Floats) -> Gaussian:
     keep[:, :, -1] -= gain
     covariance = keep @ lags.covariance @ keep.mT
     return Gaussian(lags.mean + gain * innovation[:, None], (covariance + covariance.mT) / 2)
+
+
+def condition_on_ceiling(lags: Gaussian, ceiling: Floats) -> Gaussian:
+    """The twelve months given that the last is under `ceiling`, or as they were where that is NaN.
+
+    The answer is the normal with the mean and covariance of the one so cut off.
+    """
+    deviation = np.sqrt(np.maximum(lags.covariance[:, -1, -1], 0))
+    told = ~np.isnan(ceiling)
+    edge = ratio(np.where(told, ceiling - lags.mean[:, -1], 0), deviation)
+    shortfall = mean_shortfall(edge) * told
+    explained = np.clip(shortfall * (shortfall + edge), 0, 1)
+    response = ratio(lags.covariance[:, :, -1], deviation[:, None])
+    return Gaussian(
+        lags.mean - response * shortfall[:, None],
+        lags.covariance - response[:, :, None] * response[:, None] * explained[:, None, None],
+    )
+
+
+def mean_shortfall(edge: Floats) -> Floats:
+    """φ(edge)/Φ(edge): how far below zero a standard normal lies on average, if under `edge`."""
+    shortfall: Floats = np.sqrt(2 / np.pi) / erfcx(-edge / np.sqrt(2))
+    return shortfall

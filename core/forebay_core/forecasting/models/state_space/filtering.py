@@ -8,6 +8,7 @@ from forebay_core.forecasting.models.state_space.autoregression import (
     LAGS,
     Gaussian,
     Parameters,
+    condition_on_ceiling,
     condition_on_latest,
     predict,
 )
@@ -39,8 +40,13 @@ def _filtered(
     """The mean and covariance of the last twelve latent values, from the recent months.
 
     A missing month stays uncertain, and a year's lone annual value is a measurement (eq 40).
+    A dry month stays uncertain too, but under a ceiling, so a dry spell deepens the state.
     """
     latent = transform.latent(recent.flows)
+    ceilings = np.full(latent.shape, np.nan)
+    if parameters.dry_ceiling is not None and (dry := recent.flows == 0).any():
+        ceilings = np.where(dry, parameters.dry_ceiling[:, None], np.nan)
+        latent[~np.isnan(ceilings)] = np.nan
     mean, covariance = latent[:, -LAGS:].copy(), np.zeros((len(latent), LAGS, LAGS))
     sites = np.flatnonzero(np.isnan(mean).any(axis=1))
     if not sites.size:
@@ -51,8 +57,11 @@ def _filtered(
     variances: Floats = parameters.deviation[sites][:, before] ** 2
     lags = Gaussian(parameters.mean[sites][:, before], variances[:, None] * np.eye(LAGS))
     measured = ~np.isnan(recent.annual[sites]) & ~parameters.never_seen[sites].any(1, keepdims=True)
+    any_dry = ~np.isnan(ceilings[sites]).all(axis=0)
     for step, month in enumerate(recent.months):
         lags = condition_on_latest(predict(lags, model, month), latent[sites, step])
+        if any_dry[step]:
+            lags = condition_on_ceiling(lags, ceilings[sites, step])
         for row in np.flatnonzero(measured[:, step]) if step >= 11 else ():
             site = int(sites[row])
             weights = span_weights(np.arange(month - 11, month + 1), is_rate)

@@ -21,7 +21,8 @@ def root(relative: Floats) -> Floats:
     return latent
 
 
-_DRY = float(root(np.zeros(1))[0])
+DRY_LEVEL = float(root(np.zeros(1))[0])
+"""The y of no flow."""
 
 
 class Transform(Protocol):
@@ -64,7 +65,7 @@ class RootTransform:
     def flows(self, latent: Floats) -> Floats:
         relative = np.square(np.square(np.square(latent))) - _OFFSET
         # The margin keeps the rounded mean of months that were all dry at zero.
-        relative[latent < _DRY + 1e-13] = 0
+        relative[latent < DRY_LEVEL + 1e-13] = 0
         if self.signed.any():
             relative = np.where(_by_site(self.signed, latent), np.sinh(_bounded(latent)), relative)
         flows: Floats = relative * _by_site(self.scale, latent)
@@ -72,7 +73,7 @@ class RootTransform:
 
     def slope(self, latent: Floats) -> Floats:
         square = np.square(latent)
-        slope = np.where(latent >= _DRY, _POWER * latent * square * np.square(square), 0.0)
+        slope = np.where(latent >= DRY_LEVEL, _POWER * latent * square * np.square(square), 0.0)
         if self.signed.any():
             slope = np.where(_by_site(self.signed, latent), np.cosh(_bounded(latent)), slope)
         scaled: Floats = slope * _by_site(self.scale, latent)
@@ -80,12 +81,12 @@ class RootTransform:
 
     def mean_flows(self, mean: Floats, deviation: Floats) -> Floats:
         spread = np.maximum(deviation, 1e-100)
-        edge = np.clip((_DRY - mean) / spread, -40, 40)
+        edge = np.clip((DRY_LEVEL - mean) / spread, -40, 40)
         flowing, density = ndtr(-edge), np.exp(-0.5 * edge**2) / np.sqrt(2 * np.pi)
         # The moments of y above the dry level follow from one another by parts.
         before, moment = np.zeros_like(mean), flowing
         for order in range(_POWER):
-            boundary = spread * _DRY**order * density
+            boundary = spread * DRY_LEVEL**order * density
             before, moment = moment, mean * moment + order * spread**2 * before + boundary
         relative = np.maximum(moment - _OFFSET * flowing, 0)
         if self.signed.any():
