@@ -50,14 +50,6 @@ def read_records(source: str | Path, options: ReadOptions = ReadOptions()) -> Re
     """The records in a file, or in standard input if `source` is "-"."""
     # Imported here so that the command line starts without numpy and pandas.
     from forebay.reading.formats import read_by_format
-    from forebay.reading.source import open_source
-    from forebay.reading.workbook import is_parquet, is_workbook, parquet_as_csv, sheet_as_csv
+    from forebay.reading.workbook import open_as_text
 
-    opened = open_source(source)
-    if is_workbook(opened):
-        opened = sheet_as_csv(opened, options)
-    elif options.sheet is not None:
-        raise opened.error("this is not a workbook, and has no sheets. Leave --sheet out.")
-    elif is_parquet(opened):
-        opened = parquet_as_csv(opened, options)
-    return read_by_format(opened, options)
+    return read_by_format(open_as_text(source, options), options)

@@ -14,8 +14,8 @@ from forebay.reading.words import folded
 
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
 _NUMBER = re.compile(r"[-+−(]?[.,]?\d[\d.,' eE+\-)\u00a0\u202f]*")
-_FRACTION = re.compile(r"-?\d{1,4}[.,]\d+")
-_SAMPLE_ROWS = 30
+FRACTION = re.compile(r"-?\d{1,4}[.,]\d+")
+SAMPLE_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -56,14 +56,14 @@ def date_places(names: Sequence[str]) -> list[int]:
 
 
 def find_columns(source: Source, header: Header, options: ReadOptions = ReadOptions()) -> Columns:  # noqa: B008
-    sample = [row for _, row in rows_below(source, header, _SAMPLE_ROWS)]
+    sample = [row for _, row in rows_below(source, header, SAMPLE_ROWS)]
     chosen = tuple(place_named(source, header, name) for name in options.flow_columns)
     bare = ["" if place in chosen else bare_name(name) for place, name in enumerate(header.names)]
-    found = _date_columns(source, header, options, bare, sample)
+    found = date_columns(source, header, options, bare, sample)
     bare = ["" if place in found.values() else name for place, name in enumerate(bare)]
     for at in places_of("site", bare):
         # "Gauge" may head levels, and "River" flows.
-        if bare[at] != "site" and any(_FRACTION.fullmatch(row[at]) for row in sample):
+        if bare[at] != "site" and any(FRACTION.fullmatch(row[at]) for row in sample):
             bare[at] = ""
     if options.site_column is not None:
         found["site"] = place_named(source, header, options.site_column)
@@ -120,7 +120,7 @@ def _only(source: Source, header: Header, role: str, bare: list[str]) -> int | N
     return places[0] if places else None
 
 
-def _date_columns(
+def date_columns(
     source: Source, header: Header, options: ReadOptions, bare: list[str], sample: list[list[str]]
 ) -> dict[str, int]:
     if options.date_column is not None:
@@ -168,7 +168,7 @@ def _flow_columns(
         place
         for place in free
         if not headings.is_bookkeeping(names[place])
-        and (headings.says_flow(names[place]) or not _holds_text(sample, place))
+        and (headings.says_flow(names[place]) or not holds_text(sample, place))
     ]
     possible = [place for place in measured if not headings.is_other_quantity(names[place])]
     worded = [place for place in possible if headings.says_flow(names[place])]
@@ -202,6 +202,6 @@ def _flow_columns(
     raise source.error(f"{problem}. Give --flow-column, once for each column to read.", header.line)
 
 
-def _holds_text(sample: list[list[str]], place: int) -> bool:
+def holds_text(sample: list[list[str]], place: int) -> bool:
     cells = [row[place] for row in sample[1:] or sample if not is_missing_word(row[place])]
     return bool(cells) and not any(map(_NUMBER.fullmatch, cells))

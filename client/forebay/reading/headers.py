@@ -13,9 +13,14 @@ from forebay.reading.numbers import is_missing_word
 from forebay.reading.source import Source, quoted
 
 _ROWS_TO_A_DATE = 4
+_NAME_THE_COLUMNS = (
+    "Give it the header site,date,flow, or name its own with --date-column and --flow-column."
+)
 
 
-def table_header(source: Source, options: ReadOptions) -> Header:
+def table_header(source: Source, options: ReadOptions, fix: str = _NAME_THE_COLUMNS) -> Header:
+    """The header. `fix` is what to tell the user if there is none."""
+
     def named(names: Sequence[str]) -> list[int]:
         if options.date_column is None:
             return date_places(names)
@@ -35,8 +40,8 @@ def table_header(source: Source, options: ReadOptions) -> Header:
         raise source.error("there are no rows under the header. Add some.", last.line)
     start = source.text.lstrip()[:400].decode(errors="ignore").partition("\n")[0]
     raise source.error(
-        f"no line names both a date and a flow column; the file starts with {quoted(start)}. "
-        "Give it the header site,date,flow, or name its own with --date-column and --flow-column."
+        f"no line names both a date and a {source.noun} column; "
+        f"the file starts with {quoted(start)}. {fix}"
     )
 
 

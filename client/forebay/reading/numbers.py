@@ -52,7 +52,7 @@ def read_numbers(
         if text not in spelled:
             continue
         if not _GRAMMARS[mark].fullmatch(spelled[text]):
-            raise source.error(_not_a_number(text, mark), cells.line_of(text))
+            raise source.error(_not_a_number(source.noun, text, mark), cells.line_of(text))
         values[code] = float(spelled[text].translate(_TO_PLAIN[mark]))
     counts = np.bincount(cells.codes, minlength=len(cells.texts))
     for text, count in zip(cells.texts, counts.tolist(), strict=True):
@@ -60,7 +60,9 @@ def read_numbers(
             source.notes.append(f"Took {quoted(text)} as missing in {counted(count, 'row')}.")
     # Some tables put estimates in brackets, so this reading is never silent.
     if ledger := next(filter(_LEDGER_NEGATIVE.fullmatch, spelled), None):
-        source.notes.append(f"Flows written like {quoted(ledger)} were read as negative.")
+        source.notes.append(
+            f"{source.noun.title()}s written like {quoted(ledger)} were read as negative."
+        )
     return values[cells.codes]
 
 
@@ -86,21 +88,22 @@ def _evident_mark(
         if usual is None or usual not in text:
             raise source.error(
                 f"the mark in {quoted(text)} could be for decimals or for thousands, and no other "
-                "flow settles it. Name the decimal mark: --decimal . or --decimal ,",
+                f"{source.noun} settles it. Name the decimal mark: --decimal . or --decimal ,",
                 cells.line_of(text),
             )
     return usual or "."
 
 
-def _not_a_number(text: str, mark: DecimalMark) -> str:
+def _not_a_number(noun: str, text: str, mark: DecimalMark) -> str:
     if any(grammar.fullmatch(text) for grammar in _GRAMMARS.values()):
         return (
-            f'the flow {quoted(text)} does not fit "{mark}" as the decimal mark. '
-            "Write all flows with one mark, the one that --decimal names if you give it."
+            f'the {noun} {quoted(text)} does not fit "{mark}" as the decimal mark. '
+            f"Write all {noun}s with one mark, the one that --decimal names if you give it."
         )
     kind = "finite number" if re.fullmatch(r"[+-]?(inf(inity)?|∞)", text.lower()) else "number"
     return (
-        f"the flow {quoted(text)} is not a {kind}. Correct it, or leave it empty if it is missing."
+        f"the {noun} {quoted(text)} is not a {kind}. "
+        "Correct it, or leave it empty if it is missing."
     )
 
 

@@ -173,11 +173,11 @@ def _at_true_steps(source: Source, dates: Dates, sites: list[Ints]) -> Dates:
     steps, periods = dates.steps.copy(), dates.periods.copy()
     is_day = steps == STEPS.index(Step.DAILY)
     changed: Counter[Step] = Counter()
-    whole_file = _coarser(periods[is_day])
+    whole_file = coarser_step(periods[is_day])
     for own in sites:
         days = own[is_day[own]]
         # One date is no evidence, so it follows the rest of the file.
-        step = _coarser(periods[days]) if days.size != 1 else whole_file
+        step = coarser_step(periods[days]) if days.size != 1 else whole_file
         if step is None:
             continue
         months = calendar.month_of_day(periods[days])
@@ -194,7 +194,7 @@ def _at_true_steps(source: Source, dates: Dates, sites: list[Ints]) -> Dates:
     return Dates(steps, periods)
 
 
-def _coarser(days: Ints) -> Step | None:
+def coarser_step(days: Ints) -> Step | None:
     """Monthly or annual, if the days are all the first, or all the last, of such a period."""
     # Two days in a row rule it out, which spares daily records the calendar.
     if not days.size or days.min() == days.max() or (np.diff(days) == 1).any():

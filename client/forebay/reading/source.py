@@ -59,6 +59,8 @@ class Source:
     """Each stage adds what it assumed or skipped."""
     day_zero: datetime.date | None = None
     """Of a workbook: the day from which it counts its dates."""
+    noun: str = "flow"
+    """What messages call one of its numbers."""
 
     @cached_property
     def text(self) -> bytes:
@@ -70,7 +72,9 @@ class Source:
         if guess:
             self.notes.append(f"The file is not UTF-8, and was read as {guess}.")
         if not text or text.isspace():
-            raise self.error("the file is empty. Give one with the columns site, date and flow.")
+            raise self.error(
+                f"the file is empty. Give one with the columns site, date and {self.noun}."
+            )
         return text
 
     def error(self, message: str, line: int | None = None) -> InvalidInputError:

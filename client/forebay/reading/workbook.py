@@ -6,6 +6,7 @@ import io
 import re
 import zipfile
 from collections.abc import Sequence
+from pathlib import Path
 
 from forebay.reading import DecimalMark, ReadOptions
 from forebay.reading.dates import looks_like_date
@@ -15,6 +16,7 @@ from forebay.reading.source import (
     ZIP_MARK,
     Source,
     listed,
+    open_source,
     quoted,
     too_large,
 )
@@ -29,6 +31,16 @@ _FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*?\br=[\"']([A-Z]+)(\d{1,9})[\"']
 _DAMAGED = "the workbook is damaged, or has a password. Save it again as xlsx or CSV."
 _PARQUET_MARK = b"PAR1"
 _PARQUET_BATCH_ROWS = 4096
+
+
+def open_as_text(path: str | Path, options: ReadOptions) -> Source:
+    """The file's text, which for a workbook or a Parquet table is CSV."""
+    source = open_source(path)
+    if is_workbook(source):
+        return sheet_as_csv(source, options)
+    if options.sheet is not None:
+        raise source.error("this is not a workbook, and has no sheets. Leave --sheet out.")
+    return parquet_as_csv(source, options) if is_parquet(source) else source
 
 
 def is_workbook(source: Source) -> bool:

@@ -1,6 +1,7 @@
 import pytest
 
 from forebay.reading import ReadOptions, read_records
+from forebay.reading.predictors import read_predictors
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step
 
@@ -42,6 +43,28 @@ def refusal(read):
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture
+def predictors(tmp_path):
+    """Reads text or bytes as the predictors' file snow.csv."""
+
+    def predictors(content, name="snow.csv"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_predictors(tmp_path / name)
+
+    return predictors
+
+
+@pytest.fixture(scope="session")
+def measured():
+    """{(station, variable, date): value} of a reading of predictors."""
+    return lambda reading: {
+        (one.station, one.variable, date): value
+        for one in reading.predictors
+        for series in (one.daily, one.monthly)
+        for date, value in zip(series.dates, series.flows.tolist(), strict=True)
+    }
 
 
 def pytest_make_parametrize_id(val):

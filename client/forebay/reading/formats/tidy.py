@@ -10,26 +10,21 @@ import pandas as pd
 from forebay.reading import DecimalMark, Reading, ReadOptions
 from forebay.reading.cells import Cells
 from forebay.reading.columns import Columns, find_columns, unit_in
+from forebay.reading.dated_rows import data_rows, dates_of, everywhere, text_of, unguarded
 from forebay.reading.dates import (
     STEPS,
     Dates,
-    from_day_counts,
-    joined_dates,
-    joined_weeks,
     read_dates,
 )
-from forebay.reading.grid import Grid, Header, require_full_rows, split_rows
+from forebay.reading.grid import Grid, Header
 from forebay.reading.headers import table_header
 from forebay.reading.nameplates import Mention
 from forebay.reading.numbers import read_numbers
 from forebay.reading.records import Rows, build_records, unit_name
-from forebay.reading.remarks import without_remarks, without_units_row
 from forebay.reading.source import Source, quoted
 from forebay.reading.stated_units import unit_in_heading, unit_in_titles
 from forebay_core.records.calendar import Step, calendar_month, first_month_of
 from forebay_core.records.record import Record
-
-_FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@])")
 
 
 def recognises(source: Source) -> bool:
@@ -42,8 +37,8 @@ def read(source: Source, options: ReadOptions) -> Reading:
     columns = find_columns(source, header, options)
     # Those who write a decimal comma separate their cells with something else.
     usual: DecimalMark | None = "." if header.separator == "," else None
-    grid, units_below = _observations(source, header, columns, (options.decimal or usual) == ".")
-    dates = _dates(source, columns, grid, options)
+    grid, units_below = data_rows(source, header, columns, (options.decimal or usual) == ".")
+    dates = dates_of(source, columns, grid, options)
     if grid.numbers:
         flows = np.concatenate([grid.numbers[place] for place in columns.flows])
     else:
@@ -56,7 +51,9 @@ def read(source: Source, options: ReadOptions) -> Reading:
         dates=Dates(np.tile(dates.steps, count), np.tile(dates.periods, count)),
         flows=flows,
         units=_units(source, header, columns, grid, units_below),
-        flags=None if columns.flag is None else Cells.stacked([_text(grid, columns.flag)] * count),
+        flags=None
+        if columns.flag is None
+        else Cells.stacked([text_of(grid, columns.flag)] * count),
         mentions=_mentions(columns, grid, sites),
     )
     records = build_records(source, rows, options.unit)
@@ -67,36 +64,11 @@ def read(source: Source, options: ReadOptions) -> Reading:
     return Reading(records, tuple(source.notes), names_sites)
 
 
-def _observations(
-    source: Source, header: Header, columns: Columns, has_points: bool
-) -> tuple[Grid, list[str]]:
-    """The rows that hold data, and what a row of units says of each flow column."""
-    grid = split_rows(source, header, columns.flows if has_points else [])
-    if columns.month is None:
-        dates = from_day_counts(source, grid.columns[columns.date])
-        grid = replace(grid, columns=grid.columns | {columns.date: dates})
-    whole = without_remarks(source, header, columns, grid)
-    grid, _ = without_units_row(source, columns, whole)
-    if not grid.lines.size:
-        raise source.error("there are no rows under the header. Add some.", header.line)
-    require_full_rows(source, header, grid)
-    has_units = grid.lines.size < whole.lines.size
-    return grid, [whole.columns[place][0] if has_units else "" for place in columns.flows]
-
-
-def _dates(source: Source, columns: Columns, grid: Grid, options: ReadOptions) -> Dates:
-    cells = grid.columns[columns.date]
-    if columns.week is not None:
-        return joined_weeks(source, cells, grid.columns[columns.week])
-    if columns.month is not None:
-        day = None if columns.day is None else grid.columns[columns.day]
-        cells = joined_dates(source, cells, grid.columns[columns.month], day)
-    return read_dates(source, cells, options.date_order)
-
-
 def _sites(source: Source, header: Header, columns: Columns, grid: Grid) -> Cells:
     if not columns.wide:
-        return _everywhere(source.stem, grid) if columns.site is None else _text(grid, columns.site)
+        return (
+            everywhere(source.stem, grid) if columns.site is None else text_of(grid, columns.site)
+        )
     names = [_site_in(header.names[place]) for place in columns.wide]
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
@@ -105,8 +77,8 @@ def _sites(source: Source, header: Header, columns: Columns, grid: Grid) -> Cell
             header.line,
         )
     if columns.site is None:
-        return Cells.stacked([_everywhere(name, grid) for name in names])
-    sites = _text(grid, columns.site)
+        return Cells.stacked([everywhere(name, grid) for name in names])
+    sites = text_of(grid, columns.site)
     return Cells.stacked(
         [
             replace(sites, texts=[site and f"{site}/{name}" for site in sites.texts])
@@ -120,7 +92,7 @@ def _mentions(columns: Columns, grid: Grid, sites: Cells) -> list[Mention]:
     if not columns.nameplate:
         return []
     cells = {"site": sites} | {
-        field: Cells.stacked([_text(grid, place)] * len(columns.flows))
+        field: Cells.stacked([text_of(grid, place)] * len(columns.flows))
         for field, place in columns.nameplate.items()
     }
     rows = pd.DataFrame({field: each.codes for field, each in cells.items()}).drop_duplicates()
@@ -130,12 +102,7 @@ def _mentions(columns: Columns, grid: Grid, sites: Cells) -> list[Mention]:
 def _site_in(heading: str) -> str:
     if unit_in_heading(f"({unit_in(heading)})"):
         heading = re.split(r"[(\[]", heading)[0].strip() or heading
-    return _FORMULA_GUARD.sub("", heading)
-
-
-def _text(grid: Grid, place: int) -> Cells:
-    """A column without the apostrophe that keeps a spreadsheet from running a cell as a formula."""
-    return grid.columns[place].rewritten(lambda text: _FORMULA_GUARD.sub("", text))
+    return unguarded(heading)
 
 
 def _units(
@@ -164,7 +131,7 @@ def _units(
                 "Keep one unit.",
                 header.line,
             )
-    return Cells.stacked([_everywhere(min(each | in_rows, default=""), grid) for each in stated])
+    return Cells.stacked([everywhere(min(each | in_rows, default=""), grid) for each in stated])
 
 
 def _units_at_head(source: Source, heading: str, under: str) -> set[str]:
@@ -204,7 +171,3 @@ def _with_year_starts(
         )
         for record in records
     )
-
-
-def _everywhere(text: str, grid: Grid) -> Cells:
-    return Cells([text], np.zeros_like(grid.lines), grid.lines)
