@@ -169,6 +169,12 @@ def test_stations_that_stop_start_late_or_tell_nothing_are_named_and_do_no_harm(
     )
 
 
+def test_an_index_that_runs_far_ahead_makes_no_station_stale():
+    station = STATIONS[0].until(parse_origin("2020-03"))
+    outlook = forecast_of(river(station, *noise(1), flows=FLOWS[: 39 * 12 + 3]), None)
+    assert statuses(outlook)["a", "snow"] == "used"
+
+
 def test_a_station_with_gaps_is_read_from_the_days_beside_them():
     depth = np.where(
         np.random.default_rng(0).random(DAYS.size) < 0.3, np.nan, STATIONS[0].daily.flows

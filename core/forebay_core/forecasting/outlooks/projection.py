@@ -10,7 +10,6 @@ from forebay_core.contract import limits
 from forebay_core.contract.requests import OutlookRequest
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.models.interface import Block, CarriesOn, Disaggregator
-from forebay_core.forecasting.models.predictors.regression import LEADS, Guidance
 from forebay_core.forecasting.models.shocks import (
     REFERENCE_MEMBERS,
     member_shocks,
@@ -19,6 +18,7 @@ from forebay_core.forecasting.models.shocks import (
 )
 from forebay_core.forecasting.models.totals import Opening, Total
 from forebay_core.forecasting.outlooks.coming_days import ComingDays
+from forebay_core.forecasting.outlooks.evidence import Evidence
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.given import check_apart, given_totals, total_over
 from forebay_core.records.record import lone_annual_values
@@ -70,11 +70,8 @@ def project(
     recorded = _recorded_totals(site, range(first, stop), annual)
     check_apart(totals, recorded)
     totals += recorded
-    if coming is None and stop > site.origin + 1 and site.last_day is not None:
-        coming = _coming_days(site)
-    guidance = site.guidance if stop > site.origin + 1 else None
-    stop = max(stop, coming.months.stop) if coming else stop
-    stop = max(stop, site.origin + 1 + LEADS) if guidance else stop
+    evidence = Evidence.of(site, coming) if stop > site.origin + 1 else None
+    stop = max(stop, evidence.stop) if evidence else stop
     covered = range(min([first, site.origin + 1, *(total.start for total in totals)]), stop)
     if request.members * len(covered) > limits.MEMBER_MONTHS:
         raise InvalidInputError(
@@ -88,24 +85,16 @@ def project(
     drawn = covered[skipped:]
     past = site.origin + 1 - drawn.start
     shocks = shocks_for(drawn, request, draw)
-    opening = _opening(site, coming, guidance, shocks[:, past:])
-    opening = opening and replace(opening, start=past)
+    opening = replace(evidence.opening(shocks[:, past:]), start=past) if evidence else None
     if totals or past > 0 or opening:
         traces = _held_traces(site, drawn, totals, shocks, opening)
         made = Projection.of_traces(drawn, observed[skipped:], traces, request.quantiles)
         if not (annual or request.given or opening):
             # Filling in a gap before the origin must not change the figures of the months to come.
-            prediction = site.model.predict(site.state, len(drawn) - past)
-            made.mean[past:] = prediction.mean()[0]
-            made.quantiles[:, past:] = prediction.quantiles(made.levels)[0].T
-        levels, mean, quantiles = made.levels, made.mean, made.quantiles
+            exact = _predicted(site, drawn[past:], shocks[:0, past:], request)
+            made.mean[past:], made.quantiles[:, past:] = exact.mean, exact.quantiles
     else:
-        levels, prediction = (
-            np.array([*request.quantiles, 0.5]),
-            site.model.predict(site.state, len(drawn)),
-        )
-        mean, quantiles = prediction.mean()[0], prediction.quantiles(levels)[0].T
-        traces = prediction.traces(shocks[None])[0]
+        made = _predicted(site, drawn, shocks, request)
 
     asked = slice(months.start - covered.start, months.stop - covered.start)
 
@@ -119,10 +108,10 @@ def project(
     return Projection(
         months,
         observed[asked],
-        with_observed(mean),
-        levels,
-        with_observed(quantiles),
-        with_observed(traces),
+        with_observed(made.mean),
+        made.levels,
+        with_observed(made.quantiles),
+        with_observed(made.traces),
         shocks[:, past:],
     )
 
@@ -135,25 +124,14 @@ def shocks_for(
     return np.vstack([reference_shocks(len(months)), members])
 
 
-def _opening(
-    site: FittedSite, coming: ComingDays | None, guidance: Guidance | None, shocks: Floats
-) -> Opening | None:
-    """The members' first months: from the days as far as they reach, and then from predictors."""
-    opening, model = coming.opening(shocks) if coming else None, site.model
-    if guidance is None or not isinstance(model, CarriesOn):
-        return opening
-    shocks = shocks[:, :LEADS]
-    if opening is None:
-        traces = model.predict(site.state, LEADS).traces(shocks[None])[0]
-        return Opening(0, guidance.applied(traces, shocks, 0))
-    traces = model.carry_on(site.state, np.full(LEADS, np.nan), [], shocks, opening)
-    return replace(opening, flows=guidance.applied(traces, shocks, opening.stop))
-
-
-def _coming_days(site: FittedSite) -> ComingDays | None:
-    if not isinstance(site.model, CarriesOn):
-        return None
-    return ComingDays.of(site) or ComingDays.roughly(site)
+def _predicted(
+    site: FittedSite, months: range, shocks: Floats, request: OutlookRequest
+) -> Projection:
+    """The months after the origin as the model alone has them, with exact means and quantiles."""
+    levels, made = np.array([*request.quantiles, 0.5]), site.model.predict(site.state, len(months))
+    traces = made.traces(shocks[None])[0] if len(shocks) else shocks
+    unseen = np.full(len(months), np.nan)
+    return Projection(months, unseen, made.mean()[0], levels, made.quantiles(levels)[0].T, traces)
 
 
 def _recorded_totals(site: FittedSite, months: range, annual: Sequence[Total]) -> list[Total]:

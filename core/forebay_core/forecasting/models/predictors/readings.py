@@ -20,7 +20,7 @@ from forebay_core.records.series import Series, dense
 YEARS = 60
 """How far back a predictor is read."""
 _STALE_DAYS = {Step.DAILY: 35, Step.MONTHLY: 95}
-"""A predictor that is further behind the newest of the site's values has stopped."""
+"""A predictor has stopped if it is further behind the flows, or another station of its kind."""
 FURTHEST_AHEAD = 270
 """In days past the last flow. What comes later cannot tell of the year that follows it."""
 _GAP_DAYS = 5
@@ -44,12 +44,14 @@ class Readings:
 def readings_of(predictors: Sequence[Predictor], last_flow: int) -> Readings:
     """`last_flow` is the last day that flows cover. Each predictor is read at its own last day."""
     cut = [one.until(last_flow + FURTHEST_AHEAD) for one in predictors]
-    newest = max([last_flow, *(one.last_day for one in cut if one.last_day is not None)])
+    newest: dict[str, int] = {}
+    for one in cut:
+        newest[one.variable] = max(newest.get(one.variable, last_flow), one.last_day or last_flow)
     rows, stale = [], set()
     for place, one in enumerate(cut):
         if one.last_day is None:
             continue
-        if newest - one.last_day > _STALE_DAYS[one.latest.step]:
+        if newest[one.variable] - one.last_day > _STALE_DAYS[one.latest.step]:
             stale.add(place)
             continue
         is_water = one.variable in (SNOW, PRECIPITATION, PRECIPITATION_TO_DATE)
