@@ -4,12 +4,13 @@ A site with monthly flows alone gets the same numbers sooner in a batch.
 """
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
 from forebay_core.arrays import Floats
 from forebay_core.contract.requests import ForecastRequest
-from forebay_core.forecasting.models.interface import CarriesOn
+from forebay_core.forecasting.models.interface import CarriesOn, Model
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.forecasting.models.totals import Total
 from forebay_core.forecasting.outlooks.coming_days import ComingDays
@@ -37,7 +38,7 @@ def served_forecasts(
 ) -> Iterator[Forecast]:
     """The forecast from the end of each day on which the record was up to date."""
     request = _request(options, levels)
-    for day, site in _sites_at(record, days):
+    for day, site in sites_at(record, days):
         if options.step is not Step.MONTHLY:
             if site.last_day == day and (coming := ComingDays.of(site)):
                 asked = days_asked(day, request)
@@ -56,7 +57,7 @@ def served_forecasts(
 def served_splits(record: Record, totals: dict[int, Total], levels: Floats) -> Iterator[Forecast]:
     """Each year's months given its total. `totals` are by the day before the year starts."""
     request = _request(HindcastOptions(), levels)
-    for day, site in _sites_at(record, totals):
+    for day, site in sites_at(record, totals):
         total = totals[day]
         yield _forecast(site, day, project(site, range(total.start, total.stop), request, [total]))
 
@@ -67,9 +68,16 @@ def _request(options: HindcastOptions, levels: Floats) -> ForecastRequest:
     return asked.model_copy(update={"quantiles": tuple(levels)})
 
 
-def _sites_at(record: Record, days: Iterable[int]) -> Iterator[tuple[int, FittedSite]]:
+def sites_at(
+    record: Record, days: Iterable[int], model: Model[Any] | None = None
+) -> Iterator[tuple[int, FittedSite]]:
+    """The site at the end of each day on which it was up to date, by default with its own model."""
+
     def learn(before: FittedSite | None, known: Record) -> FittedSite:
-        return FittedSite.of(known) if before is None else before.updated(known, before.months.stop)
+        site = None if before is None else before.updated(known, before.months.stop)
+        return (
+            site if site and (model is None or site.model is model) else FittedSite.of(known, model)
+        )
 
     days = list(days)
     for day, site in zip(days, replay(record, days, learn), strict=True):

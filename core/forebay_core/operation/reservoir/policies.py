@@ -1,20 +1,26 @@
 """The policies by name. Only `perfect` sees a month before it has decided that month's release."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from forebay_core.arrays import Floats
+from forebay_core.contract.requests import ForecastRequest
+from forebay_core.forecasting.models.interface import CarriesOn, Model
 from forebay_core.forecasting.models.shocks import reference_shocks
+from forebay_core.forecasting.outlooks.predictor_uses import predictor_uses
+from forebay_core.forecasting.outlooks.projection import Projection, project
 from forebay_core.forecasting.verification import replay
+from forebay_core.forecasting.verification.served import sites_at
 from forebay_core.operation.reservoir import dynamic
 from forebay_core.operation.reservoir.balance import Policy
 from forebay_core.operation.reservoir.course import Course
 from forebay_core.operation.reservoir.hedging import hedging
 from forebay_core.operation.reservoir.perfect import perfect_releases
 from forebay_core.operation.reservoir.schemes import SCHEMES
-from forebay_core.records.calendar import calendar_month
+from forebay_core.records.calendar import calendar_month, last_day_of
 
 LONGEST_HORIZON = 12
 _MONTHS_A_DECADE = 120
@@ -33,7 +39,23 @@ def model_forecasts(course: Course) -> Floats:
     for made in replay.forecasts(course.model, course.block, origins, LONGEST_HORIZON, half):
         volumes = course.as_volumes(made.quantiles[..., 0], made.origin + 1)
         medians[made.origin - origins.start] = volumes.T
+    for month, run, served in _informed(course, course.model, LONGEST_HORIZON):
+        medians[month - course.first_month, :, run] = course.as_volumes(served.quantiles[-1], month)
     return medians
+
+
+def _informed(
+    course: Course, model: Model[Any], length: int
+) -> Iterator[tuple[int, int, Projection]]:
+    """Each month and run that predictors had a say in, with the forecast served at its start."""
+    days, request = [last_day_of(month - 1) for month in course.months], ForecastRequest(site="any")
+    for run, record in enumerate(course.records):
+        if not record.predictors or not isinstance(model, CarriesOn):
+            continue
+        for _, site in sites_at(record, days, model):
+            if any(use.status == "used" for use in predictor_uses(site)):
+                first = site.origin + 1
+                yield first, run, project(site, range(first, first + length), request)
 
 
 FORECASTS: dict[str, Callable[[Course], Floats]] = {
@@ -65,6 +87,10 @@ def _dynamic(course: Course) -> Policy:
         for run in np.flatnonzero(ready):
             plan = dynamic.Plan.of(reservoir, span.start, traces[run])
             curves[rows, run] = plan.curves(course.inflows[rows, run, None])[:, 0]
+    # A plan follows the river by its flows alone, so news of snow takes a new one each month.
+    for month, run, served in _informed(course, model, dynamic.TRACE_MONTHS):
+        plan = dynamic.Plan.of(reservoir, month, course.as_volumes(served.traces, month))
+        curves[month - course.first_month, run] = plan.curves(np.full((1, 1), np.nan))[0, 0]
     return dynamic.following(reservoir, course.first_month, curves)
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from math import ceil
 
@@ -124,13 +124,16 @@ def _generated(record: Record, years: int, options: StudyOptions, mapper: Mapper
         flows = generator.flows(own_years, range(member, member + 1), options.seed)[0, 0]
         known = np.flatnonzero(~np.isnan(flows))
         series = trusted_series(Step.MONTHLY, generator.start + known, flows[known])
-        members.append(record.revised(series))
+        members.append(replace(record.revised(series), predictors=()))
     operated = partial(_operated, options, generator.start, runs)
     done = [run for batch in mapper(operated, batched(members, _BATCH_RECORDS)) for run in batch]
     joined = {
         trial: Tally.joined([run.tallies[trial] for run in done]) for trial in done[0].tallies
     }
-    return _summary(record, _Run(joined), options, site_notes(site, DEFAULT_GENERATOR))
+    notes = site_notes(site, DEFAULT_GENERATOR)
+    if record.predictors:
+        notes.append("Generated years have no predictors, so their forecasts are from flow alone.")
+    return _summary(record, _Run(joined), options, notes)
 
 
 def _operated(options: StudyOptions, first: int, runs: int, records: list[Record]) -> list[_Run]:
