@@ -75,9 +75,9 @@ def sites_at(
 
     def learn(before: FittedSite | None, known: Record) -> FittedSite:
         site = None if before is None else before.updated(known, before.months.stop)
-        return (
-            site if site and (model is None or site.model is model) else FittedSite.of(known, model)
-        )
+        if site is None or (model is not None and site.model is not model):
+            return FittedSite.of(known, model)
+        return site
 
     days = list(days)
     for day, site in zip(days, replay(record, days, learn), strict=True):

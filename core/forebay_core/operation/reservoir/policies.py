@@ -84,7 +84,7 @@ def _dynamic(course: Course) -> Policy:
         traces = model.predict(state, dynamic.TRACE_MONTHS).traces(shocks)
         traces = course.as_volumes(traces, span.start)
         rows = slice(span.start - course.first_month, span.stop - course.first_month)
-        for run in np.flatnonzero(ready):
+        for run in np.flatnonzero(ready).tolist():
             plan = dynamic.Plan.of(reservoir, span.start, traces[run])
             curves[rows, run] = plan.curves(course.inflows[rows, run, None])[:, 0]
     # A plan follows the river by its flows alone, so news of snow takes a new one each month.
