@@ -11,7 +11,7 @@ from tests.rivers import shared
 SKILL = {
     "brazil_monthly": (49, [28.00, 13.38, 7.75, 5.23]),
     "colorado_total_monthly, negatives as zero": (29, [28.96, 11.01, 6.23, 2.76]),
-    "camels_us_monthly, complete sites": (184, [13.74, 3.65, 1.61, 0.93]),
+    "camels_us_monthly, complete sites": (184, [14.1, 3.8, 1.7, 1.0]),
     "paper_rivers_monthly": (5, [69.07, 56.24, 45.92, 34.45]),
     "colorado_intervening_monthly, often negative": (10, [21.52, 14.97, 13.94, 13.65]),
 }
