@@ -13,8 +13,8 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from forebay.drawing.style import unit_text
-from forebay.labels import site_label, whereabouts
-from forebay.page import charts, day_wording, figures, wording
+from forebay.labels import site_label, visible, whereabouts
+from forebay.page import charts, day_wording, figures, predictor_wording, wording
 from forebay.rounding import rounding
 from forebay.workers import Workers
 from forebay.writing.files import is_pipe_or_device
@@ -114,8 +114,9 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.globals.update(charts=charts, say=wording, say_days=day_wording)
-    templates.globals.update(zip=zip, scale=figures.Scale.of)
+    templates.globals.update(say_why=predictor_wording, zip=zip, scale=figures.Scale.of)
     templates.globals.update(numbers=figures.numbers, change=figures.change, rounding=rounding)
     templates.filters.update(percent=figures.percent, share=figures.share, unit=unit_text)
+    templates.filters.update(visible=visible)
     templates.tests.update(unknown=math.isnan)
     return templates

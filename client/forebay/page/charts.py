@@ -14,6 +14,7 @@ from forebay.drawing.months import month_axis, month_positions
 from forebay.drawing.sheet import svg_text
 from forebay.drawing.subjects.days import draw_days, finish_days
 from forebay.drawing.subjects.reservoirs import draw_storage
+from forebay.drawing.winters import draw_winters
 from forebay_core.operation.briefing.briefing import Briefing
 from forebay_core.records.calendar import Step, format_dates
 
@@ -56,6 +57,11 @@ def skill(briefing: Briefing, axes: Axes) -> None:
             axes.plot(at[rows], skills[rows], "o", label=label)[0].set(**look)
     month_axis(axes)
     axes.set_ylabel("Skill (%)")
+
+
+def snow(briefing: Briefing, axes: Axes) -> None:
+    assert briefing.winters is not None, "the page has no such chart without snow"
+    draw_winters(axes, briefing.winters)
 
 
 def storage(briefing: Briefing, axes: Axes) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from forebay_core.contract.requests import ForecastRequest
 from forebay_core.contract.results import SpanTotal
 from forebay_core.contract.spans import Season
+from forebay_core.forecasting.models.interface import CarriesOn
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.forecast import Plan
 from forebay_core.operation.briefing.track_record import Score, TrackRecords
@@ -28,12 +29,12 @@ def effects(
     seasons: Sequence[Season],
     tracks: TrackRecords | None = None,
 ) -> tuple[Effect, ...]:
-    """One for each season, as it next comes. Empty where the site has no predictors.
+    """One for each season, as it next comes. Empty without predictors, or a model to use them.
 
     The request gives the origin, quantiles and unit. `tracks` saves scoring the site again.
     """
     site, seasons = site.as_asked(request), list(dict.fromkeys(seasons))
-    if not site.record.predictors:
+    if not site.record.predictors or not isinstance(site.model, CarriesOn):
         return ()
     alone = replace(site, record=replace(site.record, predictors=()))
     asked = [(site, season) for season in seasons]

@@ -1,0 +1,33 @@
+"""This winter's snow against the others."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from forebay.drawing import style
+from forebay.drawing.fan import draw_line
+from forebay_core.operation.briefing.winters import Winters
+from forebay_core.records.calendar import first_day_of, month_name
+
+_DAYS_APART = 4
+"""Earlier winters are only a background, and every day of each would weigh on a page."""
+
+
+def draw_winters(axes: Axes, winters: Winters) -> None:
+    days = np.arange(winters.current.size)
+    faint = {"linewidth": 0.6, "alpha": 0.35, "zorder": 1}
+    for number, snow in enumerate(winters.earlier[:, ::_DAYS_APART]):
+        label = "" if number else f"{len(winters.earlier)} earlier winters"
+        draw_line(axes, days[::_DAYS_APART], snow, label, style.GUIDE, **faint)
+    draw_line(axes, days, winters.median, "Their median", style.OBSERVED, linestyle="--")
+    draw_line(axes, days, winters.current, "This winter", style.FORECAST, linewidth=2.4)
+    last = np.flatnonzero(~np.isnan(winters.current))[-1]
+    axes.plot(last, winters.current[last], "o", color=style.FORECAST, markersize=6, zorder=4)
+
+    edges = first_day_of(np.arange(winters.months.start, winters.months.stop + 1))
+    edges -= edges[0]
+    axes.set_xticks(edges, [])
+    names = [month_name(month)[:3] for month in winters.months]
+    axes.set_xticks((edges[:-1] + edges[1:]) / 2, names, minor=True)
+    axes.tick_params(axis="x", which="minor", length=0, pad=5)
+    axes.set(xlim=(0, edges[-1]), ylabel="Snow (% of the median's peak)")
+    axes.set_ylim(bottom=0)
