@@ -57,6 +57,11 @@ def server_on(database: Path) -> Iterator[tuple[str, Callable[[], object], int]]
             server.terminate()
 
 
+def peak_mb(pid: int) -> float:
+    status = Path(f"/proc/{pid}/status").read_text()
+    return int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024 / 1e6
+
+
 def bare_commit(path: Path) -> Callable[[], object]:
     database = sqlite3.connect(path, isolation_level=None)
     database.executescript("PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; CREATE TABLE t (x)")
@@ -134,9 +139,7 @@ def scale(folder: Path) -> None:
     with server_on(folder / "many.db") as (address, _, pid), forebay.connect(address) as client:
         for site in range(SITES):
             client.forecast(str(site))
-        status = Path(f"/proc/{pid}/status").read_text()
-        peak = int(re.findall(r"VmHWM:\s*(\d+)", status)[0]) * 1024 / 1e6
-        print(f"\nAfter a forecast of each of those sites, peak memory is {peak:.0f} MB.")
+        print(f"\nAfter a forecast of each of those sites, peak memory is {peak_mb(pid):.0f} MB.")
 
 
 def main() -> None:
