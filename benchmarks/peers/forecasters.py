@@ -1,11 +1,11 @@
-"""The forecasting peers. Each sees a site's whole past, and gives [case, lead, level] quantiles."""
+"""The forecasting peers. Each sees a site's past, and gives [case, lead, level] quantiles."""
 
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from benchmarks.peers.rivers import MONTHS, Cases, Rivers
+from benchmarks.peers.rivers import MONTHS, Cases, DailyRivers, Rivers
 from forebay_core.arrays import Floats
 from forebay_core.forecasting.verification.scores import CRPS_LEVELS
 
@@ -27,14 +27,14 @@ def auto_ets(rivers: Rivers, cases: Cases) -> Floats:
     return _refitted(AutoETS(season_length=12), rivers, cases)
 
 
-def chronos(rivers: Rivers, cases: Cases) -> Floats:
+def chronos(rivers: Rivers | DailyRivers, cases: Cases) -> Floats:
     """Raw flows, which it scales itself. No cross-learning: a batch holds other cases' futures."""
     pasts = rivers.pasts(cases)
     # A batch is padded to its longest member, so like lengths go together.
     order = np.argsort([len(past) for past in pasts])
     found, _ = _chronos_pipeline().predict_quantiles(
         [pasts[row].astype(np.float32) for row in order],
-        prediction_length=MONTHS,
+        prediction_length=rivers.leads,
         quantile_levels=CRPS_LEVELS.tolist(),
         batch_size=CHRONOS_BATCH,
         cross_learning=False,

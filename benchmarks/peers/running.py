@@ -1,42 +1,45 @@
 """The peers by name, and running them for the cases that are not yet saved."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Generic
 
 from benchmarks.peers import disaggregators, forecasters
-from benchmarks.peers.rivers import BRAZIL, Cases, Rivers
+from benchmarks.peers.rivers import AnyRivers, Cases, DailyRivers, Rivers
 from benchmarks.peers.saved import Saved
 from forebay_core.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Peer:
+class Peer(Generic[AnyRivers]):
     name: str
-    quantiles: Callable[[Rivers, Cases], Floats]
+    quantiles: Callable[[AnyRivers, Cases], Floats]
     cases: int
     """How many to run in each set, unless more are asked for."""
     chunk: int
     """How many to run between saves."""
 
 
-FORECASTERS = (
+FORECASTERS: tuple[Peer[Rivers], ...] = (
     Peer("Chronos-2", forecasters.chronos, cases=600, chunk=50),
     Peer("AutoETS", forecasters.auto_ets, cases=70, chunk=2),
     Peer("AutoARIMA", forecasters.auto_arima, cases=30, chunk=1),
 )
+DAY_FORECASTERS: dict[int, Peer[DailyRivers]] = {
+    1: Peer("Chronos-2 on days", forecasters.chronos, cases=368, chunk=23),
+    7: Peer("Chronos-2 on weeks", forecasters.chronos, cases=1840, chunk=92),
+}
+"""By the days in a step. A past of weeks is a seventh as long, so more cases fit in the time."""
 DISAGGREGATORS = (
     Peer("Valencia-Schaake", disaggregators.valencia_schaake, cases=3038, chunk=100),
     Peer("Nowak", disaggregators.nowak, cases=3038, chunk=100),
 )
 
 
-def run(peer: Peer, sets: dict[str, Rivers], cases: int) -> None:
+def run(peer: Peer[AnyRivers], sets: Sequence[AnyRivers], samples: Sequence[Cases]) -> None:
     """The sets take turns, so that a run cut short leaves them level."""
-    yearly = peer in DISAGGREGATORS
-    chosen = [sets[BRAZIL]] if yearly else list(sets.values())
-    samples = [rivers.sample(yearly)[:cases] for rivers in chosen]
     for done in range(0, max(map(len, samples)), peer.chunk):
-        for rivers, sample in zip(chosen, samples, strict=True):
+        for rivers, sample in zip(sets, samples, strict=True):
             saved = Saved(peer.name, rivers)
             if due := sample[len(saved) : done + peer.chunk]:
                 saved.append(due, peer.quantiles(rivers, due))

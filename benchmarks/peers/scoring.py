@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.peers.rivers import MONTHS, Cases, Rivers
+from benchmarks.peers.rivers import MONTHS, AnyRivers, Cases, Rivers
 from benchmarks.peers.running import DISAGGREGATORS, FORECASTERS, Peer
 from benchmarks.peers.saved import Saved
 from forebay_core.arrays import Floats, Ints
@@ -26,7 +26,7 @@ def forecast_table(sets: dict[str, Rivers]) -> Iterator[str]:
     yield "| Set | Peer | Cases | " + " | ".join(f"Lead {lead}" for lead in _LEADS) + " |"
     yield "|---|---|--:|" + "--:|" * _LEADS.size
     for rivers in sets.values():
-        results = _saved_results(FORECASTERS, rivers)
+        results = saved_results(FORECASTERS, rivers, rivers.sample())
         if not results:
             continue
         longest = max((cases for cases, _ in results.values()), key=len)
@@ -46,7 +46,7 @@ def disaggregation_table(rivers: Rivers) -> Iterator[str]:
         "| Forebay's coverage | Peer's coverage |"
     )
     yield "|---|" + "--:|" * 6
-    results = _saved_results(DISAGGREGATORS, rivers)
+    results = saved_results(DISAGGREGATORS, rivers, rivers.sample(yearly=True))
     if not results:
         return
     longest = max((cases for cases, _ in results.values()), key=len)
@@ -67,10 +67,11 @@ def disaggregation_table(rivers: Rivers) -> Iterator[str]:
         )
 
 
-def _saved_results(peers: tuple[Peer, ...], rivers: Rivers) -> dict[str, tuple[Cases, Floats]]:
+def saved_results(
+    peers: tuple[Peer[AnyRivers], ...], rivers: AnyRivers, sample: Cases
+) -> dict[str, tuple[Cases, Floats]]:
     """Each is a prefix of the set's sample, and so of the longest."""
     results = {peer.name: saved.read() for peer in peers if (saved := Saved(peer.name, rivers))}
-    sample = rivers.sample(yearly=peers == DISAGGREGATORS)
     for name, (cases, quantiles) in results.items():
         due = sample[: len(cases)]
         if not np.array_equal([cases.sites, cases.origins], [due.sites, due.origins]):

@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from benchmarks.peers.days import given, outlook_of
 from benchmarks.peers.forecasters import CHRONOS_BATCH, auto_ets, chronos
-from benchmarks.peers.rivers import Cases, Rivers
+from benchmarks.peers.rivers import AnyRivers, Cases, DailyRivers, Rivers
 from forebay_core.arrays import Floats
+from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.verification.hindcast import hindcast
 from forebay_core.forecasting.verification.options import HindcastOptions
 from forebay_core.forecasting.verification.results import Hindcast
@@ -31,6 +33,30 @@ def speed_table(rivers: Rivers) -> Iterator[str]:
         yield f"| {name} | {cases} | {theirs * 1e3:,.0f} ms | {theirs / ours:,.0f}× |"
 
 
+def days_speed_table(sets: tuple[DailyRivers, ...]) -> Iterator[str]:
+    yield "| One forecast of | Chronos-2 | Forebay, live | Ratio | Forebay, from scratch | Ratio |"
+    yield "|---|" + "--:|" * 5
+    for rivers in sets:
+        cases = rivers.sample()[: 2 * CHRONOS_BATCH]
+        theirs = _peer_seconds(chronos, rivers, cases, together=CHRONOS_BATCH)
+        ours = (f"{one * 1e3:.3g} ms | {theirs / one:,.0f}×" for one in _day_seconds(rivers, cases))
+        step = "days" if rivers.length == 1 else "weeks"
+        yield f"| {rivers.leads} {step} | {theirs * 1e3:,.0f} ms | {' | '.join(ours)} |"
+
+
+def _day_seconds(rivers: DailyRivers, cases: Cases) -> tuple[float, float]:
+    """A forecast's time where the site's monthly filter is live, and where it must be built."""
+    records = list(given(rivers, cases))
+    outlook_of(FittedSite.of(next(given(rivers, cases))), rivers)  # Imports are not timed.
+    start = time.process_time()
+    sites = [FittedSite.of(record) for record in records]
+    fitted = time.process_time()
+    for site in sites:
+        outlook_of(site, rivers)
+    end = time.process_time()
+    return (end - fitted) / len(cases), (end - start) / len(cases)
+
+
 def _hindcast_seconds(rivers: Rivers) -> tuple[int, float]:
     """How many forecasts a whole hindcast makes, and its time for each, scoring included."""
     months = np.array(rivers.block.months)
@@ -51,7 +77,7 @@ def _hindcast_seconds(rivers: Rivers) -> tuple[int, float]:
 
 
 def _peer_seconds(
-    peer: Callable[[Rivers, Cases], Floats], rivers: Rivers, cases: Cases, together: int
+    peer: Callable[[AnyRivers, Cases], Floats], rivers: AnyRivers, cases: Cases, together: int
 ) -> float:
     peer(rivers, cases[:1])  # Imports and loading the weights are not timed.
     start = time.process_time()
