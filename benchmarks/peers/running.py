@@ -26,8 +26,8 @@ FORECASTERS: tuple[Peer[Rivers], ...] = (
     Peer("AutoARIMA", forecasters.auto_arima, cases=30, chunk=1),
 )
 DAY_FORECASTERS: dict[int, Peer[DailyRivers]] = {
-    1: Peer("Chronos-2 on days", forecasters.chronos, cases=368, chunk=23),
-    7: Peer("Chronos-2 on weeks", forecasters.chronos, cases=1840, chunk=92),
+    1: Peer("Chronos-2 on days", forecasters.chronos, cases=552, chunk=46),
+    7: Peer("Chronos-2 on weeks", forecasters.chronos, cases=1196, chunk=92),
 }
 """By the days in a step. A past of weeks is a seventh as long, so more cases fit in the time."""
 DISAGGREGATORS = (
