@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from forebay.page.figures import numbers, percent, share, with_unit
 from forebay.page.wording import day, span
 from forebay_core.contract.results import Outlook, PredictorUse
+from forebay_core.forecasting.models.predictors.readings import FURTHEST_AHEAD
 from forebay_core.operation.briefing.briefing import Briefing
 from forebay_core.operation.briefing.effects import Effect
 from forebay_core.operation.briefing.track_record import Score
-from forebay_core.records.calendar import parse_origin
+from forebay_core.records.calendar import format_day, parse_origin
 from forebay_core.records.predictors import PRECIPITATION_TO_DATE, SNOW
 
 _LEFT_OUT = {"stale": "Stopped", "short": "Too short", "unhelpful": "No help"}
@@ -29,10 +30,11 @@ def snow(outlook: Outlook) -> str | None:
     if outlook.snow_percent_of_median is None:
         return None
     read = [use for use in outlook.predictors if use.variable == SNOW and use.value >= 0]
-    last = max(str(use.last) for use in read)
+    last = max(parse_origin(str(use.last)) for use in read)
+    date = format_day(min(last, _last_flow(outlook) + FURTHEST_AHEAD))
     count = sum(use.median >= 0 for use in read)
     return (
-        f"On {day(last)}, snow stood at {snow_percent(outlook)} of its median for the date, at "
+        f"On {day(date)}, snow stood at {snow_percent(outlook)} of its median for the date, at "
         f"{count} station{'' if count == 1 else 's'}."
     )
 
@@ -63,9 +65,12 @@ def skill(score: Score) -> str:
 
 def runs_ahead(outlook: Outlook) -> bool:
     """Whether a predictor in use goes on after the last flow."""
-    last_flow = parse_origin(outlook.last_day or outlook.origin)
     used = (use.last for use in outlook.predictors if use.status == "used")
-    return any(last and parse_origin(last) > last_flow for last in used)
+    return any(last and parse_origin(last) > _last_flow(outlook) for last in used)
+
+
+def _last_flow(outlook: Outlook) -> int:
+    return parse_origin(outlook.last_day or outlook.origin)
 
 
 def tally(uses: Sequence[PredictorUse]) -> str:
