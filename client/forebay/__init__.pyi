@@ -21,6 +21,7 @@ from forebay_core.contract.results import Extrapolation as Extrapolation
 from forebay_core.contract.results import History as History
 from forebay_core.contract.results import Inspection as Inspection
 from forebay_core.contract.results import Outlook as Outlook
+from forebay_core.contract.results import PredictorUse as PredictorUse
 from forebay_core.contract.results import Site as Site
 from forebay_core.contract.results import SiteChange as SiteChange
 from forebay_core.contract.results import SiteRecord as SiteRecord
@@ -44,6 +45,7 @@ from forebay_core.forecasting.verification.results import AnnualHindcast as Annu
 from forebay_core.forecasting.verification.results import Hindcast as Hindcast
 from forebay_core.operation.reservoir.results import ReservoirStudy as ReservoirStudy
 from forebay_core.records.calendar import Step as Step
+from forebay_core.records.predictors import Predictor as Predictor
 from forebay_core.records.record import Record as Record
 from forebay_core.records.series import Series as Series
 from forebay_core.records.settings import MethodSettings as MethodSettings

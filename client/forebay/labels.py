@@ -1,6 +1,7 @@
 """A site as tables, pictures and pages call it."""
 
 import re
+from collections.abc import Sequence
 
 from forebay_core.records.settings import Nameplate
 
@@ -15,6 +16,12 @@ def visible(text: str) -> str:
 def site_label(site: str, name: str) -> str:
     """As in "Port Jervis (01434000)", or the id alone for a site with no other name."""
     return site if name in ("", site) else f"{visible(name)} ({site})"
+
+
+def some_of(sites: Sequence[str], most: int = 3) -> str:
+    """As in `"a", "b", "c" and 9 more`."""
+    named = ", ".join(f'"{site}"' for site in sites[:most])
+    return f"{named} and {len(sites) - most} more" if len(sites) > most else named
 
 
 def whereabouts(nameplate: Nameplate) -> str:

@@ -26,7 +26,7 @@ _DATE_LENGTH = {Step.DAILY: 10, Step.MONTHLY: 7, Step.ANNUAL: 4}
 
 
 def is_dated(values: object) -> bool:
-    return isinstance(values, Mapping | Series) or _is_pandas(values, "Series")
+    return isinstance(values, Mapping | Series) or is_pandas(values, "Series")
 
 
 def to_series(values: Values, flags: Flags = None, step: str | None = None) -> list[Series]:
@@ -84,7 +84,7 @@ def _text_or_day(key: Any) -> str | date:
         key = key.astype("M8[D]").item()
     if isinstance(key, date) and not _is_missing(key):
         return date(key.year, key.month, key.day)
-    if _is_pandas(key, "Period"):
+    if is_pandas(key, "Period"):
         step = {"D": Step.DAILY, "M": Step.MONTHLY, "Y-DEC": Step.ANNUAL}.get(key.freqstr)
         if step is None:
             raise InvalidInputError(
@@ -157,6 +157,6 @@ def _is_missing(value: Any) -> bool:
     return isinstance(value, Real | Decimal | date) and value != value
 
 
-def _is_pandas(value: object, kind: str) -> bool:
+def is_pandas(value: object, kind: str) -> bool:
     # A caller who has not imported pandas holds none of its objects, and is spared the import.
     return isinstance(value, getattr(sys.modules.get("pandas"), kind, ()))

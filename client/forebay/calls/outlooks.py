@@ -7,6 +7,7 @@ import numpy as np
 
 from forebay.calls.base import Calls
 from forebay.calls.observations import Values, is_dated, to_series
+from forebay.calls.predictors import GivenPredictors, Predictors, heeded
 from forebay.keywords import takes
 from forebay.reading.reservoirs import AnyReservoir, as_reservoir
 from forebay_core.arrays import Floats
@@ -24,22 +25,35 @@ from forebay_core.records.settings import MethodSettings
 
 class OutlookCalls(Calls):
     @takes(requests.ForecastRequest)
-    def forecast(self, site: str, months: int = 12, **options: Any) -> Outlook:
+    def forecast(
+        self, site: str, months: int = 12, *, predictors: Predictors = None, **options: Any
+    ) -> Outlook:
         """The months after the last observed one, or the next `season`.
 
         Options may be text, as on the command line: `season="apr-jul"`, `normal="1991-2020"`,
         `given="2027-04..2027-07=5200"`. `as_of` is a revision, a datetime, a date or ISO text.
+        `predictors` is a path, a DataFrame or a list of them, and serves this call alone.
         """
-        return self._service.forecast(requests.ForecastRequest(site=site, months=months, **options))
+        sent = _for_one_site(predictors, site)
+        request = requests.ForecastRequest(site=site, months=months, predictors=sent, **options)
+        return heeded(self._service.forecast(request), sent)
 
     @takes(requests.ForecastRequest)
     def watch(
-        self, site: str, months: int = 12, *, after_revision: int = 0, **options: Any
+        self,
+        site: str,
+        months: int = 12,
+        *,
+        after_revision: int = 0,
+        predictors: Predictors = None,
+        **options: Any,
     ) -> Iterator[Outlook]:
         """The latest `forecast`, with its options, each time that the site has changed."""
-        forecast = requests.ForecastRequest(site=site, months=months, **options)
+        sent = _for_one_site(predictors, site)
+        forecast = requests.ForecastRequest(site=site, months=months, predictors=sent, **options)
         request = requests.WatchRequest(forecast=forecast, after_revision=after_revision)
-        return self._service.watch(request)
+        outlooks = self._service.watch(request)
+        return (heeded(outlook, sent) for outlook in outlooks) if sent else outlooks
 
     @takes(requests.DisaggregateRequest)
     def disaggregate(
@@ -48,6 +62,7 @@ class OutlookCalls(Calls):
         annual: "float | Sequence[float] | Floats | Values | None" = None,
         *,
         year: int | None = None,
+        predictors: Predictors = None,
         **options: Any,
     ) -> Outlook:
         """Split into months one annual value, a run of them from `year`, or {year: value}.
@@ -56,8 +71,11 @@ class OutlookCalls(Calls):
         Options may be text, as for `forecast`.
         """
         year, values = run_of_years(annual, year)
-        request = requests.DisaggregateRequest(site=site, annual=values, year=year, **options)
-        return self._service.disaggregate(request)
+        sent = _for_one_site(predictors, site)
+        request = requests.DisaggregateRequest(
+            site=site, annual=values, year=year, predictors=sent, **options
+        )
+        return heeded(self._service.disaggregate(request), sent)
 
     @takes(requests.ExtrapolateRequest, but=["settings"])
     def extrapolate(
@@ -74,19 +92,37 @@ class OutlookCalls(Calls):
         return self._service.extrapolate(request)
 
     @takes(AdviseRequest)
-    def advise(self, site: str, reservoir: AnyReservoir, storage: float, **options: Any) -> Advice:
+    def advise(
+        self,
+        site: str,
+        reservoir: AnyReservoir,
+        storage: float,
+        *,
+        predictors: Predictors = None,
+        **options: Any,
+    ) -> Advice:
         """This month's release from `storage`, and how storage may go over the next twelve.
 
         `reservoir` is a `Reservoir`, a dict of its fields, or the path of its TOML file.
         """
-        reservoir = as_reservoir(reservoir)
-        request = AdviseRequest(site=site, reservoir=reservoir, storage=storage, **options)
-        return self._service.advise(request)
+        reservoir, sent = as_reservoir(reservoir), _for_one_site(predictors, site)
+        request = AdviseRequest(
+            site=site, reservoir=reservoir, storage=storage, predictors=sent, **options
+        )
+        advice = self._service.advise(request)
+        if sent:
+            # Advice lists no predictors, so a small forecast shows whether the server knows them.
+            self.forecast(site, 1, predictors=sent[:1], model=request.model, as_of=request.as_of)
+        return advice
 
     @takes(requests.InspectRequest)
     def inspect(self, site: str, **options: Any) -> Inspection:
         """The filter's matrices, and its track record year by year."""
         return self._service.inspect(requests.InspectRequest(site=site, **options))
+
+
+def _for_one_site(predictors: Predictors, site: str) -> tuple[requests.PredictorObservations, ...]:
+    return GivenPredictors.read(predictors, [site]).observations_for(site)
 
 
 def run_of_years(annual: Any, year: int | None) -> tuple[int | None, Any]:

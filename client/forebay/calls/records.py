@@ -8,6 +8,7 @@ from forebay.calls import writes
 from forebay.calls.base import Calls, When
 from forebay.calls.loading import batches, check_same_meaning, combined, parts_of, whole_records
 from forebay.calls.observations import Flags, Values, to_dates
+from forebay.calls.predictors import GivenPredictors, Predictors, each_source
 from forebay_core.contract import requests
 from forebay_core.contract.requests import PredictorId, PredictorObservations, SiteObservations
 from forebay_core.contract.results import History, Site, SiteChange, SiteRecord
@@ -139,8 +140,10 @@ class RecordCalls(Calls):
 
     def load(
         self,
-        records: Iterable[Record],
+        records: Iterable[Record] = (),
         *,
+        predictors: Predictors = None,
+        no_predictors: bool = False,
         source: str = "",
         progress: Callable[[int], None] | None = None,
     ) -> tuple[SiteChange, ...]:
@@ -148,9 +151,10 @@ class RecordCalls(Calls):
 
         Ids and settings are checked before any write. A site without a unit takes its record's.
         Each predictor is stored once, is linked to its sites, and has its own change in the result.
-        `progress` gets each write's count of values.
+        `predictors` adds to the records' own, which `no_predictors` leaves out. With no records,
+        they go to the sites that exist. `progress` gets each write's count of values.
         """
-        records = list(records)
+        records = self._with_predictors(list(records), predictors, no_predictors)
         parts = parts_of(records)
         new_units: dict[str, str] = {}
         for record in records:
@@ -170,6 +174,19 @@ class RecordCalls(Calls):
             if progress is not None:
                 progress(sum(part.series.periods.size for part in batch))
         return tuple(changes.values())
+
+    def _with_predictors(
+        self, records: list[Record], predictors: Predictors, no_predictors: bool
+    ) -> list[Record]:
+        if records:
+            sites = [record.site for record in records]
+            given = GivenPredictors.read(predictors, sites, known=lambda: sites)
+            return [given.added_to(record, no_predictors) for record in records]
+        if not each_source(predictors):
+            return []
+        if not (held := {site.site: site for site in self.sites()}):
+            raise SiteNotFoundError("There are no sites for the predictors. Load flows with them.")
+        return GivenPredictors.read(predictors, held, known=held.keys).links_for(held.values())
 
     def deliver(
         self,

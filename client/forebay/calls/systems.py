@@ -5,6 +5,7 @@ from typing import Any
 
 from forebay.calls.base import Calls
 from forebay.calls.outlooks import run_of_years
+from forebay.calls.predictors import GivenPredictors, Predictors, heeded
 from forebay.keywords import takes
 from forebay_core.contract import limits
 from forebay_core.contract.requests import DisaggregateRequest, ForecastRequest
@@ -12,6 +13,7 @@ from forebay_core.contract.systems import (
     DisaggregateSystemRequest,
     ForecastSystemRequest,
     SystemOutlook,
+    SystemRequest,
     Weight,
 )
 from forebay_core.errors import InvalidInputError
@@ -26,6 +28,7 @@ class SystemCalls(Calls):
         *,
         sum: bool = False,
         weights: Mapping[str, float] | None = None,
+        predictors: Predictors = None,
         **options: Any,
     ) -> SystemOutlook:
         """`forecast`, with its options, at several sites whose members are joint.
@@ -35,10 +38,10 @@ class SystemCalls(Calls):
         """
         asked = tuple(
             ForecastRequest(site=site, months=months, **own)
-            for site, own in _options_by_site(sites, options)
+            for site, own in _options_by_site(sites, predictors, options)
         )
         request = ForecastSystemRequest(sites=asked, sum=sum, weights=_terms(weights))
-        return self._service.forecast_system(request)
+        return _all_heeded(self._service.forecast_system(request), request)
 
     @takes(DisaggregateRequest)
     def disaggregate_system(
@@ -49,6 +52,7 @@ class SystemCalls(Calls):
         year: int | None = None,
         sum: bool = False,
         weights: Mapping[str, float] | None = None,
+        predictors: Predictors = None,
         **options: Any,
     ) -> SystemOutlook:
         """`disaggregate` at several sites, with joint members and sums as in `forecast_system`.
@@ -56,7 +60,7 @@ class SystemCalls(Calls):
         `annual` has each site's values: {site: value, ...}.
         """
         asked = []
-        for site, own in _options_by_site(sites, options):
+        for site, own in _options_by_site(sites, predictors, options):
             if annual is not None and not (isinstance(annual, Mapping) and site in annual):
                 raise InvalidInputError(
                     f'`annual` has nothing for site "{site}". Give it as {{site: value, ...}}.'
@@ -64,11 +68,11 @@ class SystemCalls(Calls):
             first, values = run_of_years(None if annual is None else annual[site], year)
             asked.append(DisaggregateRequest(site=site, annual=values, year=first, **own))
         request = DisaggregateSystemRequest(sites=tuple(asked), sum=sum, weights=_terms(weights))
-        return self._service.disaggregate_system(request)
+        return _all_heeded(self._service.disaggregate_system(request), request)
 
 
 def _options_by_site(
-    sites: Iterable[str], options: dict[str, Any]
+    sites: Iterable[str], predictors: Predictors, options: dict[str, Any]
 ) -> list[tuple[str, dict[str, Any]]]:
     named = [sites] if isinstance(sites, str) else list(sites)
     if len(named) > limits.JOINT_SITES:
@@ -83,7 +87,18 @@ def _options_by_site(
         raise InvalidInputError(
             f'`given` names "{site}", which is not among the sites asked for. Check the id.'
         )
-    return [(site, {**options, "given": given.get(site, ())}) for site in named]
+    sent = GivenPredictors.read(predictors if named else None, named).observations_for
+    return [
+        (site, {**options, "given": given.get(site, ()), "predictors": sent(site)})
+        for site in named
+    ]
+
+
+def _all_heeded(system: SystemOutlook, request: SystemRequest) -> SystemOutlook:
+    sent = {one.site: one.predictors for one in request.sites}
+    for outlook in system.outlooks:
+        heeded(outlook, sent[outlook.site])
+    return system
 
 
 def _terms(weights: Mapping[str, float] | None) -> tuple[Weight, ...]:

@@ -1,11 +1,12 @@
-"""A file of flows, as the options say to read it."""
+"""Files of flows and of predictors, as the options say to read them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import click
 
+from forebay.calls.predictors import GivenPredictors
 from forebay.cli.messages import note
 from forebay.cli.options import option_group
 from forebay.cli.settings import SettingChanges
@@ -69,6 +70,41 @@ class FlowFile:
                 f"{self.name}. Leave --year-start out, or correct the file."
             )
         return replace(record, settings=settings)
+
+
+@dataclass(frozen=True)
+class PredictorOptions:
+    predictors: tuple[str, ...] = ()
+    no_predictors: bool = False
+
+    def read(
+        self,
+        sites: Collection[str],
+        known: Callable[[], Iterable[str]],
+        options: ReadOptions,
+        flow_file: str | None,
+    ) -> GivenPredictors:
+        """The files' predictors for `sites`, which are among the `known` ones."""
+        paths = tuple(dict.fromkeys(self.predictors))
+        if flow_file == STANDARD_INPUT and STANDARD_INPUT in paths:
+            raise InvalidInputError("Standard input can hold flows or --predictors, but not both.")
+        return GivenPredictors.read(
+            paths, sites, known=known, options=options, flow_file=flow_file, note=note
+        )
+
+
+predictors_option = click.option(
+    "--predictors",
+    metavar="FILE",
+    multiple=True,
+    help="Snow, rain, temperature or indices, by date and station. Repeat it for several files.",
+)
+predictor_options = option_group(
+    "informing",
+    PredictorOptions,
+    predictors_option,
+    click.option("--no-predictors", is_flag=True, help="Leave the stored predictors out."),
+)
 
 
 def _read_options(

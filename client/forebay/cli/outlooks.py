@@ -241,7 +241,7 @@ class OutlookRun:
 
     @property
     def _keywords(self) -> dict[str, Any]:
-        return keywords_of(self.request, but=("site", "annual"))
+        return keywords_of(self.request, but=("site", "annual")) | self.source.informing
 
     def _answer_alone(self, site: str) -> Outlook:
         client, annual = self._prepared(site)
@@ -280,7 +280,8 @@ class OutlookRun:
 
         def record_of(_: str) -> Record:
             records = [self._past(site) for site in prepared]
-            return WeightedSum.of(records, weights.named).record(Step.MONTHLY)
+            step = Step.MONTHLY if total.step is Step.MONTHLY else Step.DAILY
+            return WeightedSum.of(records, weights.named).record(step)
 
         with answers_for(list(prepared), system.outlook, notes_of) as terms:
             self._draw([total], record_of)

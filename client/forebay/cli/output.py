@@ -124,8 +124,10 @@ def output_path(option: str, text: str) -> Path:
     path = Path(text)
     if text == "-" or path.is_dir() or not path.parent.is_dir():
         raise InvalidInputError(f"--{option} {text} must name a file in a folder that exists.")
-    for name, value in click.get_current_context().params.items():
-        if name == option or name not in _FILE_OPTIONS or not isinstance(value, str):
+    asked = click.get_current_context().params
+    files = [asked.get(name) for name in _FILE_OPTIONS if name != option]
+    for value in (*files, *asked.get("predictors", ())):
+        if not isinstance(value, str):
             continue
         other = Path(value)
         both_exist = path.exists() and other.exists()

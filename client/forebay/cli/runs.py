@@ -15,12 +15,11 @@ from forebay.cli.options import Callback, Decorator, workers_option
 from forebay.cli.output import Columns, Output, output_path
 from forebay.cli.sources import Source
 from forebay.cli.tables.layout import Table
+from forebay.labels import some_of
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
 
 Answer = TypeVar("Answer")
-
-_SITES_NAMED_IN_A_NOTE = 3
 
 
 @contextmanager
@@ -49,7 +48,7 @@ def answers_for(
     yield answers
 
     for text, concerned in noted.items():
-        note(text if len(sites) == 1 else f"{_some_of(concerned)}: {text}")
+        note(text if len(sites) == 1 else f"{some_of(concerned)}: {text}")
     for site, reason in failures.items():
         click.echo(f'Skipped "{site}": {reason}', err=True)
     if failures:
@@ -71,12 +70,6 @@ def _one_error(errors: list[InvalidInputError]) -> InvalidInputError:
     if len({str(error) for error in errors}) == 1:
         return errors[0]
     return InvalidInputError(f"None of the {len(errors)} sites can be served. {errors[0]}")
-
-
-def _some_of(sites: list[str]) -> str:
-    named = ", ".join(f'"{site}"' for site in sites[:_SITES_NAMED_IN_A_NOTE])
-    others = len(sites) - _SITES_NAMED_IN_A_NOTE
-    return f"{named} and {others} more" if others > 0 else named
 
 
 class _Study(Protocol):

@@ -1,15 +1,17 @@
 """SOURCE: a file, a database or a server, behind one interface."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, Self
 
 import click
 
 import forebay
 from forebay.calls.base import When
-from forebay.cli.files import FlowFile, read_options
+from forebay.calls.predictors import GivenPredictors
+from forebay.cli.files import FlowFile, PredictorOptions, predictor_options, read_options
 from forebay.cli.options import Decorator, option_group, site_option
 from forebay.cli.settings import (
     SettingChanges,
@@ -31,6 +33,13 @@ class Source(ABC):
     """The sites that a command was asked about. Each method refuses a site it cannot serve."""
 
     sites: tuple[str, ...]
+    predictors = GivenPredictors()
+    """Those given for this run alone."""
+    no_predictors = False
+
+    @abstractmethod
+    def every_site(self) -> Iterable[str]:
+        """Also those that were not asked about."""
 
     @abstractmethod
     def settings(self, site: str) -> SiteSettings: ...
@@ -40,12 +49,26 @@ class Source(ABC):
         """The site's values at a step, by default its own."""
 
     @abstractmethod
-    def record(self, site: str) -> Record:
-        """The whole record, for a study that runs in this process."""
+    def _held(self, site: str) -> Record: ...
 
     @abstractmethod
     def client_for(self, site: str) -> Client:
         """A client of the service that holds the site."""
+
+    def informed(self, asked: PredictorOptions, reading: ReadOptions, file: str | None) -> Self:
+        """This source, once it has read the predictors that were asked for."""
+        self.predictors = asked.read(self.sites, self.every_site, reading, file)
+        self.no_predictors = asked.no_predictors
+        return self
+
+    @property
+    def informing(self) -> dict[str, Any]:
+        """The keywords that give a client's outlooks the same predictors as `record` has."""
+        return {"predictors": self.predictors, "no_predictors": self.no_predictors}
+
+    def record(self, site: str) -> Record:
+        """The whole record, for a study that runs in this process."""
+        return self.predictors.added_to(self._held(site), self.no_predictors)
 
     def records(
         self, sites: Sequence[str] = ()
@@ -66,11 +89,14 @@ class FileSource(Source):
         self._file = file
         self._changes = changes
 
+    def every_site(self) -> Iterable[str]:
+        return self._file.records
+
     def settings(self, site: str) -> SiteSettings:
-        return self.record(site).settings
+        return self._held(site).settings
 
     def values(self, site: str, step: Step | None) -> SiteRecord:
-        record = self.record(site)
+        record = self._held(site)
         step = step or record.own_step
         return SiteRecord(
             **dict(record.at(step)),
@@ -82,12 +108,12 @@ class FileSource(Source):
             notes=tuple(record.notes(step)),
         )
 
-    def record(self, site: str) -> Record:
+    def _held(self, site: str) -> Record:
         return self._file.record_with(site, self._changes)
 
     def client_for(self, site: str) -> Client:
         # A site is loaded when its turn comes, so that one bad site cannot stop the rest.
-        self._client.load([self.record(site)])
+        self._client.load([self._held(site)])
         return self._client
 
     @cached_property
@@ -111,6 +137,9 @@ class StoreSource(Source):
         if not self.sites:
             raise InvalidInputError("There are no sites yet. Add some with `forebay load`.")
 
+    def every_site(self) -> Iterable[str]:
+        return self._listed or [site.site for site in self._client.sites()]
+
     def settings(self, site: str) -> SiteSettings:
         listed = self._listed.get(site) if self._as_of is None else None
         return self._settings_of(listed or self._client.site(site, as_of=self._as_of))
@@ -118,7 +147,7 @@ class StoreSource(Source):
     def values(self, site: str, step: Step | None) -> SiteRecord:
         return self.client_for(site).record(site, step, as_of=self._as_of)
 
-    def record(self, site: str) -> Record:
+    def _held(self, site: str) -> Record:
         held = self._client.records(site, as_of=self._as_of)[site]
         return replace(held, settings=self._settings_of(held))
 
@@ -140,12 +169,16 @@ class SourceOptions:
     sites: tuple[str, ...]
     changes: SettingChanges
     reading: ReadOptions
+    informing: PredictorOptions = field(default_factory=PredictorOptions)
 
     @property
     def model(self) -> str | None:
         return self.changes.named.get("model")
 
     def open(self, as_of: When = None) -> Source:
+        return self._flows(as_of).informed(self.informing, self.reading, self.file)
+
+    def _flows(self, as_of: When) -> Source:
         if (self.file is not None) == self.store.is_named:
             raise InvalidInputError(
                 "Give exactly one source: a file (- for standard input), --db PATH_OR_URL or "
@@ -162,15 +195,17 @@ class SourceOptions:
         return FileSource(FlowFile.read(self.file, self.reading).naming(sites), sites, self.changes)
 
 
-def _source_options(settings: Decorator) -> Decorator:
+def _source_options(*own: Decorator) -> Decorator:
     file = click.argument("file", required=False)
     return option_group(
-        "source", SourceOptions, file, store_options, site_option, settings, read_options
+        "source", SourceOptions, file, store_options, site_option, *own, read_options
     )
 
 
 source_options = _source_options(settings_options)
-source_options_but_model = _source_options(settings_options_but_model)
-"""For a command that takes several models."""
+informed_source_options = _source_options(predictor_options, settings_options)
+"""For a command that makes or replays an outlook."""
+informed_source_options_but_model = _source_options(predictor_options, settings_options_but_model)
+"""The same, for one that takes several models."""
 record_source_options = _source_options(record_settings_options)
 """Without a forecasting model's options, which leaves `--model` to the command."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, Literal, overload
 
+from forebay.calls.predictors import Predictors, each_source, informed
 from forebay.keywords import takes
 from forebay.studies.sites import Outcomes, Records, by_site, listed_records, with_settings
 from forebay.workers import Workers
@@ -52,6 +53,8 @@ def hindcast(
     method_settings: MethodSettings | Mapping[str, Any] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    predictors: Predictors = None,
+    no_predictors: bool = False,
     **options: Any,
 ) -> Any:
     """Forecast from every month after `warm_up` years, from the past alone, and score it all.
@@ -63,7 +66,7 @@ def hindcast(
     is_several = isinstance(model, list | tuple)
     listed = [
         with_settings(record, model=None if is_several else model)
-        for record in listed_records(records)
+        for record in informed(listed_records(records), predictors, no_predictors)
     ]
     methods = (method,) if isinstance(method, str) else tuple(method)
     hindcaster = Hindcaster(
@@ -71,6 +74,8 @@ def hindcast(
     )
     if model is not None and hindcaster.is_of_years(listed):
         raise InvalidInputError("Years are extrapolated by a `method`. Leave `model` out.")
+    if each_source(predictors):
+        hindcaster.refuse_years(listed)
     asked = listed[0] if isinstance(records, Record) else listed
     if isinstance(model, list | tuple):
         return by_site(asked, partial(hindcaster.compare, model_names(model)))
@@ -98,6 +103,13 @@ class Hindcaster:
 
     def is_of_years(self, records: list[Record]) -> bool:
         return isinstance(options_for(records, self._asked), AnnualHindcastOptions)
+
+    def refuse_years(self, records: list[Record]) -> None:
+        """For a caller who gave predictors."""
+        if self.is_of_years(records):
+            raise InvalidInputError(
+                "Years are extrapolated from flow alone. Leave the predictors out."
+            )
 
     def run(self, records: list[Record]) -> Outcomes[Hindcast | AnnualHindcast]:
         """Each site's outcome, as it comes."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from forebay.calls.predictors import GivenPredictors, Predictors
 from forebay.reading import DateOrder, DecimalMark, Reading, ReadOptions, read_records
 from forebay.studies.sites import with_settings
 from forebay_core.contract.limits import check_site_id
@@ -30,10 +31,12 @@ def read(
     site_column: str | None = None,
     sheet: str | None = None,
     site: str | None = None,
+    predictors: Predictors = None,
 ) -> dict[str, Record]:
     """A file's records by site, with these settings. What was assumed or skipped is a warning.
 
     `site` picks one of the file's sites, or names the site of a file that has none.
+    `predictors` is a path, a DataFrame or a list of them, whose stations go into the records.
     """
     flow_columns = (flow_column,) if isinstance(flow_column, str) else tuple(flow_column)
     options = ReadOptions(date_order, decimal, date_column, flow_columns, site_column, sheet, unit)
@@ -61,7 +64,14 @@ def read(
                 f'The years of site "{held.site}" start in month {held.settings.year_start} in '
                 f"{path}. Leave `year_start` out, or correct the file."
             )
-    return records
+    given = GivenPredictors.read(
+        predictors,
+        records,
+        known=lambda: (record.site for record in reading.records),
+        options=options,
+        flow_file=os.fspath(path),
+    )
+    return {site: given.added_to(record) for site, record in records.items()}
 
 
 def _only_site(reading: Reading, site: str, path: str | os.PathLike[str]) -> Record:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, cast
 
+from forebay.calls.predictors import Predictors, informed
 from forebay.keywords import takes
 from forebay.page.assembly import Section, check_page_name, page_html, sections
 from forebay.reading.reservoirs import AnyReservoir, as_reservoir
@@ -24,6 +25,8 @@ def report(
     model: str | None = None,
     reservoir: AnyReservoir | None = None,
     workers: int | None = None,
+    predictors: Predictors = None,
+    no_predictors: bool = False,
     **options: Any,
 ) -> None:
     """Write the outlook page of `forebay report`. Options may be text, as for `Client.forecast`.
@@ -37,6 +40,7 @@ def report(
     listed = [with_settings(record, model=model) for record in listed_records(records)]
     if not listed:
         raise InvalidInputError("A page needs a site. Give at least one record.")
+    listed = informed(listed, predictors, no_predictors)
     outcomes = dict(page.sections(listed, workers))
     shown = cast(dict[str, Section], by_site(listed, lambda _: outcomes.items()))
     page.write(list(shown.values()), outcomes)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any, Literal, overload
 
+from forebay.calls.predictors import Predictors, informed
 from forebay.keywords import takes
 from forebay.reading.reservoirs import AnyReservoir, as_reservoir
 from forebay.studies.sites import Outcomes, Records, by_site, with_settings
@@ -28,6 +29,8 @@ def study_reservoir(
     model: str | None = None,
     experiment: Literal["error", "scheme", "short-forecast"] | None = None,
     workers: int | None = None,
+    predictors: Predictors = None,
+    no_predictors: bool = False,
     **options: Any,
 ) -> Any:
     """Operate the reservoir through each record after `warm_up` years, under each policy.
@@ -39,7 +42,12 @@ def study_reservoir(
         reservoir=as_reservoir(reservoir), policies=policies, experiment=experiment, **options
     )
     run = reservoir_study(asked, workers)
-    return by_site(records, lambda listed: run([with_settings(one, model=model) for one in listed]))
+
+    def studied(listed: list[Record]) -> Outcomes[ReservoirStudy]:
+        listed = informed(listed, predictors, no_predictors)
+        return run([with_settings(one, model=model) for one in listed])
+
+    return by_site(records, studied)
 
 
 def reservoir_study(

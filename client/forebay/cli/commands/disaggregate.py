@@ -11,7 +11,7 @@ from forebay.cli.options import ANY_SITE, Weights, as_of_option, typed, weight_o
 from forebay.cli.outlooks import OutlookRun, check_output, outlook_options
 from forebay.cli.output import Output, trace_output_options
 from forebay.cli.plots import Plot, plot_option
-from forebay.cli.sources import SourceOptions, source_options
+from forebay.cli.sources import SourceOptions, informed_source_options
 from forebay.cli.tables.outlooks import disaggregation_tables
 from forebay.client import Client
 from forebay_core.contract.requests import DisaggregateRequest
@@ -47,7 +47,7 @@ from forebay_core.records.settings import MethodSettings
 @outlook_options
 @weight_options
 @as_of_option
-@source_options
+@informed_source_options
 @trace_output_options
 @plot_option
 def disaggregate(

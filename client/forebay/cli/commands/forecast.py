@@ -8,6 +8,7 @@ from itertools import islice
 
 import click
 
+from forebay.cli.files import PredictorOptions, predictor_options
 from forebay.cli.messages import note
 from forebay.cli.options import ANY_SITE, OnlyOne, Weights, as_of_option, weight_options
 from forebay.cli.outlooks import (
@@ -23,11 +24,12 @@ from forebay.cli.outlooks import (
 from forebay.cli.output import Output, output_options, trace_output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.settings import SettingChanges
-from forebay.cli.sources import SourceOptions, StoreSource, source_options
+from forebay.cli.sources import SourceOptions, StoreSource, informed_source_options
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.outlooks import all_rates, forecast_tables
 from forebay.client import Client
 from forebay.keywords import keywords_of
+from forebay.reading import ReadOptions
 from forebay_core.contract.requests import ForecastRequest
 from forebay_core.contract.results import Outlook
 from forebay_core.errors import RecordTooShortError
@@ -38,7 +40,7 @@ from forebay_core.errors import RecordTooShortError
 @outlook_options
 @weight_options
 @as_of_option
-@source_options
+@informed_source_options
 @trace_output_options
 @plot_option
 def forecast(
@@ -84,12 +86,14 @@ def forecast(
 @span_options
 @outlook_options
 @store_options
+@predictor_options
 @output_options
 def watch(
     after_revision: int,
     count: int | None,
     total: bool,
     store: Store,
+    informing: PredictorOptions,
     output: Output,
     **asked: object,
 ) -> None:
@@ -98,8 +102,9 @@ def watch(
     The site is in --db or --server. With --output, the file always holds the latest.
     """
     request = forecast_request(**asked)
-    client, site, options = store.connect(), request.site, keywords_of(request)
+    client, site = store.connect(), request.site
     source = StoreSource(client, (site,), SettingChanges({}))
+    options = keywords_of(request) | source.informed(informing, ReadOptions(), None).informing
     try:
         client.forecast(site, **options)
     except RecordTooShortError as error:

@@ -10,7 +10,7 @@ from forebay.cli.output import Output, output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import StudyRun, study_options
 from forebay.cli.settings import MODEL_HELP
-from forebay.cli.sources import SourceOptions, source_options_but_model
+from forebay.cli.sources import SourceOptions, informed_source_options_but_model
 from forebay.cli.tables.hindcasts import skill_tables
 from forebay.cli.tables.layout import Table
 from forebay.studies.hindcast import Hindcaster, model_names
@@ -71,7 +71,7 @@ hindcast_options = options_together(
 @click.option(
     "--model", "models", metavar="NAME", multiple=True, help=f"{MODEL_HELP} Repeat it to compare."
 )
-@source_options_but_model
+@informed_source_options_but_model
 @output_options
 @plot_option
 def hindcast(
@@ -96,6 +96,8 @@ def hindcast(
     run = StudyRun.of(opened, output, save)
     if hindcaster.is_of_years(run.records):
         refuse_model(bool(models))
+    if opened.predictors:
+        hindcaster.refuse_years(run.records)
 
     def draw_and_tabulate(results: list[AnyHindcast]) -> Iterator[Table]:
         sites = {own[0].site: own for own in each_sites(results)}

@@ -5,24 +5,29 @@ from pathlib import Path
 
 import click
 
-from forebay.cli.files import FlowFile, read_options
+from forebay.cli.files import FlowFile, PredictorOptions, predictors_option, read_options
 from forebay.cli.messages import note, progress
 from forebay.cli.options import idle_seed_option, site_option, to_unit_option
 from forebay.cli.output import Output, output_options
 from forebay.cli.settings import SettingChanges, settings_options
+from forebay.cli.sources import StoreSource
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.layout import Column, Table
+from forebay.client import Client
 from forebay.reading import ReadOptions
 from forebay_core.contract import limits
 from forebay_core.contract.results import SiteChange
+from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step
 from forebay_core.records.predictors import FLOW
+from forebay_core.records.record import Record
 
 _COUNTS = ("added", "revised", "unchanged")
 
 
 @click.command()
-@click.argument("file")
+@click.argument("file", required=False)
+@predictors_option
 @store_options
 @site_option
 @to_unit_option
@@ -31,7 +36,8 @@ _COUNTS = ("added", "revised", "unchanged")
 @output_options
 @idle_seed_option
 def load(
-    file: str,
+    file: str | None,
+    predictors: tuple[str, ...],
     store: Store,
     sites: tuple[str, ...],
     to_unit: str | None,
@@ -43,13 +49,33 @@ def load(
 
     New sites take the settings given, and a site without a unit adopts the one given. A load
     that was cut short is safe to run again.
+
+    --predictors are checked too, then stored and linked to their sites. Without FILE, they go to
+    the sites that exist.
     """
     store.require()
     changes.for_new_site()
+    asked = PredictorOptions(predictors)
+    if file is None:
+        if not predictors:
+            raise InvalidInputError("There is nothing to load. Give FILE, --predictors or both.")
+        if changes.named or to_unit:
+            raise InvalidInputError(
+                "Settings and units are those of flows. Give a FILE of flows, or leave them out."
+            )
+        client = store.connect()
+        source = StoreSource(client, tuple(dict.fromkeys(sites)), changes)
+        given = source.informed(asked, reading, None).predictors
+        links = given.links_for(map(client.site, source.sites))
+        _report(_stored(client, links, predictors[0]), output)
+        return
+
     flows = FlowFile.read(file, reading).naming(sites)
     records = [flows.record_with(site, changes) for site in dict.fromkeys(sites or flows.records)]
     if to_unit is not None:
         records = [record.in_unit(to_unit) for record in records]
+    given = asked.read([record.site for record in records], flows.records.keys, reading, file)
+    records = list(map(given.added_to, records))
 
     client = store.connect(create=True)
     held = {site.site: site.settings for site in client.sites()}
@@ -58,20 +84,31 @@ def load(
             # Units are left to the load itself, which also knows the file's.
             changes.without("unit").check_agrees(record.site, held[record.site])
 
-    count = sum(record.given(step).periods.size for record in records for step in Step)
-    source = Path(flows.name).name.encode(errors="replace").decode()[: limits.LABEL_LENGTH]
-    with progress("Loading", count) as advance:
-        loaded = client.load(records, source=source, progress=advance)
+    loaded = _stored(client, records, flows.name)
     for record in records:
         if record.site in held and held[record.site].unit is None and record.settings.unit:
             note(f'Site "{record.site}" had no unit, and is now in {record.settings.unit}.')
-    _report([change for change in loaded if change.variable == FLOW], output)
+    _report(loaded, output)
+
+
+def _stored(client: Client, records: list[Record], file: str) -> tuple[SiteChange, ...]:
+    shared = {(one.station, one.variable): one for record in records for one in record.predictors}
+    layers = [
+        *(record.given(step) for record in records for step in Step),
+        *(series for one in shared.values() for series in (one.daily, one.monthly)),
+    ]
+    source = Path(file).name.encode(errors="replace").decode()[: limits.LABEL_LENGTH]
+    with progress("Loading", sum(series.periods.size for series in layers)) as advance:
+        return client.load(records, source=source, progress=advance)
 
 
 def _report(done: Sequence[SiteChange], output: Output) -> None:
-    names = ("site", *_COUNTS, "revision")
+    sites = [change for change in done if change.variable == FLOW]
+    predictors = [change for change in done if change.variable != FLOW]
+    done = [*sites, *predictors]
+    names = ("site", *_COUNTS, "revision", *(["variable"] if predictors else []))
     output.write(
-        tables=[_table(done)],
+        tables=[_table(sites), *([_predictor_table(predictors)] if predictors else [])],
         rows=[{name: [getattr(change, name) for change in done] for name in names}],
         documents=done,
     )
@@ -85,3 +122,14 @@ def _table(done: Sequence[SiteChange]) -> Table:
         Column("revision", [*(str(change.revision) for change in done), ""]),
     ]
     return Table(columns=columns, ends_with_total=True)
+
+
+def _predictor_table(done: Sequence[SiteChange]) -> Table:
+    variables = sorted({change.variable for change in done})
+    groups = [[change for change in done if change.variable == name] for name in variables]
+    counts = {
+        "stations": list(map(len, groups)),
+        **{name: [sum(getattr(one, name) for one in own) for own in groups] for name in _COUNTS},
+    }
+    columns = (Column(name, [f"{n:,}" for n in each]) for name, each in counts.items())
+    return Table(columns=[Column("predictor", variables, is_text=True), *columns])

@@ -13,7 +13,7 @@ from forebay.cli.options import (
 from forebay.cli.outlooks import every_outlook_options, stale_notes
 from forebay.cli.output import output_path
 from forebay.cli.runs import answer_in, answers_for
-from forebay.cli.sources import SourceOptions, source_options
+from forebay.cli.sources import SourceOptions, informed_source_options
 from forebay.page.assembly import Section, check_page_name
 from forebay.reading.reservoirs import as_reservoir
 from forebay.studies.report import Page
@@ -44,7 +44,7 @@ from forebay_core.operation.briefing.options import BriefingOptions
 @as_of_option
 @every_outlook_options
 @workers_option
-@source_options
+@informed_source_options
 @idle_seed_option
 def report(
     output: str,

@@ -17,7 +17,7 @@ from forebay.cli.outlooks import provenance, stale_notes
 from forebay.cli.output import Columns, Output, output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import StudyRun, answers_for, study_options
-from forebay.cli.sources import SourceOptions, source_options
+from forebay.cli.sources import SourceOptions, informed_source_options
 from forebay.cli.tables.reservoirs import advice_table, study_tables
 from forebay.keywords import keywords_of
 from forebay.reading.reservoirs import as_reservoir
@@ -50,7 +50,7 @@ def reservoir() -> None:
 @origin_option
 @given_option
 @as_of_option
-@source_options
+@informed_source_options
 @output_options
 @plot_option
 @idle_seed_option
@@ -67,7 +67,7 @@ def advise(
     plot.check_sites(opened.sites)
 
     def ask(site: str) -> Advice:
-        return opened.client_for(site).advise(site, **keywords_of(request))
+        return opened.client_for(site).advise(site, **keywords_of(request), **opened.informing)
 
     def notes_of(advice: Advice) -> list[str]:
         is_of_now = not (request.origin or advice.recomputed)
@@ -110,7 +110,7 @@ def advise(
 @click.option("--runs", type=int, metavar="N", help="Of the experiment on errors: 100.")
 @click.option("--seed", type=int, default=0, metavar="N", help="Of all that is drawn.")
 @study_options("every month of every policy")
-@source_options
+@informed_source_options
 @output_options
 @plot_option
 def study(

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import wraps
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 import click
@@ -15,9 +17,12 @@ from forebay.cli.settings import SettingChanges, flat_settings, settings_options
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.layout import Column, Table
 from forebay_core.contract.limits import check_site_id
+from forebay_core.contract.requests import PredictorId, SiteObservations
 from forebay_core.contract.results import Site
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.calendar import MONTH_NAMES
+from forebay_core.records.calendar import MONTH_NAMES, Step
+from forebay_core.records.predictors import FLOW
+from forebay_core.records.series import empty_series
 from forebay_core.records.settings import Nameplate, SiteSettings
 
 _NEGATIVE_FORECASTS = {True: "yes", False: "no", None: "only if over 1% of the months are"}
@@ -96,12 +101,40 @@ def delete(site: str, store: Store) -> None:
 @sites.command()
 @click.argument("site")
 @click.argument("dates", nargs=-1, required=True)
+@click.option(
+    "--variable", default=FLOW, metavar="NAME", help="A predictor's. SITE is then its station."
+)
 @store_options
-def withdraw(site: str, dates: tuple[str, ...], store: Store) -> None:
+def withdraw(site: str, dates: tuple[str, ...], variable: str, store: Store) -> None:
     """Withdraw the values of some years, months or days."""
-    change = store.connect().withdraw(site, dates)
+    change = store.connect().withdraw(site, dates, variable=variable)
+    where = f'site "{site}"' if variable == FLOW else f'the {variable} of station "{site}"'
+    click.echo(f"Withdrew {change.withdrawn} value(s) from {where}, at revision {change.revision}.")
+
+
+@sites.command()
+@click.argument("site")
+@click.argument("station")
+@click.option("--variable", metavar="NAME", help="Only this one. By default all of the station's.")
+@store_options
+def unlink(site: str, station: str, variable: str | None, store: Store) -> None:
+    """Stop a site from using a station's predictors, whose values stay in the store."""
+    client = store.connect()
+    named = tuple(
+        PredictorId(station=station, variable=one.variable)
+        for one in client.site(site).predictors
+        if one.station == station and variable in (None, one.variable)
+    )
+    if not named:
+        raise InvalidInputError(
+            f'Site "{site}" uses no {variable or "predictor"} at station "{station}". '
+            "`forebay sites --site ID` lists those that it uses."
+        )
+    part = SiteObservations(site=site, series=empty_series(Step.MONTHLY), unlink=named)
+    (change,) = client.deliver([part])
+    variables = ", ".join(one.variable for one in named)
     click.echo(
-        f'Withdrew {change.withdrawn} value(s) from site "{site}", at revision {change.revision}.'
+        f'Site "{site}" no longer uses {variables} at "{station}", at revision {change.revision}.'
     )
 
 
@@ -127,6 +160,7 @@ def _listing(found: Sequence[Site]) -> Iterator[Table]:
         "name": [site.name for site in found],
         "river": [site.river for site in found],
     }
+    counts = [str(len(site.predictors)) for site in found]
     yield Table(
         columns=[
             Column("site", [site.site for site in found], is_text=True),
@@ -137,6 +171,7 @@ def _listing(found: Sequence[Site]) -> Iterator[Table]:
             Column("first", [site.first or "-" for site in found], is_text=True),
             Column("last", [site.last or "-" for site in found], is_text=True),
             Column("months", [f"{site.months:,}" for site in found]),
+            *([Column("predictors", counts)] if any(site.predictors for site in found) else []),
             Column("revision", [str(site.revision) for site in found]),
             Column("feed", [site.feed.partition(":")[0] or "-" for site in found], is_text=True),
         ]
@@ -146,7 +181,8 @@ def _listing(found: Sequence[Site]) -> Iterator[Table]:
 def _description(site: Site) -> Table:
     settings = site.settings
     weights = ",".join(f"{weight:g}" for weight in settings.sen.weights)
-    used = ", ".join(f"{one.variable} at {one.station}" for one in site.predictors)
+    stations = groupby(site.predictors, attrgetter("station"))
+    used = [f"{station}: {', '.join(one.variable for one in own)}" for station, own in stations]
     facts = {
         **{
             name: str(value)
@@ -159,7 +195,6 @@ def _description(site: Site) -> Table:
         "months known": f"{site.months:,}",
         "annual values held": f"{site.years:,}",
         "feed": site.feed or "none",
-        **({"predictors": used} if used else {}),
         "unit": settings.unit or "none",
         "year start": _year_start(site),
         "model": settings.model,
@@ -171,8 +206,8 @@ def _description(site: Site) -> Table:
     }
     return Table(
         columns=[
-            Column(site.site, list(facts), is_text=True),
-            Column(f"revision {site.revision}", list(facts.values()), is_text=True),
+            Column(site.site, [*facts, *("predictors" for _ in used)], is_text=True),
+            Column(f"revision {site.revision}", [*facts.values(), *used], is_text=True),
         ]
     )
 
