@@ -285,16 +285,58 @@ def test_a_model_of_months_says_that_it_leaves_the_days_out():
     assert "the last 20 day(s) are not used" in forecast_of(river(model="thomas-fiering")).notes[-1]
 
 
+def test_weeks_of_an_unfinished_month_are_said_to_be_left_out():
+    record = replace(river(), daily=daily_series([]), weekly=river().at(Step.WEEKLY))
+    assert "weeks of September so far are not used" in forecast_of(record).notes[-1]
+    assert not forecast_of(record, "2011-09-30").notes  # The 39th week ends with the month.
+
+
+def test_filling_a_past_gap_changes_no_figure_of_the_months_to_come():
+    record = river(without(slice(ROW - 70, ROW - 40)))
+    season, months = forecast_of(record, season="jun-dec"), forecast_of(record, months=4)
+    assert np.ptp(season.quantiles[:, 1]) > 0
+    assert np.array_equal(season.quantiles[:, 3:], months.quantiles)
+    assert np.array_equal(season.mean[3:], months.mean)
+
+
+def test_a_totals_chance_of_no_flow_is_the_share_of_members_that_are_dry_throughout():
+    record = river(np.maximum(FLOWS - FLOWS[ROW] * 1.2, 0))
+    outlook = forecast_of(record, days=21, members=10_000)
+    dry = (outlook.members == 0).all(axis=1).mean()
+    assert 0.1 < dry < outlook.chance_zero.min() - 0.05
+    assert outlook.totals[0].chance_zero == pytest.approx(dry, abs=0.03)
+
+
+def system_of(sites, **fields):
+    asked = {site: ForecastRequest(site=site, **fields) for site in sites}
+    return system_outlook(
+        ForecastSystemRequest(sites=tuple(asked.values()), sum=True),
+        lambda site: plan_forecast(FittedSite.of(sites[site]), asked[site], 1),
+    )
+
+
+@pytest.mark.parametrize(("unit", "days"), [("ML", 1), ("m3/s", 122)])
+def test_a_sums_observed_part_has_the_days_that_all_its_sites_have_seen(unit, days):
+    sites = {"a": FLOWS[: ROW + 1], "b": 2 * FLOWS[: ROW + 4]}
+    sites = {site: river(flows, unit, site=site) for site, flows in sites.items()}
+    (total,) = system_of(sites, season="aug-nov").sum.totals
+    assert total.observed == pytest.approx(3 * FLOWS[ROW - 50 : ROW + 1].sum() / days)
+
+
+def test_a_gap_at_the_site_that_is_ahead_is_bridged_in_a_sum_of_days():
+    ahead = river(without(ROW + 3)[: ROW + 16], site="b")
+    system = system_of({"a": river(FLOWS[: ROW + 1], site="a"), "b": ahead}, days=7, members=5)
+    a, b = (one.members for one in system.outlooks)
+    assert b[:, 2] == pytest.approx((FLOWS[ROW + 2] + FLOWS[ROW + 4]) / 2)
+    assert system.sum.members == pytest.approx(a + b)
+
+
 def test_joint_days_move_together_and_add_up_from_the_earlier_last_day():
     sites = {
         "a": river(FLOWS[: ROW + 1], site="a"),
         "b": river(2 * FLOWS[: ROW + 3] * simulated_days(12, 1)[: ROW + 3] ** 0.1, site="b"),
     }
-    asked = {site: ForecastRequest(site=site, days=30, members=500) for site in sites}
-    system = system_outlook(
-        ForecastSystemRequest(sites=tuple(asked.values()), sum=True),
-        lambda site: plan_forecast(FittedSite.of(sites[site]), asked[site], 1),
-    )
+    system = system_of(sites, days=30, members=500)
     a, b = (one.members for one in system.outlooks)
     assert system.sum.members == pytest.approx(a + b)
     assert (b[:, :2] == sites["b"].daily.flows[-2:]).all()
@@ -338,6 +380,18 @@ def test_origins_fall_on_the_days_asked_for_that_were_observed():
     record = river(without(parse_origin("2011-03-15") - FIRST))
     kept = hindcast_of(record, days=1, warm_up=10, origin_day=("15", 30), keep_forecasts=True)
     assert kept.forecasts.origins[2:5] == ("2011-02-15", "2011-02-28", "2011-03-30")
+
+
+def test_a_row_of_origins_on_the_30th_holds_none_that_end_a_month():
+    made = hindcast_of(
+        river(), months=1, warm_up=10, origin_day=30, by_start_month=True, keep_forecasts=True
+    )
+    kept, scores = made.forecasts.to_pandas().set_index("origin"), made.scores
+    late = kept.loc[["2011-10-30", "2012-10-30"]]
+    row = scores.origin_month == 9
+    assert scores.count[row] == 2
+    assert scores.bias[row] == pytest.approx(late["mean"].sum() / late.outcome.sum() - 1)
+    assert "10 origin(s) fell on a month's last day" in made.notes[-1]
 
 
 def test_no_origin_lies_after_the_record():

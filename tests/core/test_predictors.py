@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -288,6 +289,76 @@ def test_days_weeks_and_months_still_agree_with_predictors():
     days, months = (forecast_of(record, "2012-03", members=20, **h) for h in ({"days": 30}, {}))
     assert months.members[:, 0] == pytest.approx(days.members.mean(axis=1))
     assert statuses(days)["river", "precipitation"] == "used"
+
+
+def with_weather(record, *predictors):
+    return forecast_of(replace(record, predictors=merged(predictors)), "2012-03-10", days=10)
+
+
+def thermometer():
+    days = np.arange(12 * 365)
+    warmth = 5 - 12 * np.cos(days * 2 * np.pi / 365) + np.random.default_rng(3).normal(0, 4, 4380)
+    return Predictor("river", "temperature", daily_series(warmth))
+
+
+def test_rain_in_inches_tells_what_it_does_in_millimetres():
+    record, gauge = rain_fed()
+    other = np.roll(gauge.daily.flows, 1)
+    millimetres, inches = (
+        with_weather(
+            record,
+            replace(gauge, daily=daily_series(gauge.daily.flows / unit)),
+            Predictor("other", "precipitation", daily_series(other)),
+            thermometer(),
+        )
+        for unit in (1, 25.4)
+    )
+    assert inches.quantiles == pytest.approx(millimetres.quantiles)
+    shares = [[use.share for use in one.predictors] for one in (inches, millimetres)]
+    assert shares[0] == pytest.approx(shares[1])
+
+
+@pytest.mark.parametrize(
+    "idle",
+    [
+        Predictor("pillow", "snow", daily_series(np.full(12 * 365, 3.3))),
+        Predictor("gauge", "precipitation", daily_series(np.zeros(12 * 365))),
+        Predictor("gauge", "precipitation", daily_series(np.arange(999.0), "2030-01-01")),
+        thermometer(),
+    ],
+)
+def test_weather_that_the_days_cannot_read_changes_nothing_and_is_not_called_used(idle):
+    record = replace(rain_fed()[0].until(parse_origin("2009-03-10")), predictors=(idle,))
+    told, alone = (forecast_of(record, None, days=5, no_predictors=off) for off in (False, True))
+    assert np.array_equal(told.quantiles, alone.quantiles)
+    assert told.predictors[0].status != "used"
+
+
+def test_a_snow_pillow_that_drifts_below_zero_reads_as_bare():
+    record, gauge = rain_fed()
+    drifting, bare = (
+        with_weather(record, Predictor("pillow", "snow", daily_series(depths)))
+        for depths in (gauge.daily.flows - 5, np.maximum(gauge.daily.flows - 5, 0))
+    )
+    assert drifting.quantiles[:, 0] == pytest.approx(bare.quantiles[:, 0])
+
+
+@pytest.mark.parametrize("variable", ["snow", "precipitation", "moisture"])
+@pytest.mark.parametrize("daily_from", ["1981-01-01", "2023-01-01"])
+def test_a_station_given_by_day_and_by_month_keeps_its_whole_record(variable, daily_from):
+    days = pd.Series(snow().daily.flows, pd.date_range("1981-01-01", periods=DAYS.size))
+    how = {"snow": "last", "precipitation": "sum"}.get(variable, "mean")
+    months = monthly_series(days.resample("MS").agg(how).to_numpy(), "1981-01")
+    old_days = daily_from == "1981-01-01"
+    mixed = Predictor(
+        "a",
+        variable,
+        daily_series(days[daily_from : "2025-02" if old_days else None].to_numpy(), daily_from),
+        months.between(2025 * 12 + 2, 2026 * 12) if old_days else months.between(0, 2023 * 12 - 1),
+    )
+    whole = forecast_of(river(Predictor("a", variable, monthly=months)))
+    assert whole.predictors[0].status == "used"
+    assert forecast_of(river(mixed)).quantiles == pytest.approx(whole.quantiles)
 
 
 def test_a_model_without_predictors_says_so():

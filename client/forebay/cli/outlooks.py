@@ -133,8 +133,9 @@ def _season_rows(outlook: Outlook) -> dict[str, Any]:
 def _member_rows(outlook: Outlook, with_total: bool) -> Iterable[dict[str, Any]]:
     asked = ("chance_above", "chance_below")
     chances = {name: cells for name, cells in outlook.columns().items() if name in asked}
+    kept = (*asked, "chance_ever")
     of_totals = [
-        {name: value for name, value in total_figures(total).items() if name.startswith("chance")}
+        {name: value for name, value in total_figures(total).items() if name.startswith(kept)}
         for total in outlook.totals
     ]
     sites = [outlook.site] * len(outlook.dates)

@@ -189,6 +189,8 @@ class SpanTotal(Frozen):
     chance_ever_above: MaybeUnknown | None = None
     """That any of its steps to come is."""
     chance_ever_below: MaybeUnknown | None = None
+    chance_zero: MaybeUnknown | None = None
+    """That the river is dry throughout the span. A server of the first release does not give it."""
 
     def quantile(self, level: float) -> float:
         return float(self.quantiles[row_of(level, self.levels)])

@@ -136,7 +136,7 @@ class DisaggregateRequest(_message.Message):
     def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., annual: _Optional[_Iterable[float]] = ..., year: _Optional[int] = ..., annual_error: _Optional[float] = ..., annual_from: _Optional[str] = ..., method_settings: _Optional[_Union[MethodSettings, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., to_unit: _Optional[str] = ..., above: _Optional[float] = ..., below: _Optional[float] = ..., predictors: _Optional[_Iterable[_Union[_records_pb2.PredictorObservations, _Mapping]]] = ..., no_predictors: _Optional[bool] = ...) -> None: ...
 
 class SpanTotal(_message.Message):
-    __slots__ = ("first", "last", "observed", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "chance_above", "chance_below", "chance_ever_above", "chance_ever_below")
+    __slots__ = ("first", "last", "observed", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "chance_above", "chance_below", "chance_ever_above", "chance_ever_below", "chance_zero")
     FIRST_FIELD_NUMBER: _ClassVar[int]
     LAST_FIELD_NUMBER: _ClassVar[int]
     OBSERVED_FIELD_NUMBER: _ClassVar[int]
@@ -150,6 +150,7 @@ class SpanTotal(_message.Message):
     CHANCE_BELOW_FIELD_NUMBER: _ClassVar[int]
     CHANCE_EVER_ABOVE_FIELD_NUMBER: _ClassVar[int]
     CHANCE_EVER_BELOW_FIELD_NUMBER: _ClassVar[int]
+    CHANCE_ZERO_FIELD_NUMBER: _ClassVar[int]
     first: str
     last: str
     observed: float
@@ -163,7 +164,8 @@ class SpanTotal(_message.Message):
     chance_below: float
     chance_ever_above: float
     chance_ever_below: float
-    def __init__(self, first: _Optional[str] = ..., last: _Optional[str] = ..., observed: _Optional[float] = ..., mean: _Optional[float] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[_Iterable[float]] = ..., percent_of_mean: _Optional[float] = ..., percent_of_median: _Optional[float] = ..., chance_above: _Optional[float] = ..., chance_below: _Optional[float] = ..., chance_ever_above: _Optional[float] = ..., chance_ever_below: _Optional[float] = ...) -> None: ...
+    chance_zero: float
+    def __init__(self, first: _Optional[str] = ..., last: _Optional[str] = ..., observed: _Optional[float] = ..., mean: _Optional[float] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[_Iterable[float]] = ..., percent_of_mean: _Optional[float] = ..., percent_of_median: _Optional[float] = ..., chance_above: _Optional[float] = ..., chance_below: _Optional[float] = ..., chance_ever_above: _Optional[float] = ..., chance_ever_below: _Optional[float] = ..., chance_zero: _Optional[float] = ...) -> None: ...
 
 class PredictorUse(_message.Message):
     __slots__ = ("station", "variable", "status", "last", "share", "value", "median")

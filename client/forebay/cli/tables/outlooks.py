@@ -86,7 +86,9 @@ def _span_tables(
         ),
     ]
     if (outlook.chance_zero[rows] >= _LEAST_DRY_CHANCE_SHOWN).any():
-        columns.append(column("%\nchance\nof no\nflow", outlook.chance_zero, None, _chance))
+        columns.append(
+            column("%\nchance\nof no\nflow", outlook.chance_zero, total.chance_zero, _chance)
+        )
     caption = [*_about_the_total(outlook, total, dates, observed, is_rate, flow)]
     for side, limit, steps, whole, ever in (
         ("over", outlook.above, outlook.chance_above, total.chance_above, total.chance_ever_above),

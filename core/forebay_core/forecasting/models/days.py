@@ -36,7 +36,7 @@ _DRY_DEPTH, _DEPTH_A_SPELL = 0.05, 0.02
 
 @dataclass(frozen=True)
 class Days:
-    """A site's days up to the last one seen, and those that are wanted of a model."""
+    """What a model of days is given: the flows up to day `last`, and which days to give back."""
 
     last: int
     flows: Floats
@@ -44,7 +44,7 @@ class Days:
     signed: bool
     """Whether flows may go below zero."""
     wanted: range
-    """From the first day of the month that is not yet over."""
+    """The days to give back: whole months, from the one that is not yet over."""
     predictors: Sequence[Predictor] = ()
 
     @property
@@ -55,6 +55,14 @@ class Days:
     @property
     def leads(self) -> int:
         return self.wanted.stop - self.last - 1
+
+    def filled(self, span: range) -> Floats:
+        """The flows of some days that have passed, with a line across each gap."""
+        if not span:
+            return np.empty(0)
+        seen = self.last + 1 - self.flows.size + np.flatnonzero(self.seen)
+        filled: Floats = np.interp(np.array(span), seen, self.flows[self.seen], left=np.nan)
+        return filled
 
     @cached_property
     def seen(self) -> Bools:
@@ -209,7 +217,10 @@ def _widened(errors: Floats, years: float) -> Floats:
 
 
 def _passed(days: Days, cases: Ints) -> Floats:
-    """[path, passed day]: a missing day lies as far off the line across its gap as in its case."""
+    """[path, passed day]: transformed flows for the unfinished month's missing days.
+
+    Each is the straight line across its gap, plus what the path's case strayed from such a line.
+    """
     gaps = np.isnan(days.so_far)
     if not gaps.any():
         return np.zeros((cases.size, gaps.size))

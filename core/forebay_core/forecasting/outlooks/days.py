@@ -75,9 +75,7 @@ class DayPlan:
             )
         # In a joint outlook, a site that is ahead of the others starts with days that it has seen.
         start = coming.days.wanted.start
-        before = dense(
-            self.site.record.daily, range(days.start, max(days.start, min(start, days.stop)))
-        )
+        before = coming.days.filled(range(days.start, min(start, days.stop)))
         paths = paths[:, max(days.start - start, 0) : max(days.stop - start, 0)]
         paths = np.hstack([np.broadcast_to(before, (len(paths), before.size)), paths])
         own, asked = self.site.record.settings.unit, self.record.settings.unit

@@ -8,10 +8,10 @@ from forebay_core.arrays import quantiles_of_known, ratio
 from forebay_core.contract.results import PredictorUse
 from forebay_core.forecasting.models.interface import CarriesOn
 from forebay_core.forecasting.models.predictors.regression import LEAST_YEARS
-from forebay_core.forecasting.models.predictors.weather import informs_days
+from forebay_core.forecasting.models.predictors.weather import weather_of
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.records.calendar import format_day
-from forebay_core.records.predictors import PRECIPITATION_TO_DATE, SNOW
+from forebay_core.records.predictors import PRECIPITATION_TO_DATE, SNOW, Predictor
 
 _LEAST_SHARE = 0.005
 _NAMED = 3
@@ -32,12 +32,14 @@ def predictor_uses(site: FittedSite) -> tuple[PredictorUse, ...]:
     lasts = {
         day: format_day(day) for day in {one.last_day for one in predictors} if day is not None
     }
+    weather: list[Predictor] = []
+    if site.last_day is not None:
+        days = range(int(site.record.daily.periods[0]), site.last_day + 1)
+        weather = weather_of(predictors, days)
     uses = []
     for place, one in enumerate(predictors):
         row, share = rows.get(place), float(shares[place])
-        if share >= _LEAST_SHARE or (
-            site.last_day is not None and informs_days(one, site.last_day)
-        ):
+        if share >= _LEAST_SHARE or any(one is read for read in weather):
             status: Status = "used"
         elif place in readings.stale:
             status = "stale"

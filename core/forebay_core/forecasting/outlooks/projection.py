@@ -89,9 +89,13 @@ def project(
     if totals or past > 0 or opening:
         traces = _held_traces(site, drawn, totals, shocks, opening)
         made = Projection.of_traces(drawn, observed[skipped:], traces, request.quantiles)
-        if not (annual or request.given or opening):
+        if past and not (annual or request.given):
             # Filling in a gap before the origin must not change the figures of the months to come.
-            exact = _predicted(site, drawn[past:], shocks[:0, past:], request)
+            if evidence:
+                figures_only = request.model_copy(update={"members": 0})
+                exact = project(site, drawn[past:], figures_only, coming=evidence.coming)
+            else:
+                exact = _predicted(site, drawn[past:], shocks[:0, past:], request)
             made.mean[past:], made.quantiles[:, past:] = exact.mean, exact.quantiles
     else:
         made = _predicted(site, drawn, shocks, request)

@@ -21,6 +21,7 @@ from forebay_core.forecasting.outlooks.predictor_uses import (
 from forebay_core.forecasting.outlooks.projection import Projection
 from forebay_core.records.calendar import (
     Step,
+    first_days,
     format_day,
     format_month,
     last_day_of,
@@ -136,10 +137,11 @@ def total_of(
         # The total then follows that period alone, whose own quantiles have no sampling error.
         quantiles = np.einsum("lj,j->l", projection.quantiles[:, columns], weights)
     mean = projection.mean[columns] @ weights
-    chances = {f"chance_{side}": passes for side, passes in _passing(reference, request).items()}
-    if chances:
+    chances = {"chance_zero": reference == 0}
+    if sides := _passing(reference, request):
         ever = _passing(traces[:REFERENCE_MEMBERS, is_open], request)
-        chances |= {f"chance_ever_{side}": passes.sum(axis=1) > 0 for side, passes in ever.items()}
+        chances |= {f"chance_{side}": passes for side, passes in sides.items()}
+        chances |= {f"chance_ever_{side}": passes.any(axis=1) for side, passes in ever.items()}
     return SpanTotal(
         first=ends[0],
         last=ends[1],
@@ -224,12 +226,19 @@ def _origin_notes(site: FittedSite, request: OutlookRequest) -> list[str]:
                 f"The last month observed by {request.origin} is {format_month(site.origin)}, so "
                 "that is the origin."
             )
-    passed = record.daily.periods[record.daily.periods > last_day_of(site.origin)].size
+    month_end = last_day_of(site.origin)
+    passed = np.count_nonzero(record.daily.periods > month_end)
     if passed and last_day is None:
         notes.append(
             f"The model {record.settings.model} reads whole months, so the last {passed} day(s) "
             "are not used. The default model uses them."
         )
-    elif last_day is not None and (gaps := last_day - last_day_of(site.origin) - passed):
+    elif last_day is not None and (gaps := last_day - month_end - passed):
         notes.append(f"{gaps} day(s) of {month_name(site.origin + 1)} are missing, and estimated.")
+    weeks = record.weekly.periods[-1:]
+    if last_day is None and (first_days(weeks + 1, Step.WEEKLY) - 1 > month_end).any():
+        notes.append(
+            f"The weeks of {month_name(site.origin + 1)} so far are not used, since only daily "
+            "values inform an unfinished month."
+        )
     return notes

@@ -63,6 +63,9 @@ class SumOutlook:
         else:
             last = min(site.origin for site in sites)
             origin = format_month(last)
+            if len({plan.record.settings.is_rate for plan in self._plans}) == 1:
+                # The unfinished month's days count towards a total's observed part.
+                record = record.with_series(self._sum.record(Step.DAILY).daily)
             numbers = figures(projection, last, self._spans(), record, self._asked, years)
         return Outlook(
             site=SUM,

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from forebay_core.arrays import Ints
+from forebay_core.arrays import Bools, Ints
 from forebay_core.errors import InvalidInputError, RecordTooShortError
 from forebay_core.forecasting.models.registry import MODELS, build_model
 from forebay_core.forecasting.verification.batches import Mapper, batched, in_this_process
@@ -22,7 +23,7 @@ from forebay_core.forecasting.verification.served import is_served_alone
 from forebay_core.forecasting.verification.skill import summarise
 from forebay_core.forecasting.verification.tasks import track_records
 from forebay_core.forecasting.verification.years import hindcast_years
-from forebay_core.records.calendar import Step, format_dates, months_until, year_of
+from forebay_core.records.calendar import Step, format_dates, month_of_day, months_until, year_of
 from forebay_core.records.record import Record
 
 _BATCH_SITES = 64
@@ -91,6 +92,13 @@ def _summary(
         notes.append(f"The record is short, so the warm-up is only {years} years.")
     origins = _origin_dates(track, options)
     by_origin_month = options.by_start_month or options.season is not None
+    if by_origin_month and (strays := _stray_month_ends(track, options)).any():
+        track = replace(track, reference=np.where(strays[:, None], np.nan, track.reference))
+        notes.append(
+            f"{strays.sum()} origin(s) fell on a month's last day, and are not scored: they would "
+            "share a row with forecasts that had most of the next month to go on. Choose a day "
+            "before the 28th to score every month."
+        )
     return Hindcast(
         site=record.site,
         name=record.nameplate.name,
@@ -108,6 +116,14 @@ def _summary(
         forecasts=_kept(track, leads, options) if options.keep_forecasts else None,
         notes=tuple(notes),
     )
+
+
+def _stray_month_ends(track: TrackRecord, options: HindcastOptions) -> Bools:
+    """[origin]: a month's last day that was asked for only by its number, as 30 September is."""
+    if track.days is None or LAST_DAY in (options.origin_day or [LAST_DAY]):
+        return np.zeros(track.origins.size, dtype=bool)
+    strays: Bools = month_of_day(track.days) == track.origins
+    return strays
 
 
 def _origin_dates(

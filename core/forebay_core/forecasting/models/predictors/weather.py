@@ -5,7 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from forebay_core.arrays import Floats, Ints, mean_of_known
-from forebay_core.forecasting.models.predictors.readings import snow_store, trailing_means
+from forebay_core.forecasting.models.predictors.readings import (
+    USUAL_RAIN,
+    relative,
+    snow_store,
+    trailing_means,
+)
 from forebay_core.records.predictors import (
     PRECIPITATION,
     PRECIPITATION_TO_DATE,
@@ -21,10 +26,14 @@ _LATEST, _EARLIEST = 7, -7
 _LEAST_DAYS = 2 * 365
 
 
-def informs_days(predictor: Predictor, last_flow: int) -> bool:
-    days = predictor.daily.periods
-    is_weather = predictor.variable in (PRECIPITATION, PRECIPITATION_TO_DATE, SNOW, TEMPERATURE)
-    return is_weather and days.size >= _LEAST_DAYS and days[-1] - last_flow >= _EARLIEST
+def weather_of(predictors: Sequence[Predictor], days: range) -> list[Predictor]:
+    """The predictors that a forecast reads, where the record of flows covers `days`."""
+    current = [one for one in predictors if _is_current_and_varies(one, days)]
+    variables = {one.variable for one in current}
+    rain = PRECIPITATION if PRECIPITATION in variables else PRECIPITATION_TO_DATE
+    # Temperature only tells whether what fell was snow, and when it melts.
+    read = (SNOW, rain, TEMPERATURE) if rain in variables else (SNOW,)
+    return [one for one in current if one.variable in read]
 
 
 def weather_features(predictors: Sequence[Predictor], days: range, rows: Ints) -> list[Floats]:
@@ -32,37 +41,38 @@ def weather_features(predictors: Sequence[Predictor], days: range, rows: Ints) -
 
     The first is the last day's rain, if there is any station of rain.
     """
-    current = [one for one in predictors if informs_days(one, days[-1])]
-    held, features = range(days.start, days.stop + _LATEST), []
-    rain = _mean_of(current, PRECIPITATION, held)
-    if rain is None and (running := _each_of(current, PRECIPITATION_TO_DATE, held)) is not None:
-        rain = mean_of_known(np.diff(running, prepend=np.nan).clip(0), axis=0)
-    if rain is not None:
+    weather, held = weather_of(predictors, days), range(days.start, days.stop + _LATEST)
+    features = []
+    falls = _each_of(weather, PRECIPITATION, held)
+    if (running := _each_of(weather, PRECIPITATION_TO_DATE, held)) is not None:
+        falls = np.diff(running, prepend=np.nan)
+    if falls is not None:
+        rain = USUAL_RAIN * mean_of_known(relative(falls), axis=0)
         at = rows + _lead(rain, days)
         features += list(np.sqrt(trailing_means(rain, at, _RAIN_DAYS).clip(0)))
-        if (warmth := _mean_of(current, TEMPERATURE, held)) is not None:
-            store = snow_store(rain, warmth)
+        if (warmth := _each_of(weather, TEMPERATURE, held)) is not None:
+            store = snow_store(rain, mean_of_known(warmth, axis=0))
             liquid = np.maximum(rain - np.diff(store, prepend=0), 0)
             at = rows + _lead(store, days)
             features += [np.sqrt(store[at]), np.sqrt(liquid[at]), np.sqrt(liquid[at - 1])]
-    if (snow := _each_of(current, SNOW, held)) is not None:
-        # Each station counts by its own usual depth, so that one which stops shifts nothing.
-        usual = np.maximum(mean_of_known(snow, axis=1), 1e-300)[:, None]
-        depth = mean_of_known(snow.clip(0) / usual, axis=0)
+    if (snow := _each_of(weather, SNOW, held)) is not None:
+        depth = mean_of_known(relative(snow), axis=0)
         at = rows + _lead(depth, days)
         features += [np.sqrt(depth[at]), depth[at], depth[at] - depth[at - 3]]
     return features
 
 
+def _is_current_and_varies(predictor: Predictor, days: range) -> bool:
+    edges = days.start, days[-1] + _EARLIEST, days.stop + _LATEST
+    first, recent, stop = np.searchsorted(predictor.daily.periods, edges)
+    values = predictor.daily.flows[first:stop]
+    return bool(recent < stop and values.size >= _LEAST_DAYS and np.ptp(values) > 0)
+
+
 def _each_of(predictors: Sequence[Predictor], variable: str, days: range) -> Floats | None:
-    """[station, day]"""
+    """[station, day], or None if no station measures the variable."""
     values = [dense(one.daily, days) for one in predictors if one.variable == variable]
     return np.array(values) if values else None
-
-
-def _mean_of(predictors: Sequence[Predictor], variable: str, days: range) -> Floats | None:
-    values = _each_of(predictors, variable, days)
-    return None if values is None else mean_of_known(values, axis=0)
 
 
 def _lead(values: Floats, days: range) -> int:
