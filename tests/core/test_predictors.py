@@ -196,6 +196,13 @@ def test_snow_is_given_as_a_share_of_its_median_for_the_date():
     assert forecast_of(river(*STATIONS), "2025-08").snow_percent_of_median is None
 
 
+def test_a_station_that_turns_from_inches_to_millimetres_is_named():
+    depths = snow().daily.flows * np.where(parse_origin("2024-10-01") <= DAYS, 25.4, 1)
+    changed = Predictor("d", "snow", daily_series(depths, "1981-01-01"))
+    (note,) = forecast_of(river(*STATIONS, changed)).notes
+    assert "as ever before: snow at d. Check for a change of unit" in note
+
+
 def test_eight_years_of_a_predictor_change_nothing():
     young = forecast_of(river(snow(first="2017-06-01")))
     assert np.array_equal(young.quantiles, forecast_of(river()).quantiles)

@@ -91,7 +91,7 @@ class ComingDays:
         return picked
 
     def opening(self, shocks: Floats) -> Opening:
-        """The members' first months, counted from the first."""
+        """The flows of these months in each member's path, from its shocks [member, month]."""
         so_far, length = self.days.so_far, int(np.diff(self._edges)[0])
         seen = np.nansum(so_far) / (length if self.record.settings.is_rate else 1)
         left = 1 - np.count_nonzero(~np.isnan(so_far)) / length

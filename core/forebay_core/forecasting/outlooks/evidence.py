@@ -34,7 +34,7 @@ class Evidence:
         return self.site.origin + 1 + LEADS
 
     def opening(self, shocks: Floats) -> Opening:
-        """From the members' shocks [member, month], which start with the month after the origin."""
+        """Each member's first months. Its `shocks` [member, month] start after the origin."""
         site, model, shocks = self.site, self.site.model, shocks[:, :LEADS]
         days = self.coming.opening(shocks) if self.coming else Opening(0, shocks[:, :0])
         if site.guidance is None or not isinstance(model, CarriesOn):

@@ -1,5 +1,6 @@
 """What an outlook says of its predictors: how each stands, and whether it was used."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -10,11 +11,13 @@ from forebay_core.forecasting.models.interface import CarriesOn
 from forebay_core.forecasting.models.predictors.regression import LEAST_YEARS
 from forebay_core.forecasting.models.predictors.weather import weather_of
 from forebay_core.forecasting.outlooks.fitted import FittedSite
-from forebay_core.records.calendar import format_day
-from forebay_core.records.predictors import PRECIPITATION_TO_DATE, SNOW, Predictor
+from forebay_core.records.calendar import Step, format_day
+from forebay_core.records.predictors import PRECIPITATION, PRECIPITATION_TO_DATE, SNOW, Predictor
 
 _LEAST_SHARE = 0.005
 _NAMED = 3
+_OUTSIZED = 5
+"""No winter passes its record by so much. Millimetres after inches do."""
 
 Status = Literal["used", "stale", "short", "unhelpful"]
 
@@ -73,9 +76,28 @@ def predictor_notes(site: FittedSite) -> list[str]:
     predictors = site.record.predictors
     if predictors and not isinstance(site.model, CarriesOn):
         return [f"The model {site.record.settings.model} takes no predictors. The default does."]
-    if not predictors or not site.readings.stale:
-        return []
-    stale = [predictors[place] for place in sorted(site.readings.stale)]
-    named = ", ".join(f"{one.variable} at {one.station}" for one in stale[:_NAMED])
-    more = f", and {len(stale) - _NAMED} more" if len(stale) > _NAMED else ""
-    return [f"Left out, as their values have stopped: {named}{more}."]
+    notes = []
+    if predictors and site.readings.stale:
+        stale = [predictors[place] for place in sorted(site.readings.stale)]
+        notes.append(f"Left out, as their values have stopped: {_named(stale)}.")
+    if outsized := [one for one in predictors if _is_outsized(one)]:
+        notes.append(
+            f"Over {_OUTSIZED} times as high in the last year as ever before: {_named(outsized)}. "
+            "Check for a change of unit, which would make this outlook too wet."
+        )
+    return notes
+
+
+def _is_outsized(predictor: Predictor) -> bool:
+    """Whether the last year's snow or rain dwarfs all of the ten or more years before it."""
+    if predictor.variable not in (SNOW, PRECIPITATION, PRECIPITATION_TO_DATE):
+        return False
+    values, year = predictor.latest.flows, 365 if predictor.latest.step is Step.DAILY else 12
+    if values.size <= (LEAST_YEARS + 1) * year:
+        return False
+    return bool(values[-year:].max() > _OUTSIZED * values[:-year].max() > 0)
+
+
+def _named(predictors: Sequence[Predictor]) -> str:
+    named = ", ".join(f"{one.variable} at {one.station}" for one in predictors[:_NAMED])
+    return named + (f", and {len(predictors) - _NAMED} more" if len(predictors) > _NAMED else "")

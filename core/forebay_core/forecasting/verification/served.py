@@ -26,6 +26,7 @@ from forebay_core.records.record import Record
 
 
 def is_served_alone(record: Record, options: HindcastOptions) -> bool:
+    """Whether its hindcast needs days or predictors, and so cannot share a batch."""
     if options.has_days:
         return True
     return bool(record.daily.periods.size or record.predictors) and isinstance(

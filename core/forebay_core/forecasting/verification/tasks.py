@@ -50,6 +50,7 @@ from forebay_core.records.calendar import (
     month_of,
     month_of_day,
     months_until,
+    same_day_before,
     year_of,
 )
 from forebay_core.records.record import Record, last_known_day, require_unit
@@ -88,7 +89,7 @@ class _Batch:
         return np.where(columns >= 0, self.block.flows[:, columns.clip(0)], np.nan)
 
     def served(self) -> Iterator[Forecast]:
-        """A batch of one, from the days asked for at which an origin is the last whole month."""
+        """A lone site's forecasts from the days asked for, whose last whole month is an origin."""
         months = np.arange(self.origins.start, self.origins.stop + 1)[:, None]
         dates = np.minimum(self.options.origin_day or LAST_DAY, days_in(months))
         days = np.unique(first_day_of(months) + dates - 1)
@@ -209,9 +210,24 @@ def _season_totals(batch: _Batch, season: Season) -> list[_Scored]:
         observed = (flows[:, ~coming] @ weights[~coming])[:, None]
         years_back = np.arange(1, (made.origin - batch.block.first_month) // 12 + 2)[:, None]
         earlier = observed + batch.flows(months[coming] - 12 * years_back) @ weights[coming]
+        if made.day > last_day_of(made.origin) and made.origin + 1 in months:
+            excess = _excess_so_far(batch.records[0], made, len(years_back))
+            earlier += excess * weights[made.origin + 1 - months[0]]
         trials = Trials.of(made.mean, made.quantiles, outcome)
         scored.append(_Scored(made, trials, *_climatology(earlier[:, None], outcome)))
     return scored
+
+
+def _excess_so_far(record: Record, made: Forecast, years: int) -> Floats:
+    """[years back]: what the unfinished month's days so far add to it, over what they did then.
+
+    A day that is missing in either year counts as no different.
+    """
+    passed = range(last_day_of(made.origin) + 1, made.day + 1)
+    starts = same_day_before(passed.start, np.arange(years + 1))
+    flows = np.array([dense(record.daily, range(day, day + len(passed))) for day in starts])
+    excess: Floats = np.nansum(flows[0] - flows[1:], axis=1)
+    return excess / days_in(np.array(made.origin + 1)) if record.settings.is_rate else excess
 
 
 def _season_forecasts(batch: _Batch, season: Season) -> Iterator[Forecast]:
