@@ -20,14 +20,16 @@ $(VENV)/.installed-dev: $(VENV)/.installed
 
 install: $(VENV)/.installed-dev ## Install Forebay and the developer tools in .venv
 
-demo: $(VENV)/.installed ## Load a real river, forecast it, add a year, and write its outlook page
+demo: $(VENV)/.installed ## Load a river and its snow, forecast it, add a month, and write its outlook page
 	@rm -rf $(DEMO) && mkdir -p $(DEMO)
-	$(BIN)/forebay load examples/delaware.csv --db $(DEMO)/rivers.db
-	$(BIN)/forebay forecast --db $(DEMO)/rivers.db --site 01434000
-	$(BIN)/forebay load examples/delaware-2024.csv --db $(DEMO)/rivers.db
-	$(BIN)/forebay disaggregate --db $(DEMO)/rivers.db --site 01434000 --annual 120
-	$(BIN)/forebay report --db $(DEMO)/rivers.db --site 01434000 \
-		--reservoir examples/delaware.toml --storage 700 --output $(DEMO)/outlook.html
+	$(BIN)/forebay load examples/yampa.csv --predictors examples/yampa-snow.csv --db $(DEMO)/rivers.db
+	$(BIN)/forebay forecast --db $(DEMO)/rivers.db --season apr-jul
+	$(BIN)/forebay load examples/yampa-april.csv --predictors examples/yampa-april-snow.csv \
+		--db $(DEMO)/rivers.db
+	$(BIN)/forebay forecast --db $(DEMO)/rivers.db --season apr-jul
+	$(BIN)/forebay disaggregate --db $(DEMO)/rivers.db --site yampa --annual 1500
+	$(BIN)/forebay report --db $(DEMO)/rivers.db --season apr-jul \
+		--reservoir examples/yampa.toml --storage 400 --output $(DEMO)/outlook.html
 	@echo "Open the outlook page: $(DEMO)/outlook.html"
 
 # Pywr checks the export made for it. It needs an older pandas, so it lives apart.
