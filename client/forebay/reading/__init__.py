@@ -50,6 +50,10 @@ def read_records(source: str | Path, options: ReadOptions = ReadOptions()) -> Re
     """The records in a file, or in standard input if `source` is "-"."""
     # Imported here so that the command line starts without numpy and pandas.
     from forebay.reading.formats import read_by_format
+    from forebay.reading.predictors.formats import refuse_as_flows
     from forebay.reading.workbook import open_as_text
 
-    return read_by_format(open_as_text(source, options), options)
+    opened = open_as_text(source, options)
+    if not options.flow_columns:
+        refuse_as_flows(opened)
+    return read_by_format(opened, options)

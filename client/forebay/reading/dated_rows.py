@@ -5,22 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from forebay.reading import ReadOptions
+from forebay.reading import DecimalMark, ReadOptions
 from forebay.reading.cells import Cells
 from forebay.reading.columns import Columns
 from forebay.reading.dates import Dates, from_day_counts, joined_dates, joined_weeks, read_dates
 from forebay.reading.grid import Grid, Header, require_full_rows, split_rows
+from forebay.reading.numbers import read_numbers
 from forebay.reading.remarks import without_remarks, without_units_row
 from forebay.reading.source import Source
+from forebay_core.arrays import Floats
 
 _FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@])")
 
 
 def data_rows(
-    source: Source, header: Header, columns: Columns, has_points: bool
+    source: Source, header: Header, columns: Columns, with_points: bool
 ) -> tuple[Grid, list[str]]:
     """The rows that hold data, and what a row of units says of each flow column."""
-    grid = split_rows(source, header, columns.flows if has_points else [])
+    grid = split_rows(source, header, columns.flows if with_points else [])
     if columns.month is None:
         dates = from_day_counts(source, grid.columns[columns.date])
         grid = replace(grid, columns=grid.columns | {columns.date: dates})
@@ -41,6 +43,27 @@ def dates_of(source: Source, columns: Columns, grid: Grid, options: ReadOptions)
         day = None if columns.day is None else grid.columns[columns.day]
         cells = joined_dates(source, cells, grid.columns[columns.month], day)
     return read_dates(source, cells, options.date_order)
+
+
+def has_points(header: Header, options: ReadOptions) -> bool:
+    """Whether the decimal mark is known to be a point before any number is seen."""
+    return (options.decimal or _usual_mark(header)) == "."
+
+
+def numbers_of(
+    source: Source, header: Header, columns: Columns, grid: Grid, options: ReadOptions
+) -> list[Floats]:
+    """The values of each flow column. Any of the columns may settle the decimal mark of all."""
+    if grid.numbers:
+        return [grid.numbers[place] for place in columns.flows]
+    cells = Cells.stacked([grid.columns[place] for place in columns.flows])
+    numbers = read_numbers(source, cells, options.decimal, _usual_mark(header))
+    return np.split(numbers, len(columns.flows))
+
+
+def _usual_mark(header: Header) -> DecimalMark | None:
+    """Those who write a decimal comma separate their cells with something else."""
+    return "." if header.separator == "," else None
 
 
 def text_of(grid: Grid, place: int) -> Cells:

@@ -78,7 +78,7 @@ class Source:
         return text
 
     def error(self, message: str, line: int | None = None) -> InvalidInputError:
-        place = self.name if line is None else f"{self.name}, line {line}"
+        place = self.name if not line else f"{self.name}, line {line}"
         return InvalidInputError(f"{place}: {message}")
 
 

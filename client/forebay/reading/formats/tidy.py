@@ -7,10 +7,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from forebay.reading import DecimalMark, Reading, ReadOptions
+from forebay.reading import Reading, ReadOptions
 from forebay.reading.cells import Cells
 from forebay.reading.columns import Columns, find_columns, unit_in
-from forebay.reading.dated_rows import data_rows, dates_of, everywhere, text_of, unguarded
+from forebay.reading.dated_rows import (
+    data_rows,
+    dates_of,
+    everywhere,
+    has_points,
+    numbers_of,
+    text_of,
+    unguarded,
+)
 from forebay.reading.dates import (
     STEPS,
     Dates,
@@ -19,7 +27,6 @@ from forebay.reading.dates import (
 from forebay.reading.grid import Grid, Header
 from forebay.reading.headers import table_header
 from forebay.reading.nameplates import Mention
-from forebay.reading.numbers import read_numbers
 from forebay.reading.records import Rows, build_records, unit_name
 from forebay.reading.source import Source, quoted
 from forebay.reading.stated_units import unit_in_heading, unit_in_titles
@@ -35,15 +42,9 @@ def recognises(source: Source) -> bool:
 def read(source: Source, options: ReadOptions) -> Reading:
     header = table_header(source, options)
     columns = find_columns(source, header, options)
-    # Those who write a decimal comma separate their cells with something else.
-    usual: DecimalMark | None = "." if header.separator == "," else None
-    grid, units_below = data_rows(source, header, columns, (options.decimal or usual) == ".")
+    grid, units_below = data_rows(source, header, columns, has_points(header, options))
     dates = dates_of(source, columns, grid, options)
-    if grid.numbers:
-        flows = np.concatenate([grid.numbers[place] for place in columns.flows])
-    else:
-        cells = Cells.stacked([grid.columns[place] for place in columns.flows])
-        flows = read_numbers(source, cells, options.decimal, usual)
+    flows = np.concatenate(numbers_of(source, header, columns, grid, options))
     count = len(columns.flows)
     sites = _sites(source, header, columns, grid)
     rows = Rows(

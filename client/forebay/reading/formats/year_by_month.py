@@ -47,6 +47,12 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Reading:
+    rows, names_sites = rows_of(source, options)
+    return Reading(build_records(source, rows), tuple(source.notes), names_sites)
+
+
+def rows_of(source: Source, options: ReadOptions) -> tuple[Rows, bool]:
+    """A row for each month of the table, and whether the table names their sites."""
     layout = _layout(source)
     assert layout is not None
     if options.flow_columns:
@@ -72,16 +78,13 @@ def read(source: Source, options: ReadOptions) -> Reading:
     periods = np.array(_periods(source, rows, year, list(months.values()), first_month))
     sites = [source.stem if site is None else row[site] for row in table for _ in months]
     unit = unit_in_titles(source, len(b"\n".join(source.text.split(b"\n")[: rows[0][0] - 1])))
-    records = build_records(
-        source,
-        Rows(
-            sites=Cells.of(sites, lines),
-            dates=Dates(np.full(lines.size, STEPS.index(Step.MONTHLY)), periods),
-            flows=flows,
-            units=Cells([unit], np.zeros_like(lines), lines),
-        ),
+    found = Rows(
+        sites=Cells.of(sites, lines),
+        dates=Dates(np.full(lines.size, STEPS.index(Step.MONTHLY)), periods),
+        flows=flows,
+        units=Cells([unit], np.zeros_like(lines), lines),
     )
-    return Reading(records, tuple(source.notes), names_sites=site is not None)
+    return found, site is not None
 
 
 def _layout(source: Source) -> _Layout | None:

@@ -39,11 +39,12 @@ def read_predictors(
 ) -> PredictorReading:
     """The predictors in a file, in standard input if `source` is "-", or in a DataFrame."""
     # Imported here so that the command line starts without numpy and pandas.
-    from forebay.reading.predictors import tidy
+    from forebay.reading.predictors import formats, tidy
+    from forebay.reading.predictors.measurements import reading_of
     from forebay.reading.workbook import open_as_text
 
     if not isinstance(source, str | Path):
         return tidy.read_frame(source, options)
     opened = open_as_text(source, options)
     opened.noun = "value"
-    return tidy.read(opened, options)
+    return reading_of(opened, formats.read_by_format(opened, options))

@@ -150,11 +150,14 @@ def _series(source: Source, column: Measurements, step: Step, periods: Ints, row
     values, lines = column.values[rows], column.stations.lines
     if (clashes := np.flatnonzero((np.diff(periods) == 0) & (np.diff(values) != 0))).size:
         one, other = rows[clashes[0]], rows[clashes[0] + 1]
+        both = " and ".join(
+            f"{column.values[row]:.15g}" + (f" on line {lines[row]}" if lines[row] else "")
+            for row in (one, other)
+        )
         raise source.error(
             f"{format_dates(periods[clashes[:1]], step)[0]} appears twice for "
             f"{quoted(column.variable)} at station {quoted(column.stations[one])} "
-            f"({column.values[one]:.15g} on line {lines[one]} and {column.values[other]:.15g} on "
-            f"line {lines[other]}). Remove one of the two, or tell them apart in a station column.",
+            f"({both}). Remove one of the two, or tell them apart in a station column.",
             int(lines[other]),
         )
     return Series(step=step, periods=periods, flows=in_celsius(values, column.degrees))

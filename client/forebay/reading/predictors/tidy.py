@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from forebay.reading import DecimalMark, ReadOptions, headings
+from forebay.reading import ReadOptions, headings
 from forebay.reading.cells import Cells
 from forebay.reading.columns import (
     FRACTION,
@@ -18,7 +18,15 @@ from forebay.reading.columns import (
     holds_text,
     place_named,
 )
-from forebay.reading.dated_rows import data_rows, dates_of, everywhere, text_of, unguarded
+from forebay.reading.dated_rows import (
+    data_rows,
+    dates_of,
+    everywhere,
+    has_points,
+    numbers_of,
+    text_of,
+    unguarded,
+)
 from forebay.reading.grid import Grid, Header, rows_below
 from forebay.reading.headers import table_header
 from forebay.reading.headings import bare_name, places_of
@@ -47,21 +55,17 @@ class _Layout:
     station: int | None
 
 
-def read(source: Source, options: ReadOptions) -> PredictorReading:
+def read(source: Source, options: ReadOptions) -> list[Measurements]:
     header = table_header(source, options, _TIDY_HEADER)
     sample = [row for _, row in rows_below(source, header, SAMPLE_ROWS)]
     layout = _layout(source, header, options, sample)
-    usual: DecimalMark | None = "." if header.separator == "," else None
     labelled = layout.columns
     if layout.station == 0 or labelled.site is None:
         labelled = replace(labelled, site=layout.station)
-    grid, units = data_rows(source, header, labelled, (options.decimal or usual) == ".")
-    if not grid.numbers:
-        # The columns are read as one, since any of them may settle the decimal mark.
-        cells = Cells.stacked([grid.columns[place] for place in labelled.flows])
-        values = np.split(read_numbers(source, cells, options.decimal, usual), len(units))
-        grid = replace(grid, numbers=dict(zip(labelled.flows, values, strict=True)))
-    return _reading(source, header, layout, grid, options, units)
+    grid, units = data_rows(source, header, labelled, has_points(header, options))
+    numbers = numbers_of(source, header, labelled, grid, options)
+    grid = replace(grid, numbers=dict(zip(labelled.flows, numbers, strict=True)))
+    return _measurements(source, header, layout, grid, options, units)
 
 
 def read_frame(frame: pd.DataFrame, options: ReadOptions) -> PredictorReading:
@@ -90,7 +94,8 @@ def read_frame(frame: pd.DataFrame, options: ReadOptions) -> PredictorReading:
         else:
             cells = _cells(column, lines, options)
             grid.numbers[place] = read_numbers(source, cells, options.decimal, ".")
-    return _reading(source, header, layout, grid, options, [""] * len(layout.variables))
+    no_units = [""] * len(layout.variables)
+    return reading_of(source, _measurements(source, header, layout, grid, options, no_units))
 
 
 def _with_its_index(frame: pd.DataFrame) -> "list[tuple[str, pd.Index]]":
@@ -125,7 +130,7 @@ def _cells(column: "pd.Index", lines: Ints, options: ReadOptions) -> Cells:
 def _layout(
     source: Source, header: Header, options: ReadOptions, sample: list[list[str]]
 ) -> _Layout:
-    names, line = header.names, header.line or None
+    names, line = header.names, header.line
     bare = [bare_name(name) for name in names]
     dates = date_columns(source, header, options, bare, sample)
     bare = ["" if place in dates.values() else name for place, name in enumerate(bare)]
@@ -212,15 +217,15 @@ def _index_name(heading: str, names: tuple[str, ...]) -> str:
     return unguarded(heading)
 
 
-def _reading(
+def _measurements(
     source: Source,
     header: Header,
     layout: _Layout,
     grid: Grid,
     options: ReadOptions,
     units: list[str],
-) -> PredictorReading:
-    """The predictors in a grid whose variables are numbers. `units` is the row under the header."""
+) -> list[Measurements]:
+    """The columns of a grid whose variables are numbers. `units` is the row under the header."""
     columns = layout.columns
     dates = dates_of(source, columns, grid, options)
     sites = None if columns.site is None else text_of(grid, columns.site)
@@ -235,7 +240,12 @@ def _reading(
                 raise source.error(f"the temperature is in {' and '.join(scales)}. Keep one unit.")
             degrees = scales[0] if scales else None
         found.append(Measurements(variable, stations, dates, grid.numbers[place], sites, degrees))
-    return reading_of(source, found)
+    if "oni" in map(str.lower, layout.variables):
+        source.notes.append(
+            "The ONI was taken as known at its date. NOAA dates it by the middle one of its three "
+            "months: if this file does too, move it a month later."
+        )
+    return found
 
 
 def _stations(source: Source, layout: _Layout, grid: Grid, sites: Cells | None) -> Cells:
