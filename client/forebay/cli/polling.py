@@ -15,6 +15,7 @@ from forebay.cli.output import Output, output_options
 from forebay.cli.tables.layout import Column, Table
 from forebay.feeds.destination import Poll
 from forebay_core.errors import InvalidInputError
+from forebay_core.records.predictors import FLOW
 
 _SECONDS = {"s": 1, "m": 60, "h": 3_600, "d": 86_400}
 _FIGURES = ("added", "revised", "withdrawn", "unchanged", "revision")
@@ -42,9 +43,11 @@ class Polling:
     def _told(self, poll: Poll) -> Poll:
         done = poll.changes
         if done or not poll.failures:
-            rows = {name: [getattr(each, name) for each in done] for name in ("site", *_FIGURES)}
+            names = ["site", *_FIGURES]
+            names += ["variable"] if any(each.variable != FLOW for each in done) else []
+            rows = {name: [getattr(each, name) for each in done] for name in names}
             columns = [
-                Column(name, list(map(str, cells)), is_text=name == "site")
+                Column(name, list(map(str, cells)), is_text=name not in _FIGURES)
                 for name, cells in rows.items()
             ]
             tables = [Table(columns=columns)] if done else []

@@ -9,12 +9,19 @@ from pydantic import ValidationError
 
 from forebay.calls.loading import check_same_meaning
 from forebay.client import Client
-from forebay_core.contract.requests import FeedMark, SiteObservations
+from forebay_core.contract.requests import (
+    FeedMark,
+    PredictorId,
+    PredictorObservations,
+    SiteObservations,
+)
 from forebay_core.contract.results import Site, SiteChange
 from forebay_core.errors import ForebayError, InvalidInputError, SiteNotFoundError
 from forebay_core.frozen import Frozen
 from forebay_core.records.calendar import Step
+from forebay_core.records.predictors import FLOW
 from forebay_core.records.record import Record
+from forebay_core.records.series import empty_series
 from forebay_core.records.settings import SiteSettings
 
 Cursor = TypeVar("Cursor", bound=Frozen)
@@ -42,15 +49,17 @@ class Destination:
     client: Client
     feed: str
     take_over: bool
-    check_settings: Callable[[str, SiteSettings], None]
+    check_settings: Callable[[str, SiteSettings], None] | None = None
     """Refuses an existing site whose settings are not those that the user asked for."""
 
-    def find(self, site: str) -> Site | None:
+    def find(self, site: str, variable: str = FLOW) -> Site | None:
+        """What is held of a site, or of a station's variable."""
         try:
-            held = self.client.site(site)
+            held = self.client.site(site, variable=variable)
         except SiteNotFoundError:
             return None
-        self.check_settings(site, held.settings)
+        if self.check_settings is not None:
+            self.check_settings(site, held.settings)
         return held
 
     def cursor(self, held: Site | None, kind: type[Cursor]) -> Cursor | None:
@@ -65,18 +74,22 @@ class Destination:
                 "and feed it afresh."
             ) from None
 
+    def mark(self, held: Site | None, cursor: Frozen) -> FeedMark:
+        """What moves the cursor, unless another process has moved it since `held` was read."""
+        return FeedMark(
+            name=self.feed,
+            cursor=cursor.model_dump_json(),
+            after=held.cursor if held is not None and held.feed == self.feed else "",
+            take_over=self.take_over,
+        )
+
     def parts(
         self, news: Record, held: Site | None, cursor: Frozen, withdraw: Sequence[str] = ()
     ) -> list[SiteObservations]:
         """What to send to add `news` to a site, withdraw some days, and move its cursor."""
         if held is not None:
             check_same_meaning(news, held.settings)
-        mark = FeedMark(
-            name=self.feed,
-            cursor=cursor.model_dump_json(),
-            after=held.cursor if held is not None and held.feed == self.feed else "",
-            take_over=self.take_over,
-        )
+        mark = self.mark(held, cursor)
         return [
             SiteObservations(
                 site=news.site,
@@ -89,9 +102,19 @@ class Destination:
             for step in Step
         ]
 
-    def write(self, parts: Sequence[SiteObservations]) -> tuple[SiteChange, ...]:
+    def write(
+        self, parts: Sequence[SiteObservations | PredictorObservations]
+    ) -> tuple[SiteChange, ...]:
         return self.client.deliver(parts, source=self.feed)
 
+    def link(self, site: str, predictors: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
+        """Have a site use these stations' variables. Gives those that it did not use before."""
+        used = {(one.station, one.variable) for one in self.client.site(site).predictors}
+        if new := [each for each in predictors if each not in used]:
+            named = tuple(PredictorId(station=station, variable=name) for station, name in new)
+            self.write([SiteObservations(site=site, series=empty_series(Step.DAILY), link=named)])
+        return new
 
-def unchanged(held: Site) -> SiteChange:
-    return SiteChange(site=held.site, revision=held.revision)
+
+def unchanged(held: Site, variable: str = FLOW) -> SiteChange:
+    return SiteChange(site=held.site, revision=held.revision, variable=variable)

@@ -6,7 +6,8 @@ No message quotes a reply or a link, since either may repeat the caller's key.
 import json
 import time
 from collections.abc import Callable, Mapping
-from email.utils import mktime_tz, parsedate_tz
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from http import HTTPStatus
 from typing import Any
 
@@ -28,13 +29,27 @@ _PASSING = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
 
 class Host:
     def __init__(
-        self, base_url: str, headers: Mapping[str, str], note: Callable[[str], None]
+        self,
+        base_url: str,
+        headers: Mapping[str, str],
+        note: Callable[[str], None],
+        *,
+        forbids_bursts: bool = False,
+        may_send_nothing: bool = False,
     ) -> None:
+        """A host that `forbids_bursts` says "too many requests" with a 403.
+
+        From one that `may_send_nothing`, an empty reply is the document None.
+        """
         self._base = _parsed_base(base_url)
         self._name = self._base.netloc.decode()
         self._note = note
         self._http = httpx.Client(headers=headers, timeout=_SILENCE_SECONDS)
         self._quiet_until = 0.0
+        self._passing = (*_PASSING, HTTPStatus.FORBIDDEN) if forbids_bursts else _PASSING
+        self._may_send_nothing = may_send_nothing
+        self.answered_at = datetime.now(UTC)
+        """When the latest reply began, by the host's own clock if it gave the time."""
 
     def close(self) -> None:
         self._http.close()
@@ -83,6 +98,7 @@ class Host:
                 with self._http.stream("GET", url) as reply:
                     if not reply.has_redirect_location:
                         self._check_status(reply)
+                        self.answered_at = _time(reply.headers.get("Date", "")) or datetime.now(UTC)
                         return self._document(reply)
                     url = self.link(url, reply.headers["Location"])
             except httpx.RequestError as error:
@@ -95,7 +111,7 @@ class Host:
     def _check_status(self, reply: httpx.Response) -> None:
         status = reply.status_code
         said = f"{self._name} answered {status} {httpx.codes.get_reason_phrase(status)}".strip()
-        if status in _PASSING or reply.is_server_error:
+        if status in self._passing or reply.is_server_error:
             self._quiet_until = time.monotonic() + _seconds(reply.headers.get("Retry-After", ""))
             raise UnavailableError(f"{said}. Try later.")
         if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
@@ -114,6 +130,8 @@ class Host:
                 )
             if time.monotonic() > deadline:
                 raise httpx.ReadTimeout("The reply is too slow.")
+        if self._may_send_nothing and not body.strip():
+            return None
         try:
             return json.loads(body)
         except (ValueError, RecursionError):
@@ -137,5 +155,13 @@ def _seconds(retry_after: str) -> float:
     """The header holds either seconds or a date."""
     if retry_after.isdecimal():
         return float(retry_after[:9])
-    date = parsedate_tz(retry_after)
-    return mktime_tz(date) - time.time() if date and date[0] <= 9999 else 0.0
+    until = _time(retry_after)
+    return until.timestamp() - time.time() if until else 0.0
+
+
+def _time(header: str) -> datetime | None:
+    try:
+        stated = parsedate_to_datetime(header)
+        return stated.replace(tzinfo=stated.tzinfo or UTC).astimezone(UTC)
+    except (ValueError, OverflowError):
+        return None

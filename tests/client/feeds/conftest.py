@@ -7,6 +7,7 @@ from click.testing import CliRunner
 
 import forebay
 from forebay.cli import main
+from tests.client.feeds.awdb_stand_in import AwdbStandIn
 from tests.client.feeds.stand_in import StandIn
 
 
@@ -19,6 +20,14 @@ def usgs(monkeypatch, tmp_path):
     monkeypatch.setattr("forebay.feeds.web.RETRY_PAUSES", (0.001, 0.002))
     with closing(StandIn()) as stand_in:
         monkeypatch.setenv("FOREBAY_USGS_URL", stand_in.url)
+        yield stand_in
+
+
+@pytest.fixture(autouse=True)
+def nrcs(monkeypatch):
+    """As `usgs`, for the snow stations."""
+    with closing(AwdbStandIn()) as stand_in:
+        monkeypatch.setenv("FOREBAY_AWDB_URL", stand_in.url)
         yield stand_in
 
 

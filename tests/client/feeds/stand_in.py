@@ -8,7 +8,37 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 
-class StandIn:
+class Loopback:
+    """Serves `answer(path, query, headers)`, which gives a status, headers and a body."""
+
+    def __init__(self, root):
+        stand_in = self
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_GET(self):
+                url = urlsplit(self.path)
+                query = dict(parse_qsl(url.query))
+                status, headers, body = stand_in.answer(url.path, query, self.headers)
+                self.send_response_only(status)
+                for name, value in headers.items():
+                    self.send_header(name, value)
+                self.end_headers()
+                self.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())
+
+            def log_message(self, *arguments):
+                pass
+
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        self._server.handle_error = lambda *arguments: None
+        self.url = f"http://127.0.0.1:{self._server.server_port}{root}"
+        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
+
+    def close(self):
+        self._server.shutdown()
+        self._server.server_close()
+
+
+class StandIn(Loopback):
     def __init__(self):
         self.rows, self.requests = {}, []
         self.page_size = 50_000
@@ -18,30 +48,7 @@ class StandIn:
         """May give (status, headers, body) in place of the proper reply."""
         self.locations, self.locations_asked = {}, []
         """The (status, headers, body) for a gauge's name, and the gauges that were asked for."""
-        stand_in = self
-
-        class Handler(BaseHTTPRequestHandler):
-            def do_GET(self):
-                url = urlsplit(self.path)
-                query = dict(parse_qsl(url.query))
-                status, headers, body = stand_in.answer(url.path, query, self.headers)
-                self.send_response(status)
-                for name, value in headers.items():
-                    self.send_header(name, value)
-                self.end_headers()
-                self.wfile.write(json.dumps(body).encode())
-
-            def log_message(self, *arguments):
-                pass
-
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
-        self._server.handle_error = lambda *arguments: None
-        self.url = f"http://127.0.0.1:{self._server.server_port}/ogcapi/v1"
-        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
-
-    def close(self):
-        self._server.shutdown()
-        self._server.server_close()
+        super().__init__("/ogcapi/v1")
 
     def publish(self, gauge, flows, series="a", status="Approved", qualifier=None, seconds=0.25):
         self.clock += timedelta(seconds=seconds)

@@ -19,6 +19,7 @@ from forebay_core.records.record import Record
 from forebay_core.records.units import parse_unit
 
 USGS_URL = "https://api.waterdata.usgs.gov/ogcapi/v1"
+AWDB_URL = "https://wcc.sc.egov.usda.gov/awdbRestApi/services/v1"
 
 
 class _Target:
@@ -42,13 +43,14 @@ class _Target:
         return record if self._unit is None else record.in_unit(self._unit)
 
 
+_take_over_option = click.option(
+    "--take-over", is_flag=True, help="Write even into a site that came from another source."
+)
 _target_options = option_group(
     "target",
     _Target,
     store_options,
-    click.option(
-        "--take-over", is_flag=True, help="Write even into a site that came from another source."
-    ),
+    _take_over_option,
     to_unit_option,
     settings_options,
 )
@@ -85,6 +87,48 @@ def usgs(gauges: tuple[str, ...], target: _Target, polling: Polling, base_url: s
 
     with closing(WaterData(base_url, os.environ.get("API_USGS_PAT", "").strip(), note)) as api:
         polling.run(UsgsFeed(api, list(dict.fromkeys(gauges)), target.open(NAME), adapt).poll)
+
+
+@feed.command()
+@click.argument("stations", metavar="STATION...", nargs=-1, required=True)
+@click.option(
+    "--site",
+    "sites",
+    metavar="ID",
+    multiple=True,
+    help="A stored site that is to use the stations. Repeat it for several.",
+)
+@store_options
+@_take_over_option
+@polling_options
+@click.option(
+    "--base-url",
+    envvar="FOREBAY_AWDB_URL",
+    show_envvar=True,
+    default=AWDB_URL,
+    show_default=True,
+    metavar="URL",
+    help="The NRCS's AWDB service.",
+)
+def snotel(
+    stations: tuple[str, ...],
+    sites: tuple[str, ...],
+    store: Store,
+    take_over: bool,
+    polling: Polling,
+    base_url: str,
+) -> None:
+    """Follow the daily snow and precipitation of NRCS stations, and their revisions.
+
+    A STATION is a triplet, such as 602:CO:SNTL.
+    """
+    from forebay.feeds.awdb_api import Awdb
+    from forebay.feeds.snotel import NAME, SnotelFeed
+
+    distinct = list(dict.fromkeys(map(str.upper, stations)))
+    with closing(Awdb(base_url, note)) as api:
+        destination = Destination(store.connect(create=not sites), NAME, take_over)
+        polling.run(SnotelFeed(api, distinct, list(dict.fromkeys(sites)), destination).poll)
 
 
 @feed.command()
