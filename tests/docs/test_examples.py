@@ -17,6 +17,7 @@ from forebay.cli import main
 from forebay.cli.commands.serve import serve
 from forebay_server.engine import Engine
 from forebay_server.grpc_server import start_server
+from tests.client.feeds.awdb_stand_in import AwdbStandIn
 from tests.client.feeds.stand_in import StandIn
 from tests.docs.pages import PAGES, ROOT, text_of
 from tests.rivers import simulated_flows
@@ -79,6 +80,9 @@ def reader(tmp_path, monkeypatch, empty_database):
         flows = simulated_flows(6)[12 * (days.year - 2015) + days.month - 1]
         usgs.publish("01434000", dict(zip(days.strftime("%Y-%m-%d"), flows, strict=True)))
         monkeypatch.setenv("FOREBAY_USGS_URL", usgs.url)
+        nrcs = stack.enter_context(closing(AwdbStandIn()))
+        nrcs.publish("602:CO:SNTL", "WTEQ", {"2020-03-01": 15.0})
+        monkeypatch.setenv("FOREBAY_AWDB_URL", nrcs.url)
         monkeypatch.setenv("no_proxy", "*")
         yield Reader(stack, empty_database)
 

@@ -11,7 +11,7 @@ from forebay.reading.numbers import codes_among
 from forebay.reading.predictors import PredictorReading
 from forebay.reading.predictors.variables import STATES, in_celsius
 from forebay.reading.records import coarser_step, rows_of_each
-from forebay.reading.source import Source, counted, quoted
+from forebay.reading.source import Source, counted, listed, quoted
 from forebay_core.arrays import Floats, Ints
 from forebay_core.contract.limits import LABEL_LENGTH, SITE_ID_LENGTH
 from forebay_core.records.calendar import Step, first_day_of, format_dates, month_of_day
@@ -58,7 +58,9 @@ def reading_of(source: Source, columns: Iterable[Measurements]) -> PredictorRead
                 if "" not in (sites := frozenset(column.sites.texts[code] for code in codes)):
                     served[station, column.variable] = sites
         if len(predictors) == before:
-            source.notes.append(f"{quoted(column.variable)} has no values, and was left out.")
+            source.notes.append(
+                f"{quoted(column.variable)} has no values at {listed(column.stations.texts)}."
+            )
     if not predictors:
         raise source.error("every value is missing. Give a file with at least one.")
     notes = tuple(dict.fromkeys(source.notes))
