@@ -27,6 +27,7 @@ RUNS = (
     "forecast seattle.csv --season apr-jul",
     "forecast seattle.csv --members 2",
     "forecast delaware.csv --sum",
+    "forecast yampa.csv --predictors yampa-snow.csv",
     "forecast daily.csv --days 3 --above 100 --below 50 --total",
     "forecast seattle.csv --season apr-jul --above 100 --below 50",
     "hindcast daily.csv --weeks 1 --warm-up 38 --save saved.csv",
@@ -55,6 +56,7 @@ RUNS = (
     "sites --db rivers.db",
     "history seattle 1950-01 --db rivers.db",
     "feed folder inbox --settle 0 --db rivers.db",
+    "load yampa.csv --predictors yampa-snow.csv --db rivers.db",
 )
 
 
@@ -77,7 +79,7 @@ def numbered(csv: str) -> list[str]:
 
 
 def _lay_out_examples():
-    for name in ("seattle.csv", "seattle.toml", "delaware.csv"):
+    for name in ("seattle.csv", "seattle.toml", "delaware.csv", "yampa.csv", "yampa-snow.csv"):
         copy(EXAMPLES / name, name)
     Path("inbox").mkdir()
     copy(EXAMPLES / "delaware-2024.csv", "inbox")

@@ -72,7 +72,7 @@ class GivenPredictors:
                 note(f"{name}: {text}")
             others = set(reading.sites).difference(sites)
             if others and known and (missing := sorted(others.difference(known()))):
-                note(f"Passed over {some_of(missing)} in {name}: there are no such flows.")
+                note(f"Passed over {some_of(missing)} in {name}, as the flows have no such site.")
         return cls(_together(readings))
 
     def added_to(self, record: Record, no_predictors: bool = False) -> Record:

@@ -3,11 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
+from itertools import chain
 from typing import Any
 
 import click
 import numpy as np
 
+from forebay.cli.explanations import FLOW_ALONE, explanation
 from forebay.cli.messages import note
 from forebay.cli.options import (
     Weights,
@@ -100,7 +103,10 @@ outlook_options = options_together(
 )
 
 
-def csv_parts(outlook: Outlook, request: OutlookRequest, with_total: bool) -> Iterator[Columns]:
+def csv_parts(
+    outlook: Outlook, request: OutlookRequest, with_total: bool, with_snow: bool
+) -> Iterator[Columns]:
+    snow = {"snow_percent_of_median": outlook.snow_percent_of_median} if with_snow else {}
     if outlook.members.size:
         parts = _member_rows(outlook, with_total)
     else:
@@ -109,7 +115,7 @@ def csv_parts(outlook: Outlook, request: OutlookRequest, with_total: bool) -> It
     for part in parts:
         # Scripts count on the places of the columns, and these came later than the provenance.
         later = {name: part.pop(name) for name in list(part) if name.startswith(_LATER_COLUMNS)}
-        yield {**part, **provenance(outlook), **later}
+        yield {**part, **provenance(outlook), **later, **snow}
 
 
 def _is_of_a_season(request: OutlookRequest) -> bool:
@@ -238,16 +244,16 @@ class OutlookRun:
         ask = self._joint_answers() if is_joint else self._answer_alone
         with answers_for(self.source.sites, ask, self._notes_of) as outlooks:
             self._draw(outlooks, self._past)
-            self._write(outlooks, (table for one in outlooks for table in self._tables([one], one)))
+            self._write(outlooks, outlooks, chain.from_iterable(map(self._own_tables, outlooks)))
 
     @property
     def _keywords(self) -> dict[str, Any]:
         return keywords_of(self.request, but=("site", "annual")) | self.source.informing
 
-    def _answer_alone(self, site: str) -> Outlook:
+    def _answer_alone(self, site: str, **options: Any) -> Outlook:
         client, annual = self._prepared(site)
         own = {} if self.annual_of is None else {"annual": annual}
-        return self.alone(client, site, **own, **self._keywords)
+        return self.alone(client, site, **own, **self._keywords | options)
 
     def _joint_answers(self) -> Callable[[str], Outlook]:
         prepared, failures = {}, {}
@@ -272,7 +278,8 @@ class OutlookRun:
                 prepared[site] = self._prepared(site)
             except InvalidInputError as error:
                 raise lacking_term(site, error) from None
-        system = self._answer_together(prepared, sum=True, weights=weights.named or None)
+        summed = {"sum": True, "weights": weights.named or None}
+        system = self._answer_together(prepared, **summed)
         total = system.sum
         assert total is not None, "a sum that cannot be given is an error"
 
@@ -284,9 +291,13 @@ class OutlookRun:
             step = Step.MONTHLY if total.step is Step.MONTHLY else Step.DAILY
             return WeightedSum.of(records, weights.named).record(step)
 
+        def from_flow_alone() -> Outlook | None:
+            return self._answer_together(prepared, **summed, **FLOW_ALONE).sum
+
         with answers_for(list(prepared), system.outlook, notes_of) as terms:
             self._draw([total], record_of)
-            self._write([total], self._tables(terms, total))
+            why = explanation(total, terms, self.request, from_flow_alone)
+            self._write([total], terms, chain(self._tables(terms, total), why))
         for text in total.notes:
             note(text)
 
@@ -302,7 +313,12 @@ class OutlookRun:
         client, _ = next(iter(prepared.values()))
         if self.annual_of is not None:
             options["annual"] = {site: annual for site, (_, annual) in prepared.items()}
-        return self.together(client, list(prepared), **options, **self._keywords)
+        return self.together(client, list(prepared), **self._keywords | options)
+
+    def _own_tables(self, outlook: Outlook) -> Iterable[Table]:
+        yield from self._tables([outlook], outlook)
+        without = partial(self._answer_alone, outlook.site, **FLOW_ALONE)
+        yield from explanation(outlook, [outlook], self.request, without, self.source)
 
     def _tables(self, terms: Sequence[Outlook], outlook: Outlook) -> Iterable[Table]:
         observed = [observed_dates(self.source, term.site, outlook) for term in terms]
@@ -316,14 +332,17 @@ class OutlookRun:
         asked = Context(subject=subject, by_total=_is_of_a_season(self.request))
         self.plot.draw(outlooks, lambda outlook: asked | {"past": record_of(outlook.site)})
 
-    def _write(self, outlooks: Sequence[Outlook], tables: Iterable[Table]) -> None:
+    def _write(
+        self, outlooks: Sequence[Outlook], terms: Sequence[Outlook], tables: Iterable[Table]
+    ) -> None:
         if self.output.is_export:
             self.output.write_traces([traces_of(outlooks)], self.request.members)
             return
+        with_snow = any(term.predictors for term in terms)
         rows = (
             part
             for outlook in outlooks
-            for part in csv_parts(outlook, self.request, self.with_total)
+            for part in csv_parts(outlook, self.request, self.with_total, with_snow)
         )
         self.output.write(tables=tables, rows=rows, documents=outlooks)
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, overload
 
@@ -114,6 +115,20 @@ class Hindcaster:
     def run(self, records: list[Record]) -> Outcomes[Hindcast | AnnualHindcast]:
         """Each site's outcome, as it comes."""
         return hindcast_each(records, options_for(records, self._asked), self._mapper)
+
+    def from_flow_alone(self, models: list[str], records: list[Record]) -> list[Hindcast]:
+        """The scores, without predictors, of the records that have any. `models` may be empty."""
+        bare = [
+            with_settings(replace(record, predictors=()), model=model)
+            for record in records
+            if record.predictors
+            for model in models or [record.settings.model]
+        ]
+        if not bare or self.is_of_years(records):
+            return []
+        options = options_for(records, self._asked | {"keep_forecasts": False})
+        outcomes = hindcast_each(bare, options, self._mapper)
+        return [outcome for _, outcome in outcomes if isinstance(outcome, Hindcast)]
 
     def compare(self, models: list[str], records: list[Record]) -> Outcomes[dict[str, AnyHindcast]]:
         """Each site's hindcasts by model. It has all or none, so that medians are of like sites."""

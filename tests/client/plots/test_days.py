@@ -115,6 +115,13 @@ def test_the_command_draws_the_days_that_it_writes(plotted):
     assert set(line(axes, "Above 60").values()) == {60}
 
 
+def test_the_command_draws_a_sums_observed_days(plotted):
+    days = dict(zip(FLOWS.index.strftime("%F"), FLOWS, strict=True))
+    write("days.csv", {"a": days, "b": days}, "m3/s")
+    figure, _ = plotted(f"forecast days.csv --days 7 --sum --origin {ORIGIN}")
+    assert line(figure.axes[0], "Observed") == pytest.approx(from_day(TODAY - 20, 2 * KNOWN[-21:]))
+
+
 def test_a_sums_days_go_on_from_the_sum_of_the_records():
     records = [RECORD, record_of_days(other := simulated_days(12, seed=1), site="b", unit="m3/s")]
     with forebay.connect(":memory:") as client:

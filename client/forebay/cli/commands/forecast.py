@@ -4,10 +4,12 @@ import signal
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 
 import click
 
+from forebay.cli.explanations import FLOW_ALONE, explanation
 from forebay.cli.files import PredictorOptions, predictor_options
 from forebay.cli.messages import note
 from forebay.cli.options import ANY_SITE, OnlyOne, Weights, as_of_option, weight_options
@@ -26,6 +28,7 @@ from forebay.cli.plots import Plot, plot_option
 from forebay.cli.settings import SettingChanges
 from forebay.cli.sources import SourceOptions, StoreSource, informed_source_options
 from forebay.cli.stores import Store, store_options
+from forebay.cli.tables.layout import Table
 from forebay.cli.tables.outlooks import all_rates, forecast_tables
 from forebay.client import Client
 from forebay.keywords import keywords_of
@@ -112,14 +115,22 @@ def watch(
     changes = client.watch(site, after_revision=after_revision, **options)
     outlooks = _noted(islice(changes, count), request)
 
+    # Settled once, as the CSV's header is written once.
+    with_snow = bool(
+        source.predictors or (not source.no_predictors and client.site(site).predictors)
+    )
+
+    def tables_of(outlook: Outlook) -> Iterator[Table]:
+        yield from forecast_tables(
+            outlook, observed_dates(source, site, outlook), all_rates([outlook])
+        )
+        without = partial(client.forecast, site, **options | FLOW_ALONE)
+        yield from explanation(outlook, [outlook], request, without)
+
     def write(some: Iterable[Outlook]) -> None:
         output.write(
-            tables=(
-                table
-                for it in some
-                for table in forecast_tables(it, observed_dates(source, site, it), all_rates([it]))
-            ),
-            rows=(part for it in some for part in csv_parts(it, request, total)),
+            tables=(table for it in some for table in tables_of(it)),
+            rows=(part for it in some for part in csv_parts(it, request, total, with_snow)),
             documents=some,
         )
 

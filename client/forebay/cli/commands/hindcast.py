@@ -86,7 +86,8 @@ def hindcast(
 ) -> None:
     """Replay the record, forecasting from the past alone, and score the forecasts.
 
-    The record comes from FILE (- for standard input), --db or --server.
+    The record comes from FILE (- for standard input), --db or --server. With predictors, the
+    table also gives the skill from flow alone, unless --save is given.
     """
     refuse_two_spans(asked, "score")
     compared = model_names(models) if models else []
@@ -99,10 +100,15 @@ def hindcast(
     if opened.predictors:
         hindcaster.refuse_years(run.records)
 
+    def tables(results: list[AnyHindcast]) -> Iterator[Table]:
+        # A generator, so that only a table pays for the second replay.
+        alone = [] if save else hindcaster.from_flow_alone(compared, run.records)
+        yield from skill_tables(results, alone)
+
     def draw_and_tabulate(results: list[AnyHindcast]) -> Iterator[Table]:
         sites = {own[0].site: own for own in each_sites(results)}
         plot.draw((own[0] for own in sites.values()), lambda one: {"rivals": sites[one.site][1:]})
-        return skill_tables(results)
+        return tables(results)
 
     outcomes = hindcaster.compare(compared, run.records) if models else hindcaster.run(run.records)
     run.write(outcomes, draw_and_tabulate, score_rows, "forecasts", forecast_rows)

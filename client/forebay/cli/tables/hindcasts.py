@@ -21,7 +21,9 @@ from forebay_core.forecasting.verification.results import (
 )
 from forebay_core.records.calendar import PERIOD_NAMES, Step, month_name
 
+_ALONE = "skill_from_flow_alone"
 _FIGURES = {
+    _ALONE: ("flow\nalone, %", 100, 1),
     "persistence_skill": ("vs last\nday, %", 100, 1),
     "recent_skill": ("vs last\n30 yr, %", 100, 1),
     "rmse_ratio": ("RMSE\nratio", 1, 2),
@@ -38,13 +40,25 @@ _LEVEL_BAR = 3
 """The bar of a tenth that holds its fair share of the outcomes."""
 
 
-def skill_tables(results: Sequence[AnyHindcast]) -> Iterator[Table]:
-    """Each site's tables, and then the medians over the sites. A site's models come together."""
+def skill_tables(
+    results: Sequence[AnyHindcast], flow_alone: Sequence[Hindcast] = ()
+) -> Iterator[Table]:
+    """Each site's tables, and then the medians over the sites. A site's models come together.
+
+    `flow_alone` has the same hindcasts without predictors, of the sites that have any.
+    """
     first, sites = results[0], each_sites(results)
     scores = [pd.concat(map(_scores_of, own), ignore_index=True) for own in sites]
+    for place, own in enumerate(sites):
+        if alone := [_scores_of(one) for one in flow_alone if one.site == own[0].site]:
+            skills = pd.concat(alone)[[*_ROW, "skill"]].rename(columns={"skill": _ALONE})
+            scores[place] = scores[place].merge(skills, how="left", on=_ROW)
+        elif flow_alone:
+            scores[place][_ALONE] = scores[place].skill
     *tables, last = (table for pair in zip(sites, scores, strict=True) for table in _site(*pair))
     yield from tables
-    yield replace(last, caption=f"{last.caption}\n{_legend(first)}")
+    legend = _legend(first) + ' "flow alone" is the skill without predictors.' * bool(flow_alone)
+    yield replace(last, caption=f"{last.caption}\n{legend}")
     if len(sites) > 1:
         if len(sites[0]) == 1 and isinstance(first, Hindcast):
             # Stored sites may each have a model of their own, and nothing is being compared.
@@ -129,8 +143,8 @@ def _table(result: AnyHindcast, rows: pd.DataFrame, title: str, certainty: Colum
     elif rows.forecaster.nunique() > 1:
         names.append(Column("model", rows.forecaster.tolist(), is_text=True))
     # These give way to further columns, so that a row still fits on a line. CSV has them all.
-    further = (len(names) > 1) + (result.step in _SHORT_STEPS)
-    left_out = ((), ("nse", "kge"), ("nse", "kge", "recent_skill"))[further]
+    further = (len(names) > 1) + (result.step in _SHORT_STEPS) + (_ALONE in rows)
+    left_out = ((), ("nse", "kge"), ("nse", "kge", "recent_skill"))[min(further, 2)]
     columns = [
         *names,
         Column("skill\n%", _shown(rows.skill, 100, 1)),
