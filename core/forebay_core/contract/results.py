@@ -204,7 +204,7 @@ class PredictorUse(Frozen):
     status: Literal["used", "stale", "short", "unhelpful"]
     """Short: under ten years of it. Unhelpful: it has told nothing at this time of year."""
     last: str | None = None
-    """The last day that it covers."""
+    """The day at which it was read: its last, unless that lies far beyond the flows."""
     share: float = 0.0
     """Of the index on which the months were regressed."""
     value: MaybeUnknown = np.nan

@@ -23,10 +23,11 @@ LEAST_CASES = 200
 _USUAL_CASES = 2_500
 _HALF_WINDOW = (30, 120)
 """The least and the most days by which a case's date may differ from today's."""
-_MEAN_DAYS = (7, 30, 90, 365)
+_MEAN_DAYS = {7: 0, 30: 3, 90: 15, 365: 60}
+"""The days of each mean, and the years of record at which it counts half: long ones vary slowly."""
 _LOW_DAYS = (4, 14)
 _LONGEST_MONTH = 31
-_PENALTY, _PENALTY_A_LEAD = 1.0, 10.0
+_PENALTY, _PENALTY_A_LEAD = 1.0, 50.0
 """Errors at long leads are shared by neighbouring cases, so those leads have less to learn from."""
 _FURTHEST = 6.0
 """In deviations. Today's features stop there, so that a record flood is not extrapolated."""
@@ -92,8 +93,7 @@ def regressed_paths(days: Days) -> Floats | None:
     rows, offsets = np.append(cases, days.flows.size - 1), np.append(offsets, 0)
     recent = days.latent[rows - np.arange(max(_LOW_DAYS))[:, None]]
     weather = _weather(days, rows, recent)
-    own = _standardised(np.vstack([*_features(days, rows, recent), *_dates(rows, offsets)]))
-    features = np.vstack([own, weather])
+    features = np.vstack([*_features(days, rows, recent, years), *_dates(rows, offsets), weather])
     features[:, -1] = features[:, -1].clip(-_FURTHEST, _FURTHEST)
 
     outcomes = sliding_window_view(days.latent, days.leads)[cases + 1]
@@ -142,18 +142,20 @@ def _cases(days: Days) -> tuple[Ints, Floats, float]:
     return rows[near], offsets[near] / window, years
 
 
-def _features(days: Days, rows: Ints, recent: Floats) -> list[Floats]:
-    """What the flows up to each case say of the river. `recent` is [days back, case]."""
+def _features(days: Days, rows: Ints, recent: Floats, years: float) -> list[Floats]:
+    """What the flows up to each case say of the river. `recent` is [days back, case].
+
+    Each is standardised, and then made smaller if the ridge should trust it less.
+    """
     totals = np.cumsum(np.append(0, np.where(days.seen, days.flows, 0)))
     counts = np.cumsum(np.append(0, days.seen))
-    starts = np.maximum(rows + 1 - np.array(_MEAN_DAYS)[:, None], 0)
+    starts = np.maximum(rows + 1 - np.array([*_MEAN_DAYS])[:, None], 0)
     means = (totals[rows + 1] - totals[starts]) / (counts[rows + 1] - counts[starts])
-    return [
-        recent[:3],
-        np.maximum(recent[0] - recent[1], 0),  # A river falls more evenly than it rises.
-        *(recent[:back].min(axis=0) for back in _LOW_DAYS),
-        days.transform.latent(means),
-    ]
+    trust = np.sqrt(years / (years + np.array([*_MEAN_DAYS.values()])))[:, None]
+    rise = np.maximum(recent[0] - recent[1], 0)  # A river falls more evenly than it rises.
+    lows = [recent[:back].min(axis=0) for back in _LOW_DAYS]
+    lately = _standardised(np.vstack([recent[:3], rise, *lows]))
+    return [lately, trust * _standardised(days.transform.latent(means))]
 
 
 def _weather(days: Days, rows: Ints, recent: Floats) -> Floats:
@@ -173,7 +175,9 @@ def _weather(days: Days, rows: Ints, recent: Floats) -> Floats:
 def _dates(rows: Ints, offsets: Floats) -> list[Floats]:
     """The time of year, and the day of the week, which tells below a dam."""
     weekdays = (rows - rows[-1]) % 7 == np.arange(1, 7)[:, None]
-    return [offsets, offsets**2, offsets**2 * offsets, weekdays.astype(float)]
+    season = np.array([offsets, offsets**2, offsets**2 * offsets])
+    # Made larger, these are shrunk less: many cases bear on each.
+    return [2 * _standardised(season), 4 * _standardised(weekdays.astype(float))]
 
 
 def _standardised(values: Floats) -> Floats:
@@ -198,8 +202,7 @@ def _most_alike(predictions: Floats, recent: Floats, offsets: Floats, rain: Floa
     traits = _standardised(
         np.vstack([predictions, restlessness, recent[0] - recent[1], rain, offsets])
     )
-    weights = np.append(np.ones(len(traits) - 1), 0.5)
-    apart = weights @ np.square(traits[:, :-1] - traits[:, -1:])
+    apart = np.square(traits[:, :-1] - traits[:, -1:]).sum(axis=0)
     # Rounding keeps the unit of flow from deciding between cases that tie.
     order: Ints = np.argsort(apart.round(9), kind="stable")
     return np.resize(order[:PATHS], PATHS)
@@ -211,7 +214,9 @@ def _widened(errors: Floats, years: float) -> Floats:
     Only their bulk is stretched. A case's flood is no larger for the record being short.
     """
     reach = 1 - np.exp(-np.arange(errors.shape[1]) / 20)
-    stretch, deviation = 0.03 + 0.35 / years + reach * (0.07 + 0.7 / years), errors.std(axis=0)
+    # What the chosen cases' errors have in common is partly chance, and mostly so at long leads.
+    errors = errors - errors.mean(axis=0) * (0.15 + 0.4 * reach)
+    stretch, deviation = 0.04 + 0.35 / years + reach * (0.08 + 0.5 / years), errors.std(axis=0)
     widened: Floats = errors + stretch * errors.clip(-deviation, deviation)
     return widened
 

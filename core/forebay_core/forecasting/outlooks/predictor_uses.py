@@ -32,9 +32,7 @@ def predictor_uses(site: FittedSite) -> tuple[PredictorUse, ...]:
     years = np.count_nonzero(~np.isnan(readings.values[:, 1:]), axis=1)
     medians = quantiles_of_known(readings.values[:, 1:], np.array([0.5]))[:, 0]
     rows = {owner: row for row, owner in reversed(list(enumerate(readings.owners.tolist())))}
-    lasts = {
-        day: format_day(day) for day in {one.last_day for one in predictors} if day is not None
-    }
+    lasts = {day: None if day is None else format_day(day) for day in set(readings.last_days)}
     weather: list[Predictor] = []
     if site.last_day is not None:
         days = range(int(site.record.daily.periods[0]), site.last_day + 1)
@@ -56,7 +54,7 @@ def predictor_uses(site: FittedSite) -> tuple[PredictorUse, ...]:
                 station=one.station,
                 variable=one.variable,
                 status=status,
-                last=None if one.last_day is None else lasts[one.last_day],
+                last=lasts[readings.last_days[place]],
                 share=share,
                 value=value,
                 median=median,

@@ -45,6 +45,8 @@ class Readings:
     is_water: Bools
     """[reading]: more snow or rain can only mean more flow."""
     stale: frozenset[int]
+    last_days: tuple[int | None, ...]
+    """[predictor]: the day at which it was read."""
 
 
 def readings_of(predictors: Sequence[Predictor], last_flow: int) -> Readings:
@@ -68,6 +70,7 @@ def readings_of(predictors: Sequence[Predictor], last_flow: int) -> Readings:
         np.array(owners, dtype=np.int64),
         np.array(water, dtype=bool),
         frozenset(stale),
+        tuple(one.last_day for one in cut),
     )
 
 

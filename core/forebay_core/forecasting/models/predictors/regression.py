@@ -16,6 +16,7 @@ from forebay_core.forecasting.models.predictors.readings import Readings
 
 LEADS = 12
 LEAST_YEARS = 10
+_DRY_ROOT = 0.1
 _PENALTIES = np.diag([1e-9, 1e-9, 30, 12, 40])
 """On the constant, the index, the model's forecast, recent flow and the trend, in years' worth."""
 _RECENT_WEIGHTS = 0.8 ** np.arange(5, -1, -1)
@@ -35,10 +36,10 @@ class Roots:
 
     def of(self, flows: Floats) -> Floats:
         relative = flows / self.scale
-        return relative if self.signed else np.sqrt(np.maximum(relative, 0) + 0.01)
+        return relative if self.signed else np.sqrt(np.maximum(relative, 0) + _DRY_ROOT**2)
 
     def flows(self, roots: Floats) -> Floats:
-        relative = roots if self.signed else np.where(roots > 0.1, np.square(roots) - 0.01, 0)
+        relative = roots if self.signed else np.square(np.maximum(roots, _DRY_ROOT)) - _DRY_ROOT**2
         return relative * self.scale
 
 
@@ -69,6 +70,11 @@ class Guidance:
             shocks[:, :settled] = np.einsum("mj,ij->mi", surprise, response).clip(-4, 4)
         # Unlike BLAS, einsum rounds a member alike however many there are.
         own = self.mean + np.einsum("mj,ij->mi", shocks, self.factor)
+        if not self.roots.signed:
+            # A river does not stop as readily as a normal tail would have it: under the knee, the
+            # root fades away instead.
+            knee = np.maximum(0.7 * self.mean, _DRY_ROOT)
+            own = np.where(own < knee, knee * np.exp(np.minimum(own / knee - 1, 0)), own)
         trust = self.trust * (np.arange(LEADS) >= settled)
         return np.where(trust > 0, self.roots.flows(roots + trust * (own - roots)), traces)
 
