@@ -88,6 +88,16 @@ class SiteChange(Frozen):
     """Any other is a predictor's, and `site` is then its station."""
 
 
+class Doubt(Frozen):
+    """A value that looks wrong. It is kept as it was given."""
+
+    site: str
+    date: str
+    flow: float
+    reason: str
+    """A sentence that names the value and what was expected."""
+
+
 class WriteResult(Frozen):
     """What a write did, once it is durable: one change for each site or predictor that it named."""
 

@@ -1,0 +1,1 @@
+"""Finding the values that look wrong."""
