@@ -1,4 +1,4 @@
-"""Forebay: live river-inflow forecasts. Start with `forebay.connect`."""
+"""Forebay: live river-inflow forecasts. Start with `forebay.forecast` or `forebay.connect`."""
 
 import ast
 import sys

@@ -5,6 +5,8 @@ from forebay.client import connect as connect
 from forebay.studies.describe import describe as describe
 from forebay.studies.generate import generate as generate
 from forebay.studies.hindcast import hindcast as hindcast
+from forebay.studies.outlooks import disaggregate as disaggregate
+from forebay.studies.outlooks import forecast as forecast
 from forebay.studies.read import read as read
 from forebay.studies.report import report as report
 from forebay.studies.reservoir import study_reservoir as study_reservoir

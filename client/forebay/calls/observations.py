@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.calendar import Step, step_of
+from forebay_core.records.calendar import Step, month_of, step_of
 from forebay_core.records.series import Series, empty_series
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ Values: TypeAlias = "Mapping[Any, float | None] | pd.Series[Any] | Series"
 Flags: TypeAlias = "str | Sequence[str] | Mapping[Any, str] | pd.Series[Any] | None"
 
 _DATE_LENGTH = {Step.DAILY: 10, Step.MONTHLY: 7, Step.ANNUAL: 4}
+_PERIOD_STEPS = {"D": Step.DAILY, "M": Step.MONTHLY, "Y-DEC": Step.ANNUAL}
 
 
 def is_dated(values: object) -> bool:
@@ -41,6 +42,8 @@ def to_series(values: Values, flags: Flags = None, step: str | None = None) -> l
             return [values]
         flags = (values.flags or None) if flags is None else flags
         values = dict(zip(values.dates, values.flows.tolist(), strict=True))
+    if flags is None and (whole := _all_at_once(values, step)):
+        return [whole]
     pairs = list(values.items())
     keys = [key for key, _ in pairs]
     rows = defaultdict(list)
@@ -50,6 +53,23 @@ def to_series(values: Values, flags: Flags = None, step: str | None = None) -> l
     columns = (zip(*of_one_step, strict=True) for of_one_step in rows.values())
     series = [Series.model_validate({"dates": d, "flows": q, "flags": f}) for d, q, f in columns]
     return series or [empty_series(Step.MONTHLY)]
+
+
+def _all_at_once(values: Any, step: str | None) -> Series | None:
+    """A pandas Series of numbers by day or month, without a look at each value. Else None."""
+    if not is_pandas(values, "Series") or values.dtype.kind not in "iuf":
+        return None
+    index = values.index
+    if not is_pandas(index, "PeriodIndex") or index.hasnans:
+        return None
+    own = _PERIOD_STEPS.get(index.freqstr)
+    flows = values.to_numpy(dtype=float, na_value=np.nan)
+    known = ~np.isnan(flows)
+    if own not in (Step.DAILY, Step.MONTHLY) or step not in (None, own) or not known.any():
+        return None
+    # pandas counts both from the start of 1970.
+    periods = index.asi8 + (month_of(1970) if own is Step.MONTHLY else 0)
+    return Series(step=own, periods=periods[known], flows=flows[known])
 
 
 def to_dates(keys: Iterable[object], step: str | None = None) -> list[str]:
@@ -85,7 +105,7 @@ def _text_or_day(key: Any) -> str | date:
     if isinstance(key, date) and not _is_missing(key):
         return date(key.year, key.month, key.day)
     if is_pandas(key, "Period"):
-        step = {"D": Step.DAILY, "M": Step.MONTHLY, "Y-DEC": Step.ANNUAL}.get(key.freqstr)
+        step = _PERIOD_STEPS.get(key.freqstr)
         if step is None:
             raise InvalidInputError(
                 f"{key!r} is not a day, a month or a calendar year. Give days, months, or the "

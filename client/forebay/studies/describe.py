@@ -3,7 +3,7 @@
 from typing import Any, overload
 
 from forebay.keywords import takes
-from forebay.studies.sites import Records, by_site
+from forebay.studies.sites import Flows, OneSite, Records, as_records, by_site
 from forebay_core.contract.description import Description
 from forebay_core.contract.requests import YearlyOptions
 from forebay_core.contract.results import Extrapolation
@@ -17,12 +17,19 @@ from forebay_core.studies.registry import DEFAULT_TOPIC, describer
 
 
 @overload
-def describe(records: Record, topic: str = ..., **options: Any) -> Description: ...
+def describe(records: OneSite, topic: str = ..., **options: Any) -> Description: ...
 @overload
 def describe(records: Records, topic: str = ..., **options: Any) -> dict[str, Description]: ...
+@overload
+def describe(records: Flows, topic: str = ..., **options: Any) -> Any: ...
 @takes(DescribeOptions)
 def describe(
-    records: Record | Records, topic: str = DEFAULT_TOPIC, **options: Any
+    records: Flows,
+    topic: str = DEFAULT_TOPIC,
+    *,
+    unit: str | None = None,
+    year_start: int | str | None = None,
+    **options: Any,
 ) -> Description | dict[str, Description]:
     """One topic of `forebay describe`, with its options as keywords: `pondage_days=7`."""
     described = describer(topic, DescribeOptions(**options))
@@ -33,7 +40,7 @@ def describe(
         except InvalidInputError as error:
             return record.site, error
 
-    return by_site(records, lambda listed: map(outcome, listed))
+    return by_site(as_records(records, unit, year_start), lambda listed: map(outcome, listed))
 
 
 def years_behind(answer: Extrapolation, record: Record, options: YearlyOptions) -> Series:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, cast, overload
 
 from forebay.keywords import takes
-from forebay.studies.sites import Records, by_site, listed_records
+from forebay.studies.sites import Flows, OneSite, Records, as_records, by_site, listed_records
 from forebay_core.contract.description import Description
 from forebay_core.contract.sums import WeightedSum, lacking_term
 from forebay_core.contract.systems import stray_weight
@@ -26,22 +26,24 @@ from forebay_core.records.record import Record
 
 @overload
 def generate(
-    records: Record, years: int, *, check: Literal[True], **options: Any
+    records: OneSite, years: int, *, check: Literal[True], **options: Any
 ) -> Description: ...
 @overload
 def generate(
     records: Records, years: int, *, check: Literal[True], **options: Any
 ) -> dict[str, Description]: ...
 @overload
-def generate(records: Record | Records, years: int, **options: Any) -> Traces: ...
+def generate(records: Flows, years: int, **options: Any) -> Traces: ...
 @takes(GenerateOptions)
 def generate(
-    records: Record | Records,
+    records: Flows,
     years: int,
     *,
     sum: bool = False,
     weights: Mapping[str, float] | None = None,
     check: bool = False,
+    unit: str | None = None,
+    year_start: int | str | None = None,
     **options: Any,
 ) -> Any:
     """Joint members that imitate the records, dated on from the earliest record's end.
@@ -53,6 +55,7 @@ def generate(
     asked = GenerateOptions(years=years, **options)
     if weights is not None and not (isinstance(weights, Mapping) and weights):
         raise InvalidInputError('`weights` gives some sites a number each: {"upper": 0.85}.')
+    records = as_records(records, unit, year_start)
     listed = _weighted(listed_records(records), weights) if weights else listed_records(records)
     terms = weights or ({} if sum else None)
     outcomes = admitted({record.site: record for record in listed}, asked, terms is not None)

@@ -8,7 +8,16 @@ from typing import Any, Literal, overload
 
 from forebay.calls.predictors import Predictors, each_source, informed
 from forebay.keywords import takes
-from forebay.studies.sites import Outcomes, Records, by_site, listed_records, with_settings
+from forebay.studies.sites import (
+    Flows,
+    OneSite,
+    Outcomes,
+    Records,
+    as_records,
+    by_site,
+    listed_records,
+    with_settings,
+)
 from forebay.workers import Workers
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.models.registry import build_model
@@ -29,24 +38,26 @@ _SITES_COMPARED_AT_ONCE = 512
 
 
 @overload
-def hindcast(records: Record, *, step: Literal["annual"], **options: Any) -> AnnualHindcast: ...
+def hindcast(records: OneSite, *, step: Literal["annual"], **options: Any) -> AnnualHindcast: ...
 @overload
 def hindcast(
     records: Records, *, step: Literal["annual"], **options: Any
 ) -> dict[str, AnnualHindcast]: ...
 @overload
-def hindcast(records: Record, *, model: _Models, **options: Any) -> dict[str, Hindcast]: ...
+def hindcast(records: OneSite, *, model: _Models, **options: Any) -> dict[str, Hindcast]: ...
 @overload
 def hindcast(
     records: Records, *, model: _Models, **options: Any
 ) -> dict[str, dict[str, Hindcast]]: ...
 @overload
-def hindcast(records: Record, **options: Any) -> Hindcast: ...
+def hindcast(records: OneSite, **options: Any) -> Hindcast: ...
 @overload
 def hindcast(records: Records, **options: Any) -> dict[str, Hindcast]: ...
+@overload
+def hindcast(records: Flows, **options: Any) -> Any: ...
 @takes(HindcastOptions, AnnualHindcastOptions, but=["methods", "settings", "only_origin_month"])
 def hindcast(
-    records: Record | Records,
+    records: Flows,
     *,
     model: str | _Models | None = None,
     step: Literal["monthly", "annual"] | None = None,
@@ -56,6 +67,8 @@ def hindcast(
     scheduler: str | None = None,
     predictors: Predictors = None,
     no_predictors: bool = False,
+    unit: str | None = None,
+    year_start: int | str | None = None,
     **options: Any,
 ) -> Any:
     """Forecast from every month after `warm_up` years, from the past alone, and score it all.
@@ -64,6 +77,7 @@ def hindcast(
     With `step="annual"`, the default for annual records, it scores the methods of `extrapolate`.
     Large work runs on `workers` processes (all cores), or on the Dask cluster at `scheduler`.
     """
+    records = as_records(records, unit, year_start)
     is_several = isinstance(model, list | tuple)
     listed = [
         with_settings(record, model=None if is_several else model)

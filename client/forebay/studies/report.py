@@ -10,7 +10,14 @@ from forebay.calls.predictors import Predictors, informed
 from forebay.keywords import takes
 from forebay.page.assembly import Section, check_page_name, page_html, sections
 from forebay.reading.reservoirs import AnyReservoir, as_reservoir
-from forebay.studies.sites import Outcomes, Records, by_site, listed_records, with_settings
+from forebay.studies.sites import (
+    Flows,
+    Outcomes,
+    as_records,
+    by_site,
+    listed_records,
+    with_settings,
+)
 from forebay.writing.files import file_to_write, text_stream
 from forebay_core.errors import InvalidInputError
 from forebay_core.operation.briefing.options import BriefingOptions
@@ -19,7 +26,7 @@ from forebay_core.records.record import Record
 
 @takes(BriefingOptions)
 def report(
-    records: Record | Records,
+    records: Flows,
     path: str | os.PathLike[str],
     *,
     model: str | None = None,
@@ -27,6 +34,8 @@ def report(
     workers: int | None = None,
     predictors: Predictors = None,
     no_predictors: bool = False,
+    unit: str | None = None,
+    year_start: int | str | None = None,
     **options: Any,
 ) -> None:
     """Write the outlook page of `forebay report`. Options may be text, as for `Client.forecast`.
@@ -37,6 +46,7 @@ def report(
         reservoir=None if reservoir is None else as_reservoir(reservoir), **options
     )
     page = Page(check_page_name(file_to_write(path)), asked)
+    records = as_records(records, unit, year_start)
     listed = [with_settings(record, model=model) for record in listed_records(records)]
     if not listed:
         raise InvalidInputError("A page needs a site. Give at least one record.")

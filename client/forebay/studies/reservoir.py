@@ -6,7 +6,15 @@ from typing import Any, Literal, overload
 from forebay.calls.predictors import Predictors, informed
 from forebay.keywords import takes
 from forebay.reading.reservoirs import AnyReservoir, as_reservoir
-from forebay.studies.sites import Outcomes, Records, by_site, with_settings
+from forebay.studies.sites import (
+    Flows,
+    OneSite,
+    Outcomes,
+    Records,
+    as_records,
+    by_site,
+    with_settings,
+)
 from forebay.workers import Workers
 from forebay_core.operation.reservoir.options import StudyOptions
 from forebay_core.operation.reservoir.results import ReservoirStudy
@@ -15,14 +23,18 @@ from forebay_core.records.record import Record
 
 
 @overload
-def study_reservoir(records: Record, reservoir: AnyReservoir, **options: Any) -> ReservoirStudy: ...
+def study_reservoir(
+    records: OneSite, reservoir: AnyReservoir, **options: Any
+) -> ReservoirStudy: ...
 @overload
 def study_reservoir(
     records: Records, reservoir: AnyReservoir, **options: Any
 ) -> dict[str, ReservoirStudy]: ...
+@overload
+def study_reservoir(records: Flows, reservoir: AnyReservoir, **options: Any) -> Any: ...
 @takes(StudyOptions, but=["policies"])
 def study_reservoir(
-    records: Record | Records,
+    records: Flows,
     reservoir: AnyReservoir,
     *,
     policy: str | Iterable[str] = (),
@@ -31,6 +43,8 @@ def study_reservoir(
     workers: int | None = None,
     predictors: Predictors = None,
     no_predictors: bool = False,
+    unit: str | None = None,
+    year_start: int | str | None = None,
     **options: Any,
 ) -> Any:
     """Operate the reservoir through each record after `warm_up` years, under each policy.
@@ -47,7 +61,7 @@ def study_reservoir(
         listed = informed(listed, predictors, no_predictors)
         return run([with_settings(one, model=model) for one in listed])
 
-    return by_site(records, studied)
+    return by_site(as_records(records, unit, year_start), studied)
 
 
 def reservoir_study(

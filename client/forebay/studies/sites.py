@@ -1,19 +1,83 @@
 """One record or several, as every study takes them."""
 
+import os
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
+from forebay.calls.observations import is_pandas
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
 from forebay_core.records.settings import SiteSettings
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Records = Mapping[str, Record] | Iterable[Record]
+OneSite: TypeAlias = "Record | pd.Series[Any]"
+Flows: TypeAlias = (
+    "OneSite | Records | Mapping[str, pd.Series[Any]] | pd.DataFrame | str | os.PathLike[str]"
+)
 Result = TypeVar("Result")
 Outcomes = Iterable[tuple[str, Result | InvalidInputError]]
 """Each site's id with its result, or with the reason why it has none."""
+
+
+def as_records(
+    flows: Flows, unit: str | None = None, year_start: int | str | None = None
+) -> Record | list[Record]:
+    """What the caller gave, as records with these settings.
+
+    A Record, or a table or file of one site, gives a Record. A collection always gives a list.
+    """
+    if isinstance(flows, str | os.PathLike):
+        from forebay.studies.read import read
+
+        found = list(read(flows, unit=unit, year_start=year_start).values())
+        return found[0] if len(found) == 1 else found
+    is_collection = isinstance(flows, Iterable) and not _is_table(flows)
+    items: Any = flows if is_collection else [flows]
+    if isinstance(flows, Mapping):
+        items = [
+            one.rename(site) if is_pandas(one, "Series") else one  # type: ignore[union-attr]
+            for site, one in flows.items()
+        ]
+    found = listed_records([record for item in items for record in _records_in(item)])
+    found = [_declared(record, unit, year_start) for record in found]
+    return found[0] if len(found) == 1 and not is_collection else found
+
+
+def _is_table(item: object) -> bool:
+    return is_pandas(item, "Series") or is_pandas(item, "DataFrame")
+
+
+def _records_in(item: Any) -> list[Record]:
+    if not _is_table(item):
+        return [item]
+    from forebay.calls.frames import records_in
+
+    return records_in(item)
+
+
+def _declared(record: Record, unit: str | None, year_start: int | str | None) -> Record:
+    """The record with the caller's settings, which may not relabel what it states itself."""
+    if unit is None and year_start is None:
+        return record
+    declared = with_settings(record, unit=unit, year_start=year_start)
+    held, asked = record.settings, declared.settings
+    if held.unit not in (None, asked.unit):
+        raise InvalidInputError(
+            f'Site "{record.site}" is in {held.unit}, and `unit` says {asked.unit}. Leave `unit` '
+            "out, or convert the flows."
+        )
+    if record.annual.periods.size and held.year_start not in (1, asked.year_start):
+        raise InvalidInputError(
+            f'The years of site "{record.site}" start in month {held.year_start}. Leave '
+            "`year_start` out."
+        )
+    return declared
 
 
 def by_site(
@@ -45,7 +109,8 @@ def listed_records(records: Record | Records) -> list[Record]:
     listed = list(records) if isinstance(records, Iterable) else [records]
     if not all(isinstance(record, Record) for record in listed):
         raise InvalidInputError(
-            "A study takes a Record, or several. Get them from forebay.read or Client.records."
+            "A study takes a Record, or several, a pandas Series or DataFrame, or a file's path. "
+            "Get records from forebay.read or Client.records."
         )
     for site, count in Counter(record.site for record in listed).items():
         if count > 1:

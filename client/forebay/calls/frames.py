@@ -1,0 +1,171 @@
+"""The caller's pandas Series and DataFrames, wide or tidy, as records."""
+
+import warnings
+from contextlib import suppress
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forebay.calls.observations import to_series
+from forebay.labels import some_of
+from forebay.reading import headings
+from forebay.reading.stated_units import unit_in_heading
+from forebay_core.contract.limits import check_extent, check_site_id
+from forebay_core.errors import InvalidInputError
+from forebay_core.records.record import Record
+from forebay_core.records.settings import SiteSettings
+
+_UNNAMED = "flow"
+_LONGEST_MONTH = 31
+
+
+def records_in(table: "pd.Series[Any] | pd.DataFrame") -> list[Record]:
+    """A record for a Series, for each column of a wide frame, or for each site of a tidy one."""
+    if table.empty:
+        raise InvalidInputError(f"The {type(table).__name__} is empty. Give it dates and flows.")
+    if isinstance(table, pd.Series):
+        name = _UNNAMED if table.name is None else str(table.name)
+        if table.index.nlevels == 1:
+            return [_record(name, table, _unit_in(name))]
+        table = table.to_frame(name)
+    frame = _by_date(_flat(table))
+    # A wide frame may have a column of flows called "reservoir" or "river".
+    labels = [name for name in frame if not pd.api.types.is_float_dtype(frame[name])]
+    site = _column("site", labels) or next((name for name in frame if name == "site"), None)
+    unit = _column("unit", list(frame))
+    others = [name for name in frame.columns if name not in (site, unit)]
+    flows = _flow_columns(others, is_tidy=site is not None)
+    if site is None:
+        return [_record(name, frame[name], _unit_of(frame, unit, name)) for name in flows]
+    if frame[site].isna().any():
+        raise InvalidInputError(f'A row has nothing in the column "{site}". Give each row a site.')
+    return [
+        _record(str(name), rows[flows[0]], _unit_of(rows, unit, flows[0]))
+        for name, rows in frame.groupby(site, sort=False, observed=True)
+    ]
+
+
+def _flat(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with text for headings, and with an index of sites moved among the columns."""
+    if frame.columns.nlevels > 1:
+        raise InvalidInputError(
+            'The columns have several levels. Keep one, with a site in each, as in frame["flow"].'
+        )
+    if frame.index.nlevels > 1 or _column("site", [str(frame.index.name)]):
+        frame = frame.reset_index(allow_duplicates=True)
+    frame = frame.rename(columns=str)
+    for name in frame.columns[frame.columns.duplicated()]:
+        raise InvalidInputError(f'Two columns are called "{name}". Rename or drop one.')
+    return frame
+
+
+def _by_date(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its dates as the index."""
+    names = list(frame.columns)
+    if named := _column("date", names):
+        return frame.set_index(named)
+    if _holds_times(frame.index.dtype):
+        return frame
+    timed = (name for name in names if _holds_times(frame[name].dtype))
+    if named := next(timed, None) or _column("vague date", names):
+        return frame.set_index(named)
+    parts = [name for role in ("year", "month", "day") if (name := _column(role, names))]
+    if parts:
+        rows = zip(*(frame[name].tolist() for name in parts), strict=True)
+        dates = ["-".join(str(part).zfill(2) for part in row) for row in rows]
+        return frame.drop(columns=parts).set_index(pd.Index(dates))
+    return frame
+
+
+def _holds_times(dtype: Any) -> bool:
+    return dtype.kind == "M" or isinstance(dtype, pd.PeriodDtype)
+
+
+def _column(role: str, names: list[Any]) -> str | None:
+    places = headings.places_of(role, [headings.bare_name(name) for name in names])
+    return names[places[0]] if places else None
+
+
+def _flow_columns(names: list[str], is_tidy: bool) -> list[str]:
+    """The one column that is called flow, or else every column."""
+    flows = [name for name in names if headings.says_flow(name)]
+    if len(flows) == 1 and (is_tidy or headings.is_general(flows[0])):
+        if unused := [name for name in names if name not in flows]:
+            warnings.warn(f'Took "{flows[0]}" as flow, and not {some_of(unused)}.', stacklevel=2)
+        return flows
+    if not names or (is_tidy and len(names) > 1):
+        raise InvalidInputError(
+            "No single column of the DataFrame holds the flows. Give it the columns site, date "
+            "and flow, or dates as its index and a column for each site."
+        )
+    return names
+
+
+def _unit_in(heading: str) -> str | None:
+    unit = unit_in_heading(heading) if headings.says_flow(heading) else None
+    return unit.name if unit else None
+
+
+def _unit_of(rows: pd.DataFrame, column: str | None, heading: str) -> str | None:
+    units = [str(unit) for unit in rows[column].dropna().unique() if unit] if column else []
+    if len(units) > 1:
+        raise InvalidInputError(f"One site's flows are in {some_of(units)}. Convert them to one.")
+    return units[0] if units else _unit_in(heading)
+
+
+def _record(site: str, flows: "pd.Series[Any]", unit: str | None) -> Record:
+    check_site_id(site)
+    try:
+        layers = to_series(flows.set_axis(_dates(flows.index)))
+    except InvalidInputError as error:
+        raise InvalidInputError(f'Site "{site}": {error}') from None
+    check_extent(site, layers)
+    record = Record(site, SiteSettings(unit=unit))
+    for series in layers:
+        record = record.revised(series)
+    return record
+
+
+def _dates(index: "pd.Index[Any]") -> "pd.Index[Any]":
+    """The index, with any timestamps as the periods that a whole record's spacing shows."""
+    if index.hasnans:
+        raise InvalidInputError("A date is missing. Give each flow a date, or drop its row.")
+    if pd.api.types.is_integer_dtype(index) and index.min() <= 0:
+        raise InvalidInputError(
+            'The index counts rows. Put the dates in it, or in a column called "date".'
+        )
+    stamps = index if isinstance(index, pd.DatetimeIndex) else _timestamps(index)
+    if stamps is None:
+        return index
+    # Without its frequency, by which pandas would judge where a month or year starts.
+    stamps = pd.DatetimeIndex(stamps.tz_localize(None).to_numpy())
+    days = np.unique(stamps.to_numpy().astype("M8[D]").astype(np.int64))
+    if days.size < stamps.nunique():
+        raise InvalidInputError(
+            'There are several readings a day. Make days of them, as with .resample("D").mean().'
+        )
+    gap = int(np.diff(days).min()) if days.size > 1 else 1
+    if gap == 1:
+        return stamps.to_period("D")
+    if stamps.is_year_start.all() or stamps.is_year_end.all():
+        return stamps.to_period("Y")
+    if gap <= _LONGEST_MONTH and (stamps.is_month_start.all() or stamps.is_month_end.all()):
+        return stamps.to_period("M")
+    raise InvalidInputError(
+        f"The dates are at least {gap} days apart, so they are not days, nor the starts or ends of "
+        'months or calendar years. Say what each covers, as with .to_period("M") for months.'
+    )
+
+
+def _timestamps(index: "pd.Index[Any]") -> pd.DatetimeIndex | None:
+    """Dates that are held as objects or as ISO text, by the clock of their own zone."""
+    if not isinstance(index, pd.PeriodIndex) and isinstance(index[0], str | date):
+        with suppress(ValueError):
+            texts = [str(key) for key in index.tolist()]
+            # Python would read 1931-W02 as a day.
+            if "W" not in texts[0]:
+                times = [datetime.fromisoformat(text).replace(tzinfo=None) for text in texts]
+                return pd.DatetimeIndex(times, dtype="M8[s]")
+    return None
