@@ -29,6 +29,13 @@ def write_days(path: Path, rows: int) -> Path:
     return path
 
 
+def write_quarter_hours(path: Path) -> Path:
+    stamps = pd.date_range("2010-01-01", "2019-12-31 23:45", freq="15min")
+    flows = np.random.default_rng(0).lognormal(5, 1, stamps.size).round(2)
+    pd.DataFrame({"date": stamps, "flow": flows}).to_csv(path, index=False)
+    return path
+
+
 def with_pandas(path: Path) -> object:
     return pd.read_csv(path, dtype={"site": str}, parse_dates=["date"])
 
@@ -68,6 +75,11 @@ def main() -> None:
         report("Reading a million daily rows", read, "pandas' `read_csv`", pandas)
         report("Reading and loading them", load, "pandas' `read_csv`", pandas)
         report("Reading and loading them", load, "100,000 rows", tenth)
+        readings = write_quarter_hours(Path(folder, "readings.csv"))
+        pandas, read = median_seconds(
+            partial(with_pandas, readings), partial(forebay.read, readings), rounds=7
+        )
+        report("Reading ten years of quarter-hours", read, "pandas' `read_csv`", pandas)
         peak, tenth_peak = peak_bytes(load_large), peak_bytes(load_small)
         print(
             f"\nPeak memory is {peak / 1e6:.0f} MB, {peak / tenth_peak:.1f} times that of 100,000."

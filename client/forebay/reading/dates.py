@@ -1,4 +1,4 @@
-"""Dates in any common spelling into periods. A time or an offset never moves a date."""
+"""Dates in any common spelling into periods, each with its time of day if it has one."""
 
 import datetime
 import re
@@ -10,6 +10,14 @@ import numpy as np
 from forebay.reading import DateOrder
 from forebay.reading.cells import Cells
 from forebay.reading.source import Source, quoted
+from forebay.reading.times import (
+    LONGEST_STAMP,
+    Times,
+    day_and_time,
+    days_and_times,
+    local_midnights,
+    read_times,
+)
 from forebay.reading.words import folded, month_named
 from forebay_core.arrays import Ints
 from forebay_core.records.calendar import Step, month_of
@@ -19,17 +27,13 @@ WEEK_53 = len(STEPS)
 """Marks a 53rd week in `Dates.steps`. Its period is that of the 52nd, which it joins."""
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
-_LONGEST_DATE = 64
 _ISO_DAY = re.compile(r"(?!0000)[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _WEEK = re.compile(r"(?!0000)([0-9]{4})[-/ ]?[Ww](0?[1-9]|[1-4][0-9]|5[0-3])")
 _SERIAL = re.compile(r"\d{5}([.,]\d+)?")
 _COUNT = re.compile(r"([0-9]{1,5})([.,][0-9]+)?")
 _LATEST_YEAR = 2200
-_TIME = re.compile(
-    r"(?:t|,?\s+|_)(?:\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?|(?<=\dt)\d{2,6})"
-    r"\s*(?:[ap]\.?m\.?)?\s*(?:[a-z]{1,5})?\s*(?:[+-]\d\d?(?::?\d\d)?)?$"
-    r"|(?<=\d{4}-\d\d-\d\d)(?:z|[+-]\d\d:\d\d)$"
-)
+_WATER_YEAR = re.compile(r"wy[-_ ]?([0-9]{4})|([0-9]{4}) ?wy", re.IGNORECASE)
+_TWO_YEARS = re.compile(r"(?:wy ?)?([0-9]{4}) ?[-/–_] ?([0-9]{2}|[0-9]{4})", re.IGNORECASE)
 _ORNAMENTS = re.compile(
     r"^'|^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+|(?<=\d)(?:st|nd|rd|th)\b"
     # A year that a spreadsheet has formatted as a number.
@@ -66,6 +70,15 @@ class Dates:
     steps: Ints
     """For each row, the place of its step in `STEPS`."""
     periods: Ints
+    times: Times | None = None
+
+    def at(self, rows: Ints) -> "Dates":
+        times = None if self.times is None else self.times.at(rows)
+        return Dates(self.steps[rows], self.periods[rows], times)
+
+    def tiled(self, count: int) -> "Dates":
+        """The dates of so many columns, one under another."""
+        return self if count == 1 else self.at(np.tile(np.arange(self.steps.size), count))
 
 
 class _Parts(NamedTuple):
@@ -78,7 +91,7 @@ class _Parts(NamedTuple):
 
 
 def looks_like_date(text: str) -> bool:
-    return _split(text) is not None or bool(_WEEK.fullmatch(text))
+    return _split(text) is not None or bool(_WEEK.fullmatch(text) or _water_year(text))
 
 
 def is_day_count(text: str) -> bool:
@@ -132,6 +145,44 @@ def joined_dates(source: Source, years: Cells, months: Cells, days: Cells | None
 
 
 def read_dates(source: Source, cells: Cells, order: DateOrder | None) -> Dates:
+    if (days := _iso_days(cells.texts)) is not None:
+        return Dates(np.full(cells.codes.size, STEPS.index(Step.DAILY)), days[cells.codes])
+    bare, clocks = days_and_times(cells)
+    dates = _without_times(source, _as_water_years(source, bare), order)
+    if not any(clocks.texts):
+        return dates
+    times = read_times(source, clocks)
+    if (dates.steps == STEPS.index(Step.DAILY)).all():
+        begun = local_midnights(source, cells, dates.periods, times)
+        if begun is not None:
+            return Dates(dates.steps, begun)
+    return Dates(dates.steps, dates.periods, times)
+
+
+def _water_year(text: str) -> str:
+    """The year in which "WY2020" or "2019/20" ends, or nothing."""
+    if named := _WATER_YEAR.fullmatch(text):
+        return named[1] or named[2]
+    pair = _TWO_YEARS.fullmatch(text)
+    return end if pair and (end := f"{int(pair[1]) + 1:04d}").endswith(pair[2]) else ""
+
+
+def _as_water_years(source: Source, cells: Cells) -> Cells:
+    """2000-01 is a month if it stands alone, or beside any date that is no water year."""
+    if not all(map(_water_year, cells.texts)):
+        return cells
+    example = cells.texts[0]
+    parts = _split(example)
+    if len(cells.texts) == 1 and parts is not None and parts.month in range(1, 13):
+        return cells
+    source.notes.append(
+        f"The dates are water years, named for the year they end in: {quoted(example)} is "
+        f"{_water_year(example)}. --year-start names their first month."
+    )
+    return cells.rewritten(_water_year)
+
+
+def _without_times(source: Source, cells: Cells, order: DateOrder | None) -> Dates:
     if (days := _iso_days(cells.texts)) is not None:
         return Dates(np.full(cells.codes.size, STEPS.index(Step.DAILY)), days[cells.codes])
     if any(map(_WEEK.fullmatch, cells.texts)):
@@ -194,9 +245,9 @@ def _iso_days(texts: list[str]) -> Ints | None:
 
 
 def _split(text: str) -> _Parts | None:
-    if len(text) > _LONGEST_DATE:
+    if len(text) > LONGEST_STAMP:
         return None
-    bare = _ORNAMENTS.sub("", _TIME.sub("", " ".join(folded(text).split())))
+    bare = _ORNAMENTS.sub("", day_and_time(" ".join(folded(text).split()))[0])
     match = next(filter(None, (spelling.fullmatch(bare) for spelling in _SPELLINGS)), None)
     if match is None:
         return None

@@ -1,23 +1,18 @@
 """Observations, as the agencies' formats yield them one by one, into records."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from forebay.reading import DecimalMark, Reading, ReadOptions
 from forebay.reading.cells import Cells
-from forebay.reading.dates import Dates, read_dates
+from forebay.reading.dates import read_dates
 from forebay.reading.nameplates import Mention
 from forebay.reading.numbers import read_numbers
-from forebay.reading.records import Rows, build_records, rows_of_each
+from forebay.reading.records import Rows, build_records
 from forebay.reading.source import Source, counted, quoted
-from forebay_core.arrays import Ints
-
-_TIME = re.compile(r"\d\d?:\d\d")
 
 
 class Observation(NamedTuple):
@@ -30,6 +25,8 @@ class Observation(NamedTuple):
     unit: str
     flag: str = ""
     series: str = ""
+    is_reading: bool = False
+    """Of an instant, and not a period's mean."""
 
 
 class NotFlow(NamedTuple):
@@ -59,6 +56,9 @@ def reading_of(
             mentions[each] = None
         else:
             observations.append(each)
+    count, observations = len(observations), _without_spare_readings(observations)
+    if count > len(observations):
+        others["instantaneous values"] = count - len(observations)
     kinds = ", ".join(map(quoted, list(others)[:8]))
     if not observations:
         raise source.error(
@@ -69,7 +69,7 @@ def reading_of(
         source.notes.append(
             f"Left out {counted(others.total(), 'value')} other than mean flows: {kinds}."
         )
-    numbers, *texts = zip(*observations, strict=True)
+    numbers, *texts, _ = zip(*observations, strict=True)
     lines = np.array(numbers, dtype=np.int64)
     sites, stamps, flows, units, flags, series = (Cells.of(column, lines) for column in texts)
     rows = Rows(
@@ -81,25 +81,15 @@ def reading_of(
         series=series,
         mentions=mentions,
     )
-    _require_one_value_a_day(source, rows, series, stamps)
-    return Reading(build_records(source, rows), tuple(source.notes), names_sites=True)
+    records = build_records(source, rows, options.unit)
+    return Reading(records, tuple(source.notes), names_sites=True)
 
 
-def _require_one_value_a_day(source: Source, rows: Rows, series: Cells, stamps: Cells) -> None:
-    timed = stamps.where(_TIME.search) & ~np.isnan(rows.flows)
-    if not timed.any():
-        return
-    for own in rows_of_each(pd.factorize(rows.sites.codes * len(series.texts) + series.codes)[0]):
-        if (pair := _two_times_of_a_day(rows.dates, stamps, own[timed[own]])) is not None:
-            raise source.error(
-                f"site {quoted(rows.sites[pair[0]])} has flows at several times of a day "
-                f"({quoted(stamps[pair[0]])} and {quoted(stamps[pair[1]])}). "
-                "Download or export daily means.",
-                int(stamps.lines[pair[1]]),
-            )
-
-
-def _two_times_of_a_day(dates: Dates, stamps: Cells, own: Ints) -> Ints | None:
-    own = own[np.argsort(dates.periods[own], kind="stable")]
-    places = np.flatnonzero((np.diff(dates.periods[own]) == 0) & (np.diff(stamps.codes[own]) != 0))
-    return own[places[0] : places[0] + 2] if places.size else None
+def _without_spare_readings(observations: list[Observation]) -> list[Observation]:
+    """An agency's own means outrank its readings, and a reading with no time is of no use."""
+    with_means = {each.site for each in observations if not each.is_reading and each.flow}
+    return [
+        each
+        for each in observations
+        if not each.is_reading or (each.site not in with_means and ":" in each.date)
+    ]

@@ -5,11 +5,13 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from forebay.reading.cells import Cells
+from forebay.reading.daily_means import TwoValuesError, daily_values, has_several_a_day
 from forebay.reading.dates import STEPS, WEEK_53, Dates
+from forebay.reading.missing_codes import codes_in_flows
 from forebay.reading.nameplates import Mention, nameplates_of
-from forebay.reading.numbers import codes_among
 from forebay.reading.source import Source, counted, quoted
 from forebay_core.arrays import Floats, Ints
 from forebay_core.contract.limits import check_site_id
@@ -21,6 +23,10 @@ from forebay_core.records.record import Record
 from forebay_core.records.series import LARGEST_FLOW, Series
 from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_core.records.units import parse_unit
+
+_STRAY_YEARS = 50
+_MOST_STRAYS = 20
+_PERIODS_A_YEAR = np.array([calendar.PERIODS_A_YEAR.get(step, 366) for step in STEPS] + [52])
 
 
 @dataclass(frozen=True)
@@ -40,15 +46,18 @@ class Rows:
 def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[Record, ...]:
     """A record for each site that has flows.
 
-    `unit` is the user's, and says how a 53rd week joins the 52nd if the file names no unit.
+    `unit` is the user's, and says whether flows add up or average if the file names no unit.
     """
+    days = _as_days(source, rows, unit)
+    rows = days or rows
     nameplates, sites_in_file = nameplates_of(rows.mentions, source.notes), rows.sites
     units = None if rows.units is None else _unit_names(source, rows.units)
     rows = replace(rows, sites=_sites_of_series(source, rows, units))
     _require_sites_and_finite_flows(source, rows)
+    _require_no_stray_date(source, rows)
     sites = rows_of_each(rows.sites.codes)
     dates = _at_true_steps(source, rows.dates, sites)
-    flows = _without_codes(source, rows, sites)
+    flows = rows.flows if days else _without_codes(source, rows, sites)
     records, repeats = [], 0
     for own in sites:
         seen = own[~np.isnan(flows[own])]
@@ -80,6 +89,93 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
 def rows_of_each(codes: Ints) -> list[Ints]:
     """The rows that hold code 0, those that hold code 1, and so on."""
     return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+
+
+def _as_days(source: Source, rows: Rows, unit: str | None) -> Rows | None:
+    """The rows with each day's readings as one, and no codes. None if no day has several."""
+    days, times = rows.dates.periods, rows.dates.times
+    if times is None:
+        return None
+    codes = rows.sites.codes
+    if rows.series is not None:
+        codes = pd.factorize(codes * len(rows.series.texts) + rows.series.codes)[0]
+    all_series = rows_of_each(codes)
+    timed = [own[rows.dates.steps[own] == STEPS.index(Step.DAILY)] for own in all_series]
+    timed = [own for own in timed if has_several_a_day(days[own], times.at(own), rows.flows[own])]
+    if not timed:
+        return None
+    _require_sites_and_finite_flows(source, rows)
+    units = None if rows.units is None else _unit_names(source, rows.units)
+    units = units and replace(units, codes=units.codes.copy())
+    flows, kept = _without_codes(source, rows, all_series), np.ones(days.size, dtype=bool)
+    flags = None if rows.flags is None else replace(rows.flags, codes=rows.flags.codes.copy())
+    ways: Counter[str] = Counter()
+    thin = changes = 0
+    for own in timed:
+        if not (seen := own[~np.isnan(flows[own])]).size:
+            continue
+        stated = _unit_of(source, rows.sites[own[0]], units, seen)
+        is_rate = (name := stated or unit) is None or parse_unit(name).is_rate
+        try:
+            found = daily_values(days[own], times.at(own), flows[own], is_rate)
+        except TwoValuesError as error:
+            one, other = own[error.rows]
+            raise source.error(
+                f"site {quoted(rows.sites[one])} has two flows for one time ({flows[one]:.10g} on "
+                f"line {rows.sites.lines[one]} and {flows[other]:.10g} here). "
+                f"{_fix_for_a_clash(source, rows)}",
+                int(rows.sites.lines[other]),
+            ) from None
+        used = own[found.rows]
+        firsts = used[found.starts]
+        kept[own], kept[firsts], flows[firsts] = False, True, found.flows
+        if units is not None and stated:
+            units.codes[firsts] = units.texts.index(stated)
+        if flags is not None:
+            flags.codes[firsts] = _rarest(flags.codes[used], found.starts)
+        way = "means, weighted by time" if is_rate else "sums"
+        ways[way if name else f"{way} (an amount needs --unit, to be summed)"] += seen.size
+        thin, changes = thin + int(np.isnan(found.flows).sum()), changes + found.clock_changes
+    if thin and np.isnan(flows[kept]).all():
+        raise source.error("every day's readings are less than half there. Give whole days.")
+    for way, count in ways.items():
+        source.notes.append(f"Turned {counted(count, 'reading')} into daily {way}.")
+    if thin:
+        source.notes.append(f"Took as missing {counted(thin, 'day')} less than half there.")
+    if changes:
+        source.notes.append(f"Gave 23 or 25 hours to {counted(changes, 'day')} of a clock change.")
+    units, flags, series = (each and each.select(kept) for each in (units, flags, rows.series))
+    dates = Dates(rows.dates.steps[kept], days[kept])
+    return Rows(rows.sites.select(kept), dates, flows[kept], units, flags, series, rows.mentions)
+
+
+def _rarest(codes: Ints, starts: Ints) -> Ints:
+    """Of each day's flags, the one that the series has least often, which says the most."""
+    by_rarity = np.argsort(np.bincount(codes), kind="stable")
+    return by_rarity[np.minimum.reduceat(np.argsort(by_rarity)[codes], starts)]
+
+
+def _require_no_stray_date(source: Source, rows: Rows) -> None:
+    """Refuses a row dated a lifetime from its site's others, between two that follow on."""
+    steps, periods, sites = rows.dates.steps, rows.dates.periods, rows.sites.codes
+    leaps = np.abs(np.diff(periods)) >= _STRAY_YEARS * _PERIODS_A_YEAR[steps[1:]]
+    leaping = np.flatnonzero(leaps[:-1] & leaps[1:]) + 1
+    for each in (steps, sites):
+        leaping = leaping[
+            (each[leaping - 1] == each[leaping]) & (each[leaping + 1] == each[leaping])
+        ]
+    leaping = leaping[np.abs(periods[leaping + 1] - periods[leaping - 1]) == 2]
+    for row in leaping[:_MOST_STRAYS].tolist():
+        others = (sites == sites[row]) & (steps == steps[row])
+        others[leaping] = False
+        if np.abs(periods[others] - periods[row]).min() > _PERIODS_A_YEAR[steps[row]]:
+            step = (*STEPS, Step.WEEKLY)[steps[row]]
+            before, stray, after = calendar.format_dates(periods[row - 1 : row + 2], step)
+            raise source.error(
+                f"{stray} stands between {before} and {after}, far from the site's other dates. "
+                "Correct it, or sort the rows if it is right.",
+                int(rows.sites.lines[row]),
+            )
 
 
 def _with_53rd_weeks(source: Source, record: Record, extra: Series, unit: str | None) -> Record:
@@ -210,7 +306,7 @@ def _without_codes(source: Source, rows: Rows, sites: list[Ints]) -> Floats:
     flows = rows.flows.copy()
     dropped: Counter[float] = Counter()
     for own in sites:
-        for code, is_true in codes_among(flows[own]).items():
+        for code, is_true in codes_in_flows(flows[own]).items():
             coded = own[flows[own] == code]
             if is_true:
                 source.notes.append(

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Iterator
 from forebay.reading.observations import Found, NotFlow, Observation
 from forebay.reading.source import Source, counted, quoted
 
-INSTANTANEOUS = NotFlow("instantaneous values")
-
 # Discharge, tidally filtered discharge, and discharge in metric units.
 _UNITS = {"00060": "cfs", "72137": "cfs", "30208": "m3/s"}
 _MEAN = "00003"
@@ -18,15 +16,17 @@ _SHORTEST_SITE = 8
 
 
 def unit_of(parameter: str, statistic: str = _MEAN) -> str | NotFlow:
-    """The unit, if the codes are those of a mean flow. A spreadsheet may have cut their zeros."""
+    """The unit, if the codes are of a mean flow or a reading. They may have lost their zeros."""
     parameter, statistic = parameter.zfill(5), statistic.zfill(5)
     if parameter not in _UNITS:
         return NotFlow(f"parameter {parameter}")
-    if statistic in _INSTANTS:
-        return INSTANTANEOUS
-    if statistic != _MEAN:
+    if statistic != _MEAN and not is_instant(statistic):
         return NotFlow(f"discharge {_STATISTICS.get(statistic, f'statistic {statistic}')}")
     return _UNITS[parameter]
+
+
+def is_instant(statistic: str) -> bool:
+    return statistic.zfill(5) in _INSTANTS
 
 
 def decoded(source: Source, found: Iterable[Found]) -> Iterator[Found]:

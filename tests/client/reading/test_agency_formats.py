@@ -255,7 +255,7 @@ def test_hidroweb_months_survive_a_spreadsheet(values, date):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (pi(pi_series(("2001-2-1", "06", 1), ("2001-2-1", "12", 1))), "several times of a day"),
+        (pi(pi_series(("2001-2-1", "06", 1), ("2001-2-1", "07", 1))), "less than half there"),
         (rdb("datetime tz_cd 7_00060", "01000001 2001-02-01 EST 4"), "instantaneous"),
         (rdb("peak_dt peak_va", "01000001 2001-02-01 4"), "peaks"),
         (rdb("month_nu day_nu mean_va", "01000001 2 1 4"), "averages over many years"),

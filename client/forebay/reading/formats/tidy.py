@@ -21,7 +21,6 @@ from forebay.reading.dated_rows import (
 )
 from forebay.reading.dates import (
     STEPS,
-    Dates,
     read_dates,
 )
 from forebay.reading.grid import Grid, Header
@@ -49,7 +48,7 @@ def read(source: Source, options: ReadOptions) -> Reading:
     sites = _sites(source, header, columns, grid)
     rows = Rows(
         sites=sites,
-        dates=Dates(np.tile(dates.steps, count), np.tile(dates.periods, count)),
+        dates=dates.tiled(count),
         flows=flows,
         units=_units(source, header, columns, grid, units_below),
         flags=None

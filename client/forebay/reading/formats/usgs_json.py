@@ -10,7 +10,7 @@ from forebay.reading import Reading, ReadOptions
 from forebay.reading.nameplates import Mention
 from forebay.reading.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.source import Source, quoted
-from forebay.reading.usgs_codes import decoded, unit_of
+from forebay.reading.usgs_codes import decoded, is_instant, unit_of
 from forebay_core.errors import InvalidInputError
 
 _OPENING = re.compile(rb'\s*\{\s*"')
@@ -55,6 +55,7 @@ def ogc_observation(line: int, fields: Mapping[str, Any]) -> Observation | NotFl
         unit=_text(fields.get("unit_of_measure")) or unit,
         flag=":".join(filter(None, [_text(fields.get("approval_status")), *qualifiers])),
         series=_text(fields.get("time_series_id") or fields.get("timeseries_id")),
+        is_reading=is_instant(_text(fields["statistic_id"])),
     )
 
 
@@ -106,7 +107,9 @@ def _waterml(all_series: list[dict[str, Any]]) -> Iterator[Found]:
                     continue
                 date, flow = _text(point["dateTime"]), _text(point["value"])
                 flag = ":".join(point.get("qualifiers") or ())
-                yield Observation(number, site, date, flow, unit, flag, method)
+                yield Observation(
+                    number, site, date, flow, unit, flag, method, is_instant(statistic)
+                )
 
 
 def _text_at(node: Any, *path: str | int) -> str:

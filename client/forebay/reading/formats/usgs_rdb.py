@@ -1,24 +1,34 @@
-"""The US Geological Survey's tab-separated RDB: daily values, and monthly or annual statistics."""
+"""The US Geological Survey's tab-separated RDB: readings, daily values and statistics."""
 
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.named_rows import Row, has_header, named_rows
 from forebay.reading.nameplates import Mention
 from forebay.reading.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.source import Source
-from forebay.reading.usgs_codes import INSTANTANEOUS, decoded, unit_of
+from forebay.reading.usgs_codes import decoded, is_instant, unit_of
 
 _COLUMN_WIDTH = re.compile(r"\d+[sdn]", re.IGNORECASE)
 # 72905_00060_00003 is a series, a parameter and a statistic. R's dataRetrieval puts an X first.
 _DAILY_COLUMN = re.compile(r"x?(.*)(\d{5})(\d{5})")
+_READING_COLUMN = re.compile(r"x?(.*?)(\d{5})(?:00000|00011)?")
 _LISTED_SITE = re.compile(r"\W*USGS\s+(\d{8,15})\s+(.*)")
 _WATER_YEARS = re.compile(rb"^\W*#.*water.year", re.IGNORECASE | re.MULTILINE)
 _CALENDAR_YEARS = re.compile(rb"year_nu\W+calendar year", re.IGNORECASE)
+_BARE_TIME = re.compile(r"[ T]\d\d?:\d\d(:\d\d)?$")
 _OCTOBER = 10
+
+
+class _Column(NamedTuple):
+    name: str
+    series: str
+    unit: str | NotFlow
+    is_reading: bool
 
 
 def recognises(source: Source) -> bool:
@@ -57,7 +67,7 @@ def _observations(source: Source) -> Iterator[Found]:
         if _COLUMN_WIDTH.fullmatch(row.code("siteno")):
             continue
         if "tzcd" in row.places:
-            yield INSTANTANEOUS
+            yield from _readings(row)
         elif "meanva" in row.places:
             yield _statistic(row)
         elif "peakva" in row.places or "dischargeva" in row.places:
@@ -79,15 +89,37 @@ def _statistic(row: Row) -> Observation | NotFlow:
 
 def _daily(row: Row) -> Iterator[Found]:
     site, date = row.code("siteno"), row.get("datetime", "date")
-    for name, series, unit in _value_columns(tuple(row.places)):
+    yield from _values(row, site, date, _value_columns(tuple(row.places)))
+
+
+def _readings(row: Row) -> Iterator[Found]:
+    stamp = row.get("datetime", "date")
+    # R's dataRetrieval may already have written the zone into the stamp.
+    stamp += f" {row.get('tzcd')}" if _BARE_TIME.search(stamp) else ""
+    yield from _values(row, row.code("siteno"), stamp, _reading_columns(tuple(row.places)))
+
+
+def _values(row: Row, site: str, date: str, columns: list[_Column]) -> Iterator[Found]:
+    for name, series, unit, is_reading in columns:
         flow = row.get(name)
         if isinstance(unit, str):
-            yield Observation(row.line, site, date, flow, unit, row.get(f"{name}cd"), series)
+            flag = row.get(f"{name}cd")
+            yield Observation(row.line, site, date, flow, unit, flag, series, is_reading)
         elif flow:
             yield unit
 
 
 @lru_cache(maxsize=16)
-def _value_columns(names: tuple[str, ...]) -> list[tuple[str, str, str | NotFlow]]:
-    matches = filter(None, map(_DAILY_COLUMN.fullmatch, names))
-    return [(match[0], match[1] or match[2], unit_of(match[2], match[3])) for match in matches]
+def _value_columns(names: tuple[str, ...]) -> list[_Column]:
+    return [
+        _Column(match[0], match[1] or match[2], unit_of(match[2], match[3]), is_instant(match[3]))
+        for match in filter(None, map(_DAILY_COLUMN.fullmatch, names))
+    ]
+
+
+@lru_cache(maxsize=16)
+def _reading_columns(names: tuple[str, ...]) -> list[_Column]:
+    return [
+        _Column(match[0], match[1] or match[2], unit_of(match[2]), True)
+        for match in filter(None, map(_READING_COLUMN.fullmatch, names))
+    ]

@@ -1,0 +1,115 @@
+"""Readings within a day into that day's mean, or its sum for an amount."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from forebay.reading.times import DAY, HOUR, Times
+from forebay_core.arrays import Floats, Ints
+from forebay_core.records import calendar
+
+_LONGEST_BRIDGE = 6 * HOUR
+"""A reading of a rate stands until the next one if that comes within this time."""
+_NEARBY = 2
+_SUNDAY = 3
+"""Days are counted from a Thursday."""
+_CLOCK_CHANGE_MONTHS = ("March", "April", "September", "October", "November")
+
+
+@dataclass(frozen=True)
+class Days:
+    flows: Floats
+    """NaN for a day that is mostly missing."""
+    rows: Ints
+    """The readings that were used, in the order of time."""
+    starts: Ints
+    """Where each day starts among `rows`."""
+    clock_changes: int
+    """How many days had 23 or 25 hours."""
+
+
+class TwoValuesError(Exception):
+    """Two rows give different flows for one instant."""
+
+    def __init__(self, one: int, other: int) -> None:
+        self.rows = [one, other]
+
+
+def has_several_a_day(days: Ints, times: Times, flows: Floats) -> bool:
+    seen = ~np.isnan(flows)
+    days, seconds = days[seen], times.seconds[seen]
+    order = np.argsort(days, kind="stable")
+    return bool(((np.diff(days[order]) == 0) & (np.diff(seconds[order]) != 0)).any())
+
+
+def daily_values(days: Ints, times: Times, flows: Floats, is_rate: bool) -> Days:
+    """One series' days, by its own clock. The part of a day that was seen stands for the whole."""
+    local = days * DAY + times.seconds
+    offsets = times.offsets if times.zoned.any() else _unstated_offsets(local)
+    instants = local - offsets
+    order = np.argsort(instants, kind="stable")
+    is_seen = ~np.isnan(flows[order])
+    rows, blanks = order[is_seen], instants[order[~is_seen]]
+    is_repeat = np.diff(instants[rows]) == 0
+    if (clashes := np.flatnonzero(is_repeat & (np.diff(flows[rows]) != 0))).size:
+        raise TwoValuesError(int(rows[clashes[0]]), int(rows[clashes[0] + 1]))
+    rows = rows[np.append(True, ~is_repeat)]
+    spans = _spans(instants[rows], DAY - times.seconds[rows], blanks, is_rate)
+    by_day = np.argsort(days[rows], kind="stable")
+    rows, spans = rows[by_day], spans[by_day]
+    starts = np.append(0, np.flatnonzero(np.diff(days[rows])) + 1)
+    firsts, lasts = rows[starts], rows[np.append(starts[1:], rows.size) - 1]
+    # Some clocks change at midnight, before the day's first reading.
+    eves = np.append(firsts[0], lasts[:-1])
+    openings = np.where(instants[firsts] - instants[eves] <= _LONGEST_BRIDGE, eves, firsts)
+    lengths = DAY + np.clip(offsets[openings] - offsets[lasts], -HOUR, HOUR)
+    covered = np.add.reduceat(spans, starts)
+    if is_rate:
+        # Counted from the day's first reading, a steady flow comes back without rounding.
+        rises = flows[rows] - np.repeat(flows[firsts], np.diff(starts, append=rows.size))
+        values = flows[firsts] + np.add.reduceat(rises * spans, starts) / covered
+    else:
+        values = np.add.reduceat(flows[rows], starts) * np.maximum(lengths / covered, 1)
+    values = np.where(2 * covered >= lengths, values, np.nan)
+    return Days(values, rows, starts, int(np.count_nonzero(lengths != DAY)))
+
+
+def _spans(instants: Ints, to_midnight: Ints, blanks: Ints, is_rate: bool) -> Ints:
+    """How long each reading stands: until the next, or for the usual interval before a hole."""
+    gaps = np.diff(instants)
+    if not gaps.size or gaps.min() == gaps.max():
+        return np.full(instants.size, gaps.min(initial=DAY))
+    windows = sliding_window_view(np.pad(gaps, (_NEARBY, _NEARBY + 1), "reflect"), 2 * _NEARBY + 1)
+    usual = np.minimum(np.sort(windows)[:, _NEARBY], DAY)
+    gaps = np.append(gaps, usual[-1])
+    is_hole = gaps > np.maximum(1.5 * usual, _LONGEST_BRIDGE if is_rate else 0)
+    spans: Ints = np.where(is_hole, usual, np.minimum(gaps, np.maximum(usual, to_midnight)))
+    if blanks.size:
+        # A blank ends a reading, unless the series shares its rows with a more frequent one.
+        next_blanks = np.append(blanks, instants[-1] + DAY)[blanks.searchsorted(instants, "right")]
+        spans = np.minimum(spans, np.maximum(next_blanks - instants, int(np.median(gaps))))
+    return spans
+
+
+def _unstated_offsets(local: Ints) -> Ints:
+    """Summer time in stamps with no zone: one hour skipped or repeated early on a Sunday."""
+    offsets = np.zeros_like(local)
+    days, seconds = np.divmod(local, DAY)
+    nights = np.flatnonzero((days % 7 == _SUNDAY) & (seconds <= 5 * HOUR))
+    for day, places in pd.Series(nights).groupby(days[nights]).indices.items():
+        rows = nights[places]
+        clocks, firsts = np.unique(seconds[rows], return_index=True)
+        gaps, repeats = np.diff(clocks), np.delete(rows, firsts)
+        if gaps.size < 2 or (not repeats.size and gaps.max() - gaps.min() != HOUR):
+            continue
+        month = int(calendar.month_of_day(np.array(day)))
+        if calendar.month_name(month) not in _CLOCK_CHANGE_MONTHS:
+            continue
+        if repeats.size * gaps.min() == HOUR and np.ptp(seconds[repeats]) < HOUR:
+            offsets[local > local[repeats].max()] -= HOUR
+            offsets[repeats] -= HOUR
+        elif not repeats.size and clocks[gaps.argmax() + 1] in (2 * HOUR, 3 * HOUR, 4 * HOUR):
+            offsets[local > days[rows[0]] * DAY + clocks[gaps.argmax()]] += HOUR
+    return offsets

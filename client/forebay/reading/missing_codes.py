@@ -1,0 +1,40 @@
+"""Negative numbers that stand for a missing flow, told from true negative flows."""
+
+import re
+
+import numpy as np
+
+from forebay.reading.numbers import codes_among
+from forebay_core.arrays import Floats
+
+_ALIKE = 5
+"""True negatives have others within this factor of their size."""
+_ONE_DIGIT_OVER = re.compile(r"-(\d)\1\1+")
+
+
+def codes_in_flows(flows: Floats) -> dict[float, bool]:
+    """As `codes_among`, with any other negative that recurs alone among positive flows."""
+    usual = codes_among(flows)
+    recurring = _recurring(flows[~np.isin(flows, list(usual))] if usual else flows)
+    if not recurring:
+        return usual
+    return dict.fromkeys(recurring, False) | codes_among(flows[~np.isin(flows, recurring)])
+
+
+def _recurring(flows: Floats) -> list[float]:
+    values, counts = np.unique(flows[flows < 0], return_counts=True)
+    if not (counts > 1).any() or not (flows > 0).any():
+        return []
+    neighbours = values.searchsorted(values / _ALIKE, "right") - values.searchsorted(
+        values * _ALIKE
+    )
+    # A river that falls to about zero may well be rounded to -0.01 more than once.
+    is_plain = (values <= -1) | (-values * _ALIKE < flows[flows >= 0].min())
+    is_code = (counts > 1) & is_plain
+    for place in np.flatnonzero(is_code & (neighbours > 1)):
+        is_dominant = counts[place] >= _ALIKE * (counts.sum() - counts[place])
+        is_code[place] = is_dominant or bool(_ONE_DIGIT_OVER.fullmatch(f"{values[place]:g}"))
+    # Among true negatives, a code must outnumber them or lie beyond any flow.
+    is_beyond = -values > max(np.nanmax(flows), -values[~is_code].min(initial=0))
+    is_code &= (counts > counts[~is_code].sum()) | is_beyond
+    return [float(value) for value in values[is_code]]

@@ -1,0 +1,148 @@
+"""The time of day after a date, and stamps that are local midnights written in UTC."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from forebay.reading.cells import Cells
+from forebay.reading.source import Source, quoted
+from forebay_core.arrays import Bools, Ints
+from forebay_core.records import calendar
+
+HOUR = 3600
+DAY = 24 * HOUR
+LONGEST_STAMP = 64
+
+_CLOCK = (
+    r"(?P<hour>\d\d?(?=:)|\d\d)(?::?(?P<minute>\d\d)(?::?(?P<second>\d\d)(?:[.,]\d+)?)?)?"
+    r"\s*(?:(?P<half>[ap])\.?m\b\.?)?"
+)
+_ZONE = r"\s*(?P<zone>[a-z]{1,5})?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?"
+_TIME = re.compile(rf"(?:[t_/-]|,?\s+)?(?:{_CLOCK})?{_ZONE}", re.IGNORECASE)
+_PACKED_DAY = r"(?:1[89]|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d"
+# Digits with no colon are a time only after what is plainly a whole day.
+_TIME_START = re.compile(
+    r"(?:t|,?\s+|_)(?=\d\d?:\d\d)|(?<=\d)t(?=\d\d)"
+    rf"|(?<=^{_PACKED_DAY})[ /_-]?(?=[0-2]\d(?:[0-5]\d){{0,2}}(?!\d))"
+    r"|(?:(?<=\d{4}[-/.]\d\d[-/.]\d\d)|(?<=\d[-/.]\d{4})|(?<=\d[a-z]{3}\d{4})),?\s+(?=\d{4}\b)"
+    r"|(?<=\d{4}-\d\d-\d\d)(?=(?:z|[+-]\d\d:\d\d)$)",
+    re.IGNORECASE,
+)
+_SUMMER_ZONE = re.compile(r".+dt|[cewm]est|bst|mesz|brst")
+_UTC_NAMES = ("z", "utc", "gmt")
+_EARLIEST_MIDNIGHT = 10 * HOUR
+"""In UTC, of the zone furthest east."""
+_SHORTEST_MONTH = 28
+
+
+@dataclass(frozen=True)
+class Times:
+    """For each row, in seconds: its time on its own clock, and that clock's lead over UTC."""
+
+    seconds: Ints
+    offsets: Ints
+    """A zone given by name counts only its summer hour."""
+    zoned: Bools
+
+    def at(self, rows: Ints) -> "Times":
+        return Times(self.seconds[rows], self.offsets[rows], self.zoned[rows])
+
+
+def day_and_time(text: str) -> tuple[str, str]:
+    """The stamp cut in two. The time keeps its separator, and is empty if there is none."""
+    start = _TIME_START.search(text) if len(text) <= LONGEST_STAMP else None
+    if start is None or not _TIME.fullmatch(text, start.start()):
+        return text, ""
+    return text[: start.start()], text[start.start() :]
+
+
+def days_and_times(stamps: Cells) -> tuple[Cells, Cells]:
+    """A column of stamps as two. Years of readings have few distinct days, and few times."""
+    texts, places = stamps.texts, np.arange(len(stamps.texts))
+    halves = _cut_alike(texts, places)
+    if halves is None:
+        days, times = zip(*map(day_and_time, texts), strict=True)
+        halves = Cells.of(days, places), Cells.of(times, places)
+    first, second = (Cells(each.texts, each.codes[stamps.codes], stamps.lines) for each in halves)
+    return first, second
+
+
+def _cut_alike(texts: list[str], places: Ints) -> tuple[Cells, Cells] | None:
+    """The quick way, for stamps that are all laid out like the first."""
+    day, time = day_and_time(texts[0])
+    if not time:
+        return None
+    width, joined = len(texts[0]), ("\n".join(texts) + "\n").encode()
+    if joined[width :: width + 1] == b"\n" * len(texts) and joined.isascii():
+        letters = np.frombuffer(joined, dtype=np.uint8).reshape(len(texts), -1)
+        halves = []
+        for part in (letters[:, : len(day)], letters[:, len(day) : width]):
+            padded = np.pad(part, ((0, 0), (0, -part.shape[1] % 8)))
+            halves.append(Cells.of_bytes(padded.view(f"S{padded.shape[1]}").ravel(), places))
+        days, times = halves
+    elif time.startswith(" ") and " " not in day:
+        days = Cells.of([text.partition(" ")[0] for text in texts], places)
+        times = Cells.of([text.partition(" ")[2] for text in texts], places)
+    else:
+        return None
+    gap = " " if time.startswith(" ") else ""
+    is_cut_right = all(day_and_time(day + gap + each)[0] == day for each in times.texts if each)
+    return (days, times) if is_cut_right else None
+
+
+def read_times(source: Source, cells: Cells) -> Times:
+    found = []
+    for text in cells.texts:
+        match = _TIME.fullmatch(text)
+        parts = match.groupdict("") if match else {}
+        hour, minute, second, hours, minutes = (
+            int(parts.get(name) or 0) for name in ("hour", "minute", "second", "hours", "minutes")
+        )
+        if parts.get("half") and hour <= 12:
+            hour = hour % 12 + (12 if parts["half"] in "pP" else 0)
+        seconds = hour * HOUR + minute * 60 + second
+        if match is None or seconds > DAY or minute > 59:
+            raise source.error(
+                f"{quoted(text)} is not a time of day. Write it as 14:30.", cells.line_of(text)
+            )
+        offset = (hours * HOUR + minutes * 60) * (-1 if parts["sign"] == "-" else 1)
+        if not parts["sign"] and _SUMMER_ZONE.fullmatch(parts["zone"].lower()):
+            offset = HOUR
+        found.append((seconds, offset, bool(parts["zone"] or parts["sign"])))
+    each = np.array(found, dtype=np.int64).T
+    return Times(each[0], each[1], each[2].astype(bool)).at(cells.codes)
+
+
+def local_midnights(source: Source, stamps: Cells, days: Ints, times: Times) -> Ints | None:
+    """The days that the stamps begin, if they are midnights east of Greenwich written in UTC."""
+    is_late = (times.seconds >= _EARLIEST_MIDNIGHT) & (times.seconds < DAY)
+    if not is_late.any() or days.min() == days.max() or times.offsets.any():
+        return None
+    clocks = np.flatnonzero(np.bincount(times.seconds))
+    if (clocks % (HOUR // 4)).any():
+        return None
+    example = int(np.argmax(is_late))
+    zone = _TIME.fullmatch(day_and_time(stamps[example])[1])
+    is_utc = zone is not None and bool(zone["sign"] or (zone["zone"] or "").lower() in _UTC_NAMES)
+    # Summer time moves a local midnight by an hour, which no habit of stamping does.
+    has_summer = clocks.size == 2 and clocks[1] - clocks[0] in (HOUR, DAY - HOUR)
+    is_evening = clocks[-1] > DAY // 2
+    if not (has_summer or (is_utc and is_evening)):
+        return None
+    moved = days + is_late
+    is_monthly = np.ptp(moved) >= _SHORTEST_MONTH and (calendar.day_of_month(moved) == 1).all()
+    # An earlier pair of hours could as well be a morning's reading in the Americas.
+    is_daily = is_utc and has_summer and clocks[-1] >= 22 * HOUR
+    if is_monthly or is_daily:
+        source.notes.append(
+            f"The stamps were read as local midnights written in UTC: {quoted(stamps[example])} "
+            f"begins {calendar.format_day(moved[example])}. Write plain dates if that is wrong."
+        )
+        return moved
+    if is_utc and (has_summer or clocks.size == 1):
+        source.notes.append(
+            f"Stamps such as {quoted(stamps[example])} keep their dates in UTC. If they are local "
+            "midnights, each is a day early: write them as plain local dates."
+        )
+    return None
