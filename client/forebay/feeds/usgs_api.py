@@ -118,7 +118,7 @@ def _page(document: Any, gauge: str) -> tuple[list[Row], str | None]:
 
 def _row(fields: dict[str, Any], gauge: str) -> Row:
     found = ogc_observation(0, fields)
-    if not isinstance(found, Observation) or found.site != gauge:
+    if not isinstance(found, Observation) or found.site != gauge or found.is_reading:
         raise ValueError("The row is not one that was asked for.")
     flow = None if is_missing_word(found.flow) else float(found.flow)
     modified = datetime.fromisoformat(fields["last_modified"])
