@@ -3,19 +3,25 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from forebay.reading.numbers import codes_among
-from forebay_core.arrays import Floats
+from forebay_core.arrays import Floats, Ints
 
 _ALIKE = 5
 """True negatives have others within this factor of their size."""
 _ONE_DIGIT_OVER = re.compile(r"-(\d)\1\1+")
 
 
-def codes_in_flows(flows: Floats) -> dict[float, bool]:
+def codes_in_flows(flows: Floats, instants: Ints) -> dict[float, bool]:
     """As `codes_among`, with any other negative that recurs alone among positive flows."""
+    if not (negative := np.flatnonzero(flows < 0)).size:
+        return {}
     usual = codes_among(flows)
-    recurring = _recurring(flows[~np.isin(flows, list(usual))] if usual else flows)
+    # A row that was pasted twice is no recurrence.
+    pairs = pd.DataFrame({"flow": flows[negative], "instant": instants[negative]})
+    once = np.delete(flows, negative[pairs.duplicated().to_numpy()])
+    recurring = _recurring(once[~np.isin(once, list(usual))])
     if not recurring:
         return usual
     return dict.fromkeys(recurring, False) | codes_among(flows[~np.isin(flows, recurring)])

@@ -13,6 +13,7 @@ from forebay.reading.dates import STEPS, WEEK_53, Dates
 from forebay.reading.missing_codes import codes_in_flows
 from forebay.reading.nameplates import Mention, nameplates_of
 from forebay.reading.source import Source, counted, quoted
+from forebay.reading.times import DAY
 from forebay_core.arrays import Floats, Ints
 from forebay_core.contract.limits import check_site_id
 from forebay_core.errors import InvalidInputError
@@ -303,10 +304,12 @@ def coarser_step(days: Ints) -> Step | None:
 
 
 def _without_codes(source: Source, rows: Rows, sites: list[Ints]) -> Floats:
-    flows = rows.flows.copy()
+    flows, instants = rows.flows.copy(), rows.dates.periods
+    if rows.dates.times is not None:
+        instants = instants * DAY + rows.dates.times.seconds
     dropped: Counter[float] = Counter()
     for own in sites:
-        for code, is_true in codes_in_flows(flows[own]).items():
+        for code, is_true in codes_in_flows(flows[own], instants[own]).items():
             coded = own[flows[own] == code]
             if is_true:
                 source.notes.append(
