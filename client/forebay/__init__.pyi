@@ -2,6 +2,8 @@
 
 from forebay.client import Client as Client
 from forebay.client import connect as connect
+from forebay.doubts import DoubtWarning as DoubtWarning
+from forebay.doubts import check as check
 from forebay.studies.describe import describe as describe
 from forebay.studies.generate import generate as generate
 from forebay.studies.hindcast import hindcast as hindcast
@@ -19,6 +21,7 @@ from forebay_core.contract.requests import SiteObservations as SiteObservations
 from forebay_core.contract.reservoir import Advice as Advice
 from forebay_core.contract.reservoir import Reservoir as Reservoir
 from forebay_core.contract.results import AnnualSkill as AnnualSkill
+from forebay_core.contract.results import Doubt as Doubt
 from forebay_core.contract.results import Extrapolation as Extrapolation
 from forebay_core.contract.results import History as History
 from forebay_core.contract.results import Inspection as Inspection

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from forebay_core.records.settings import Nameplate
+if TYPE_CHECKING:  # `forebay --help` imports this file, and does without pydantic.
+    from forebay_core.records.settings import Nameplate
 
 # A terminal obeys these, or turns the rest of the line round, where it should show them.
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -24,7 +26,7 @@ def some_of(sites: Sequence[str], most: int = 3) -> str:
     return f"{named} and {len(sites) - most} more" if len(sites) > most else named
 
 
-def whereabouts(nameplate: Nameplate) -> str:
+def whereabouts(nameplate: "Nameplate") -> str:
     """As in "Delaware River, 41.371° N, 74.697° W", or as much of that as is known."""
     place = [
         f"{abs(degrees):.3f}°\N{NO-BREAK SPACE}{sides[degrees < 0]}"

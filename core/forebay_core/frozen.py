@@ -1,10 +1,12 @@
 """The base of the validated, immutable types, and the array fields that they use."""
 
+from collections.abc import Sized
 from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, ValidationError
+from pydantic_core import ErrorDetails
 
 from forebay_core.arrays import Floats, Ints
 from forebay_core.errors import InvalidInputError
@@ -47,8 +49,36 @@ def _first_problem(error: ValidationError) -> str:
         return f"{field} is required."
     if problem["type"] == "extra_forbidden":
         return f"There is no option called {field}."
+    if past_limit := _past_limit(problem):
+        return f"{field} {past_limit}"
     reason = problem["msg"].removeprefix("Value error, ")
     return f"{field} is {problem['input']!r:.60}: {reason[0].lower()}{reason[1:]}."
+
+
+_BOUNDS = {
+    "le": "the most allowed is {0}. Give {0} or less.",
+    "lt": "it must be under {0}. Give less.",
+    "ge": "the least allowed is {0}. Give {0} or more.",
+    "gt": "it must be over {0}. Give more.",
+}
+
+
+def _past_limit(problem: ErrorDetails) -> str | None:
+    """What follows a field's name, if it broke a limit. A long list is counted, never printed."""
+    found, rule = problem["input"], problem.get("ctx", {})
+    items = "characters" if isinstance(found, str) else "items"
+    if (most := rule.get("max_length")) is not None:
+        count = f"{len(found):,}" if isinstance(found, Sized) else "too many"
+        return f"has {count} {items}, and the limit is {most:,}. Give fewer."
+    if (fewest := rule.get("min_length")) is not None:
+        return f"has too few {items}. Give at least {fewest:,}."
+    for kind, words in _BOUNDS.items():
+        if (bound := rule.get(kind)) is not None:
+            limit = f"{bound:,}" if isinstance(bound, int) and bound > 9999 else f"{bound:g}"
+            return f"is {found!r:.60}, and {words.format(limit)}"
+    if problem["type"] == "string_pattern_mismatch" and not found.isprintable():
+        return f"is {found!r:.60}, which holds a control character. Take it out."
+    return None
 
 
 def _array_of(dtype: type, dimensions: int) -> PlainValidator:

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from forebay_core.arrays import Ints
+from forebay_core.contract.doubting import bare_id
 from forebay_core.contract.limits import PREDICTORS_A_SITE, check_extent
 from forebay_core.contract.requests import FeedMark, UpdateSiteRequest
 from forebay_core.contract.results import SiteChange
@@ -12,6 +13,7 @@ from forebay_core.errors import InvalidInputError, SiteExistsError, SiteNotFound
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.records.calendar import Step
 from forebay_core.records.predictors import FLOW
+from forebay_core.records.series import Series
 from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_server.admission import Delivery, check_feed_may_write, check_meaning_is_kept
 from forebay_server.live_sites import LiveSite, LiveSites
@@ -35,9 +37,15 @@ class Draft:
     """Only news is logged: a change that changes nothing leaves the site's revision as it is."""
 
     def __init__(self, log: Writer, committed: LiveSites) -> None:
-        self._log, self._committed = log, committed
+        self.log, self._committed = log, committed
         self.touched: dict[SeriesKey, LiveSite | None] = {}
         """Each site and predictor that the write has looked at; None if it was deleted."""
+        self.first_revision = 0
+        """That of its first entry, once it has one."""
+        self.created: list[str] = []
+        """The new sites."""
+        self.news: dict[str, list[Series]] = {}
+        """The flows added or revised, by site."""
 
     def create(self, key: SeriesKey, settings: SiteSettings, nameplate: Nameplate | None) -> None:
         """Creating a site again is harmless, unless that contradicts what it has."""
@@ -66,7 +74,7 @@ class Draft:
         key = SeriesKey(site)
         values = self.existing(key).values
         revision = self._end(key)
-        for own in self._log.unused_at(site):
+        for own in self.log.unused_at(site):
             self._end(own)
         return SiteChange(site=site, revision=revision, withdrawn=values)
 
@@ -89,6 +97,8 @@ class Draft:
             news = series.news_to(overlap)
             if news.periods.size:
                 live = self._append(live, Observed(news))
+                if key.variable == FLOW:
+                    self.news.setdefault(key.station, []).append(news)
             sent += series.periods.size
             changed += news.periods.size
         added = live.values - before.values
@@ -113,13 +123,13 @@ class Draft:
     def existing(self, key: SeriesKey) -> LiveSite:
         live = self._find(key)
         if live is None:
-            raise not_found(key, self._log)
+            raise not_found(key, self.log)
         return live
 
     def head(self, key: SeriesKey) -> Head:
-        head = self._log.head(key)
+        head = self.log.head(key)
         if head is None:
-            raise not_found(key, self._log)
+            raise not_found(key, self.log)
         return head
 
     def _begin(
@@ -127,11 +137,13 @@ class Draft:
     ) -> LiveSite:
         build_model(settings)
         created = Created(settings, nameplate if _stated(nameplate) else None)
+        if key.variable == FLOW:
+            self.created.append(key.station)
         return self._append(LiveSite.blank(key), created)
 
     def _end(self, key: SeriesKey) -> int:
         self.touched[key] = None
-        return self._log.append(key, Deleted())
+        return self.log.append(key, Deleted())
 
     def _change_settings(self, live: LiveSite, settings: SiteSettings) -> LiveSite:
         if live.record.settings == settings:
@@ -167,16 +179,16 @@ class Draft:
         if delivery.create_with is not None and (unit := delivery.create_with.unit):
             # A site without a unit takes the feed's, and one in another unit is refused.
             self._change_settings(live, live.record.settings.model_copy(update={"unit": unit}))
-        self._log.mark(live.key, feed.name, feed.cursor)
+        self.log.mark(live.key, feed.name, feed.cursor)
 
     def _find(self, key: SeriesKey) -> LiveSite | None:
         if key not in self.touched:
-            head = self._log.head(key)
+            head = self.log.head(key)
             if head is None:
                 return None
             # Its predictors come from this draft, which may have changed them.
             self.touched[key] = self._committed.at(
-                head, self._log, lambda used: self.existing(used.key)
+                head, self.log, lambda used: self.existing(used.key)
             )
         return self.touched[key]
 
@@ -184,14 +196,15 @@ class Draft:
         predictors = live.predictors
         if isinstance(entry, Linked):
             predictors = tuple(map(self.existing, entry.predictors))
-        revision = self._log.append(live.key, entry)
+        revision = self.log.append(live.key, entry)
+        self.first_revision = self.first_revision or revision
         self.touched[live.key] = live = live.after([entry], revision, predictors)
         return live
 
 
 def _change(live: LiveSite, **counts: int) -> SiteChange:
     station, variable = live.key
-    return SiteChange(site=station, variable=variable, revision=live.revision, **counts)
+    return SiteChange(site=station, variable=variable, revision=live.revision, doubts=(), **counts)
 
 
 def _stated(nameplate: Nameplate | None) -> dict[str, object]:
@@ -202,8 +215,8 @@ def not_found(key: SeriesKey, log: Reader) -> SiteNotFoundError:
     if key.variable != FLOW:
         return SiteNotFoundError(f"There is no {key}. Check both names, or store its values first.")
     sites = (head.key.station for head in log.site_heads("", _IDS_SEARCHED))
-    ids = {site.casefold(): site for site in sites}
-    matches = get_close_matches(key.station.casefold(), ids)
+    ids = {bare_id(site): site for site in sites}
+    matches = get_close_matches(bare_id(key.station), ids)
     close = " or ".join(f'"{ids[match]}"' for match in matches)
     advice = f"Did you mean {close}?" if close else "List the sites, or create this one first."
     return SiteNotFoundError(f"There is no {key}. {advice}")

@@ -9,6 +9,7 @@ from typing import TypeVar
 from forebay_core.cancellation import checkpoint
 from forebay_core.contract import requests, systems
 from forebay_core.contract.as_of import AsOf
+from forebay_core.contract.doubting import with_doubts
 from forebay_core.contract.reservoir import Advice, AdviseRequest
 from forebay_core.contract.results import (
     Extrapolation,
@@ -34,6 +35,7 @@ from forebay_core.records.calendar import Step, format_month
 from forebay_core.records.predictors import FLOW
 from forebay_server.admission import deliveries, periods_by_step
 from forebay_server.draft import Draft, not_found
+from forebay_server.judging import Judge
 from forebay_server.live_sites import LiveSite, LiveSites
 from forebay_server.past import head_as_of, history_of
 from forebay_server.store.entries import SeriesKey
@@ -58,14 +60,22 @@ class Engine:
     def __init__(self, database: str, *, create: bool = True) -> None:
         self._store = Store(database, create=create)
         self._live = LiveSites()
+        self._judge = Judge()
         self._watchers = Watchers(self._with_head)
+
+    @property
+    def doubts_raised(self) -> int:
+        """About all the writes since this engine was opened."""
+        return self._judge.count
 
     def create_site(self, request: requests.CreateSiteRequest) -> Site:
         key = SeriesKey(request.site)
 
         def create(draft: Draft) -> Site:
             draft.create(key, request.settings, request.nameplate)
-            return _summary(draft.existing(key), draft.head(key))
+            doubts = tuple(self._judge.doubts(draft, request.strict))
+            site = _summary(draft.existing(key), draft.head(key))
+            return site.model_copy(update={"doubts": doubts})
 
         return self._write(request, Site, create)
 
@@ -97,11 +107,13 @@ class Engine:
 
     def observe(self, request: requests.ObserveRequest) -> WriteResult:
         checked = deliveries(request)
-        return self._write(
-            request,
-            WriteResult,
-            lambda draft: WriteResult(changes=tuple(map(draft.observe, checked))),
-        )
+
+        def observe(draft: Draft) -> WriteResult:
+            changes = tuple(map(draft.observe, checked))
+            doubts = self._judge.doubts(draft, request.strict, request.doubts_found)
+            return WriteResult(changes=with_doubts(changes, doubts), strict=request.strict)
+
+        return self._write(request, WriteResult, observe)
 
     def observe_stream(self, stream: Iterable[requests.ObserveRequest]) -> Iterator[WriteResult]:
         for request in stream:

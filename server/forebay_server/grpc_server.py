@@ -77,7 +77,7 @@ def start_server(
     if settings.metrics is not None:
         from forebay_server.metrics import Metrics
 
-        metrics = Metrics(settings.metrics, (calls, streams))
+        metrics = Metrics(settings.metrics, (calls, streams), service)
     outcomes = Outcomes(metrics.measure if metrics else None)
     handlers = Handlers(service, calls, streams, outcomes)
     # Threads start only as needed. An open stream holds one, even while idle.

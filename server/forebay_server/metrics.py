@@ -1,6 +1,7 @@
 """Prometheus metrics. No label holds a caller's text, so the number of series is bounded."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cache
 
 from prometheus_client import (
@@ -10,20 +11,35 @@ from prometheus_client import (
     ProcessCollector,
     start_http_server,
 )
+from prometheus_client.core import CounterMetricFamily
+from prometheus_client.registry import Collector
 
+from forebay_core.contract.service import Service
 from forebay_core.errors import UnavailableError
 from forebay_proto.addresses import Address
+from forebay_server.engine import Engine
 from forebay_server.handlers import Capacity
 
 _BUCKETS = (0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100)
 
 
+@dataclass(eq=False)
+class _Doubts(Collector):
+    engine: Engine
+
+    def collect(self) -> Iterator[CounterMetricFamily]:
+        meaning = "Values and site ids that writes have doubted, whether stored or refused."
+        yield CounterMetricFamily("forebay_doubts", meaning, self.engine.doubts_raised)
+
+
 class Metrics:
     """Served over HTTP until closed."""
 
-    def __init__(self, listen: Address, capacities: Iterable[Capacity]) -> None:
+    def __init__(self, listen: Address, capacities: Iterable[Capacity], service: Service) -> None:
         registry = CollectorRegistry()
         ProcessCollector(registry=registry)
+        if isinstance(service, Engine):
+            registry.register(_Doubts(service))
         seconds = Histogram(
             "forebay_call_seconds",
             "Calls that have ended, and how long they took.",

@@ -217,7 +217,7 @@ def test_weekly_members_are_drawn_over_their_days():
     ("options", "message"),
     [
         ("--days 3 --months 12", "--days and --months each say"),
-        ("--weeks 7", "less than or equal to 6"),
+        ("--weeks 7", "the most allowed is 6"),
         ("--origin 2005-02-30", "is not a date"),
         ("--above nan", "finite"),
         ("--days 2 --members 1 --format pywr", "fewer than 3 days"),

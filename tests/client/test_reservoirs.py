@@ -166,7 +166,7 @@ def test_a_file_pasted_from_a_word_processor_reads_as_a_clean_one():
         ("demand = 240", "", "demand is required"),
         ("demand", "Demands", "Did you mean demand?"),
         ("240", "240\ndead_storage = 700", "above the capacity of 600"),
-        ("240", "240\nloss_exponent = 0.5", "greater than or equal to 1"),
+        ("240", "240\nloss_exponent = 0.5", "the least allowed is 1"),
     ],
 )
 def test_an_impossible_reservoir_is_refused_with_the_cause(old, new, message):

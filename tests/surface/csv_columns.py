@@ -23,6 +23,7 @@ _NEEDS = {
 RUNS = (
     "read seattle.csv",
     "read seattle.csv --step annual --year-start oct",
+    "check seattle.csv",
     "forecast seattle.csv",
     "forecast seattle.csv --season apr-jul",
     "forecast seattle.csv --members 2",

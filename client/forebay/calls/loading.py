@@ -1,21 +1,26 @@
 """Whole records: cut into writes of a modest size, and put together again from a store."""
 
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, reduce
 
 from forebay.calls.base import When
-from forebay.calls.writes import Part
+from forebay.calls.writes import Part, request_for
+from forebay.doubts import doubted_values
+from forebay.studies.sites import Records
+from forebay_core.contract.doubting import with_doubts
 from forebay_core.contract.limits import check_extent
 from forebay_core.contract.requests import (
     GetRecordRequest,
+    ObserveRequest,
     PredictorId,
     PredictorObservations,
     SiteObservations,
 )
-from forebay_core.contract.results import Site, SiteChange, SitePredictor
+from forebay_core.contract.results import Doubt, Site, SiteChange, SitePredictor
 from forebay_core.contract.service import Service
-from forebay_core.errors import InvalidInputError, UnavailableError
+from forebay_core.errors import ForebayError, InvalidInputError, UnavailableError
 from forebay_core.records.calendar import MONTH_NAMES, Step
 from forebay_core.records.predictors import Predictor
 from forebay_core.records.record import Record
@@ -25,6 +30,16 @@ from forebay_core.records.settings import Nameplate, SiteSettings
 # Well under the limits of a call, so that a load reports progress and lets other writers in.
 _BATCH_OBSERVATIONS = 20_000
 _BATCH_PARTS = 500
+
+
+def records_to_load(records: Record | Records) -> list[Record]:
+    given = records.values() if isinstance(records, Mapping) else records
+    listed = list(given) if isinstance(given, Iterable) else [given]
+    if not all(isinstance(record, Record) for record in listed):
+        raise InvalidInputError(
+            "A load takes a Record, or several. Get them from forebay.read or Client.records."
+        )
+    return listed
 
 
 def check_same_meaning(record: Record, held: SiteSettings) -> None:
@@ -90,6 +105,72 @@ def _pieces(site: str, layers: list[Series]) -> list[Series]:
     ] or layers[:1]
 
 
+def doubts_of_load(
+    service: Service, records: list[Record], held: Mapping[str, Site]
+) -> list[Doubt]:
+    """The doubts about the records' values, each beside what its site holds already."""
+    if not held and len({record.site for record in records}) == len(records):
+        return doubted_values(records)
+
+    from forebay_core.screening.doubts import doubts_of
+
+    loaded: dict[str, Record] = {}
+    for record in records:
+        loaded[record.site] = _revised(
+            loaded.get(record.site, Record(record.site, record.settings)), record
+        )
+    loaded = {site: one for site, one in loaded.items() if one.given(one.own_step).periods.size}
+    whole = [
+        _revised(_flows(service, held[site], held[site].revision), record)
+        if site in held
+        else record
+        for site, record in loaded.items()
+    ]
+    return doubts_of(whole, {site: list(map(one.given, Step)) for site, one in loaded.items()})
+
+
+def _revised(record: Record, news: Record) -> Record:
+    return reduce(Record.revised, map(news.given, Step), record)
+
+
+def store_in_batches(
+    send: Callable[[ObserveRequest], Sequence[SiteChange]],
+    parts: list[Part],
+    doubts: Sequence[Doubt],
+    source: str,
+    progress: Callable[[int], None] | None = None,
+) -> tuple[SiteChange, ...]:
+    """Write parts whose `doubts` are known. Whatever stops it is made to say how far it came."""
+    changes: dict[tuple[str, str], SiteChange] = {}
+    stored, uncounted = 0, Counter(doubt.site for doubt in doubts)
+    try:
+        for batch in batches(parts):
+            sites = (part.site for part in batch if isinstance(part, SiteObservations))
+            found = sum(uncounted.pop(site, 0) for site in sites)
+            for change in send(request_for(batch, None, source, doubts_found=found)):
+                key = change.site, change.variable
+                changes[key] = _combined(changes.get(key), change)
+            stored += _count(batch)
+            if progress is not None:
+                progress(_count(batch))
+    except BaseException as error:
+        # The write that was under way may have been stored too.
+        how_far = (
+            f"The load stopped with {stored:,} of {_count(parts):,} values known to be stored. "
+            "It is safe to run it again."
+        )
+        if not isinstance(error, ForebayError):
+            error.add_note(how_far)
+        elif stored or isinstance(error, UnavailableError):
+            raise type(error)(f"{error} {how_far}") from error
+        raise
+    return with_doubts(changes.values(), doubts)
+
+
+def _count(parts: list[Part]) -> int:
+    return sum(part.series.periods.size for part in parts)
+
+
 def batches(parts: list[Part]) -> Iterator[list[Part]]:
     batch: list[Part] = []
     count = 0
@@ -103,12 +184,12 @@ def batches(parts: list[Part]) -> Iterator[list[Part]]:
         yield batch
 
 
-def combined(earlier: SiteChange | None, later: SiteChange) -> SiteChange:
+def _combined(earlier: SiteChange | None, later: SiteChange) -> SiteChange:
     if earlier is None:
         return later
-    counts = ("added", "revised", "unchanged")
+    summed = ("added", "revised", "unchanged", "doubts")
     return later.model_copy(
-        update={name: getattr(earlier, name) + getattr(later, name) for name in counts}
+        update={name: getattr(earlier, name) + getattr(later, name) for name in summed}
     )
 
 

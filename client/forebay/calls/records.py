@@ -6,10 +6,20 @@ from typing import Any
 
 from forebay.calls import writes
 from forebay.calls.base import Calls, When
-from forebay.calls.loading import batches, check_same_meaning, combined, parts_of, whole_records
+from forebay.calls.loading import (
+    batches,
+    check_same_meaning,
+    doubts_of_load,
+    parts_of,
+    records_to_load,
+    store_in_batches,
+    whole_records,
+)
 from forebay.calls.observations import Flags, Values, to_dates
 from forebay.calls.predictors import GivenPredictors, Predictors, each_source
-from forebay_core.contract import requests
+from forebay.doubts import warn_of
+from forebay_core.contract import limits, requests
+from forebay_core.contract.doubting import refuse_any, twin_doubts
 from forebay_core.contract.requests import PredictorId, PredictorObservations, SiteObservations
 from forebay_core.contract.results import History, Site, SiteChange, SiteRecord
 from forebay_core.errors import ForebayError, SiteNotFoundError
@@ -23,7 +33,13 @@ _NO_VALUES = empty_series(Step.MONTHLY)
 
 
 class RecordCalls(Calls):
-    """A `variable` other than "flow" names a predictor, and `site` is then its station."""
+    """A `variable` other than "flow" names a predictor, and `site` is then its station.
+
+    A write warns of what looks wrong, and lists it as `doubts`. With `strict`, it raises
+    `InvalidInputError` instead, and stores nothing.
+    """
+
+    _heeds_strict = False
 
     def create_site(
         self,
@@ -41,6 +57,7 @@ class RecordCalls(Calls):
         longitude: float | None = None,
         request_id: str | None = None,
         source: str = "",
+        strict: bool = False,
     ) -> Site:
         """Create a site. A setting that is left out takes the default of `SiteSettings`."""
         settings: dict[str, Any] = {
@@ -53,14 +70,19 @@ class RecordCalls(Calls):
         }
         chosen = {key: value for key, value in settings.items() if value is not None}
         nameplate = Nameplate(name=name, river=river, latitude=latitude, longitude=longitude)
-        return self._service.create_site(
+        if strict:
+            self._require_strictness()
+        created = self._service.create_site(
             requests.CreateSiteRequest(
                 site=site,
                 settings=SiteSettings(**chosen),
                 nameplate=nameplate,
+                strict=strict,
                 **writes.stamp(request_id, source),
             )
         )
+        warn_of(created.doubts)
+        return created
 
     def update_site(
         self, site: str, *, request_id: str | None = None, source: str = "", **settings: Any
@@ -106,14 +128,16 @@ class RecordCalls(Calls):
         step: str | None = None,
         request_id: str | None = None,
         source: str = "",
+        strict: bool = False,
     ) -> SiteChange:
         """Add or revise values, given by date. NaN and None are skipped.
 
         `flags` is one quality flag for all the values, one for each, or a mapping with their keys.
         `step` says what timestamps stand for: "daily", "monthly" or "annual".
         """
+        writes.check_size([values])
         parts = writes.parts_for(site, values, step, flags, variable)
-        return self.deliver(parts, request_id=request_id, source=source)[0]
+        return _warned(self._send(writes.request_for(parts, request_id, source, strict)))[0]
 
     def observe_many(
         self,
@@ -122,58 +146,74 @@ class RecordCalls(Calls):
         step: str | None = None,
         request_id: str | None = None,
         source: str = "",
+        strict: bool = False,
     ) -> tuple[SiteChange, ...]:
-        """Add or revise values at several sites, in one write."""
+        """Add or revise values at several sites, in one write. Each is a witness for the others."""
+        writes.check_size([values[site] for site in values])
         parts = (part for site in values for part in writes.parts_for(site, values[site], step))
-        return self.deliver(parts, request_id=request_id, source=source)
+        return _warned(self._send(writes.request_for(parts, request_id, source, strict)))
 
     def observe_stream(
-        self, stream: Iterable[tuple[str, Values]], *, step: str | None = None, source: str = ""
+        self,
+        stream: Iterable[tuple[str, Values]],
+        *,
+        step: str | None = None,
+        source: str = "",
+        strict: bool = False,
     ) -> Iterator[SiteChange]:
         """Write each (site, values) as the result is iterated. The first error ends the stream."""
+        if strict:
+            self._require_strictness()
         asked = (
-            writes.request_for(writes.parts_for(site, values, step), None, source)
+            writes.request_for(writes.parts_for(site, values, step), None, source, strict)
             for site, values in stream
         )
         for result in self._service.observe_stream(asked):
-            yield from result.changes
+            yield from _warned(result.changes)
 
     def load(
         self,
-        records: Iterable[Record] = (),
+        records: Record | Mapping[str, Record] | Iterable[Record] = (),
         *,
         predictors: Predictors = None,
         no_predictors: bool = False,
         source: str = "",
         progress: Callable[[int], None] | None = None,
+        strict: bool = False,
     ) -> tuple[SiteChange, ...]:
         """Store whole records, creating the sites that are missing. Safe to run again if cut short.
 
-        Ids and settings are checked before any write. A site without a unit takes its record's.
+        All is checked and judged before any write. A site without a unit takes its record's.
         Each predictor is stored once, is linked to its sites, and has its own change in the result.
         `predictors` adds to the records' own, which `no_predictors` leaves out. With no records,
         they go to the sites that exist. `progress` gets each write's count of values.
         """
-        records = self._with_predictors(list(records), predictors, no_predictors)
+        records = self._with_predictors(records_to_load(records), predictors, no_predictors)
         parts = parts_of(records)
+        held: dict[str, Site] = {}
         new_units: dict[str, str] = {}
         for record in records:
             with suppress(SiteNotFoundError):
-                held = self.site(record.site).settings
-                if held.unit is None and record.settings.unit:
+                held[record.site] = self.site(record.site)
+                settings = held[record.site].settings
+                if settings.unit is None and record.settings.unit:
                     unit = new_units.setdefault(record.site, record.settings.unit)
-                    held = held.model_copy(update={"unit": unit})
-                check_same_meaning(record, held)
+                    settings = settings.model_copy(update={"unit": unit})
+                check_same_meaning(record, settings)
+        doubts = doubts_of_load(self._service, records, held)
+        if strict:
+            # Otherwise the server judges each id, as it creates the site.
+            new = [record.site for record in records if record.site not in held]
+            others = [site.site for site in self.sites()] if new else []
+            refuse_any([*twin_doubts(new, others), *doubts])
         for site, unit in new_units.items():
             self.update_site(site, unit=unit, source=source)
-        changes: dict[tuple[str, str], SiteChange] = {}
-        for batch in batches(parts):
-            for change in self.deliver(batch, source=source):
-                key = change.site, change.variable
-                changes[key] = combined(changes.get(key), change)
-            if progress is not None:
-                progress(sum(part.series.periods.size for part in batch))
-        return tuple(changes.values())
+        return _warned(store_in_batches(self._send, parts, doubts, source, progress))
+
+    def _load_unjudged(self, record: Record) -> None:
+        """For the command line's own store in memory, whose file was judged when it was read."""
+        for batch in batches(parts_of([record])):
+            self._send(writes.request_for(batch, None, "", doubts_found=0))
 
     def _with_predictors(
         self, records: list[Record], predictors: Predictors, no_predictors: bool
@@ -194,15 +234,29 @@ class RecordCalls(Calls):
         *,
         request_id: str | None = None,
         source: str = "",
+        strict: bool = False,
     ) -> tuple[SiteChange, ...]:
         """A feed's write: values, withdrawals and the feed's new cursor, all or nothing."""
-        request = writes.request_for(observations, request_id, source)
+        return _warned(self._send(writes.request_for(observations, request_id, source, strict)))
+
+    def _send(self, request: requests.ObserveRequest) -> tuple[SiteChange, ...]:
+        if request.strict:
+            self._require_strictness()
         changes = self._service.observe(request).changes
         if request.predictors and all(change.variable == FLOW for change in changes):
             raise ForebayError(
                 "The server is too old to store predictors, and left them out. Upgrade it."
             )
         return changes
+
+    def _require_strictness(self) -> None:
+        """Ask with an empty write, since an old server would store a strict one without a word."""
+        if not self._heeds_strict:
+            if not self._service.observe(
+                requests.ObserveRequest(observations=(), strict=True)
+            ).strict:
+                raise ForebayError("The server is too old to be strict. Upgrade it.")
+            self._heeds_strict = True
 
     def link(
         self,
@@ -244,6 +298,8 @@ class RecordCalls(Calls):
     ) -> SiteChange:
         """Take back the values of one or more dates, which are then missing."""
         keys = dates if isinstance(dates, Iterable) and not isinstance(dates, str) else [dates]
+        keys = list(keys)
+        limits.check_call_holds(len(keys), "dates", limits.OBSERVATIONS_A_CALL)
         named = tuple(to_dates(keys, step))
         if variable != FLOW:
             part = PredictorObservations(
@@ -282,3 +338,8 @@ class RecordCalls(Calls):
         else:
             found = self.sites()
         return whole_records(self._service, found, as_of)
+
+
+def _warned(changes: tuple[SiteChange, ...]) -> tuple[SiteChange, ...]:
+    warn_of([doubt for change in changes for doubt in change.doubts], depth=2)
+    return changes

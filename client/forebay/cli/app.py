@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from forebay.cli.messages import ExitStatus
+from forebay.cli.console import fit_console
+from forebay.cli.messages import ExitStatus, note, tell
 from forebay_core.errors import ForebayError, InvalidInputError
 
 COMMANDS = {
@@ -18,6 +19,7 @@ COMMANDS = {
     "generate": "Generate synthetic flows, for one site or a whole system.",
     "reservoir": "Advise on a release, or study what a forecast is worth.",
     "read": "Show a record as it was understood.",
+    "check": "List the values that look wrong.",
     "inspect": "Show the filter's matrices and its track record.",
     "watch": "Give a new forecast whenever a site changes.",
     "history": "Show every value that a date has had.",
@@ -35,6 +37,10 @@ _IN_THE_FILE_OF = {"watch": "forecast", "history": "read", "restore": "backup"}
 
 
 class Program(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        fit_console()
+        return super().main(*arguments, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -52,14 +58,21 @@ class Program(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except KeyboardInterrupt:
+        except KeyboardInterrupt as interrupt:
+            _tell_notes(interrupt)
             ctx.exit(ExitStatus.INTERRUPTED)
         except BrokenPipeError:
             raise  # click ends quietly when the reader has gone.
         except (ForebayError, OSError) as error:
-            click.echo(f"Error: {error}", err=True)
+            tell(f"Error: {error}")
+            _tell_notes(error)
             bad_input = isinstance(error, InvalidInputError)
             ctx.exit(ExitStatus.BAD_INPUT if bad_input else ExitStatus.FAILED)
+
+
+def _tell_notes(error: BaseException) -> None:
+    for text in getattr(error, "__notes__", ()):
+        note(text)
 
 
 @click.group("forebay", cls=Program, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,15 +1,27 @@
 """Besides its result, a run gives notes and progress on standard error, and an exit status."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
 
 import click
 
+from forebay.labels import visible
+
 
 def note(text: str) -> None:
-    click.echo(f"Note: {text}", err=True)
+    tell(f"Note: {text}")
+
+
+def tell(text: str) -> None:
+    """Write to standard error. The text may quote a user's, which the terminal must not obey."""
+    click.echo("\n".join(visible(line.expandtabs()) for line in text.split("\n")), err=True)
+
+
+def tell_doubts(lines: Iterable[str]) -> None:
+    for line in lines:
+        tell(f"Doubt: {line}")
 
 
 @contextmanager

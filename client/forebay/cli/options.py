@@ -136,6 +136,9 @@ workers_option = click.option(
 to_unit_option = click.option(
     "--to-unit", metavar="U", help="Convert the flows to this unit, through the calendar."
 )
+strict_option = click.option(
+    "--strict", is_flag=True, help="If any value looks wrong, exit with 2 and store nothing."
+)
 seed_option = click.option("--seed", type=int, default=0, metavar="N", help="Picks the members.")
 idle_seed_option = click.option("--seed", type=int, hidden=True, expose_value=False)
 """For a command that draws nothing, so that a script can give every command the same options."""

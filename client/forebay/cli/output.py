@@ -1,7 +1,9 @@
 """Where a result goes, and in what format."""
 
 import csv
+import sys
 from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
@@ -50,7 +52,9 @@ class Output:
             raise InvalidInputError(
                 f"The {self.format} format holds only members. Use --format table, csv or json."
             )
-        with text_stream(self.path) as stream:
+        # A table is for the console, in its own encoding. Data is always UTF-8.
+        on_console = self.format == "table" and self.path is None
+        with nullcontext(sys.stdout) if on_console else text_stream(self.path) as stream:
             if self.format == "csv":
                 _write_csv(rows, stream)
             elif self.format == "json":
@@ -72,7 +76,7 @@ def _write_csv(parts: Iterable[Columns], stream: TextIO) -> None:
     writer = csv.writer(stream, lineterminator="\n")
     for number, part in enumerate(parts):
         if number == 0:
-            writer.writerow(part)
+            writer.writerow(map(inert, part))
         count = max((len(values) for values in part.values() if _is_column(values)), default=1)
         columns = [_csv_column(values, count) for values in part.values()]
         writer.writerows(zip(*columns, strict=True))

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 
 import click
 
-from forebay.cli.messages import ExitStatus, note
+from forebay.cli.messages import ExitStatus, note, tell, tell_doubts
 from forebay.cli.options import option_group
 from forebay.cli.output import Output, output_options
 from forebay.cli.tables.layout import Column, Table
 from forebay.feeds.destination import Poll
+from forebay_core.contract.doubting import in_words
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.predictors import FLOW
 
@@ -52,10 +53,11 @@ class Polling:
             ]
             tables = [Table(columns=columns)] if done else []
             self.output.write(tables=tables, rows=[rows], documents=done)
+        tell_doubts(in_words(doubt) for change in done for doubt in change.doubts)
         for text in poll.notes:
             note(text)
         for subject, error in poll.failures:
-            click.echo(f"Skipped {subject!r}: {error}", err=True)
+            tell(f"Skipped {subject!r}: {error}")
         return poll
 
 

@@ -10,7 +10,7 @@ from typing import Protocol, Self, TypeVar
 
 import click
 
-from forebay.cli.messages import ExitStatus, note, progress
+from forebay.cli.messages import ExitStatus, note, progress, tell
 from forebay.cli.options import Callback, Decorator, workers_option
 from forebay.cli.output import Columns, Output, output_path
 from forebay.cli.sources import Source
@@ -50,7 +50,7 @@ def answers_for(
     for text, concerned in noted.items():
         note(text if len(sites) == 1 else f"{some_of(concerned)}: {text}")
     for site, reason in failures.items():
-        click.echo(f'Skipped "{site}": {reason}', err=True)
+        tell(f'Skipped "{site}": {reason}')
     if failures:
         click.get_current_context().exit(ExitStatus.SOME_SITES_FAILED)
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -12,7 +13,8 @@ import forebay
 from forebay.calls.base import When
 from forebay.calls.predictors import GivenPredictors
 from forebay.cli.files import FlowFile, PredictorOptions, predictor_options, read_options
-from forebay.cli.options import Decorator, option_group, site_option
+from forebay.cli.messages import tell_doubts
+from forebay.cli.options import Decorator, option_group, site_option, strict_option
 from forebay.cli.settings import (
     SettingChanges,
     record_settings_options,
@@ -21,8 +23,10 @@ from forebay.cli.settings import (
 )
 from forebay.cli.stores import Store, store_options
 from forebay.client import Client
+from forebay.doubts import doubts_among
 from forebay.reading import ReadOptions
-from forebay_core.contract.results import Site, SiteRecord
+from forebay_core.contract.doubting import refuse_any, summary
+from forebay_core.contract.results import Doubt, Site, SiteRecord
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
@@ -36,6 +40,8 @@ class Source(ABC):
     predictors = GivenPredictors()
     """Those given for this run alone."""
     no_predictors = False
+    doubted: Sequence[Doubt] = ()
+    """What was found on opening it, if it was judged."""
 
     @abstractmethod
     def every_site(self) -> Iterable[str]:
@@ -54,6 +60,19 @@ class Source(ABC):
     @abstractmethod
     def client_for(self, site: str) -> Client:
         """A client of the service that holds the site."""
+
+    def doubts(self, every_witness: bool) -> list[Doubt]:
+        """About the sites asked for. With `every_witness`, the source's others are heard too."""
+        asked = set(self.sites)
+        others = [site for site in self.every_site() if site not in asked] if every_witness else []
+        return doubts_among(self._readable(self.sites), self._readable(others))
+
+    def _readable(self, sites: Iterable[str]) -> list[Record]:
+        records = []
+        for site in sites:
+            with suppress(InvalidInputError):  # It is reported when its turn comes.
+                records.append(self._held(site))
+        return records
 
     def informed(self, asked: PredictorOptions, reading: ReadOptions, file: str | None) -> Self:
         """This source, once it has read the predictors that were asked for."""
@@ -113,7 +132,7 @@ class FileSource(Source):
 
     def client_for(self, site: str) -> Client:
         # A site is loaded when its turn comes, so that one bad site cannot stop the rest.
-        self._client.load([self._held(site)])
+        self._client._load_unjudged(self._held(site))
         return self._client
 
     @cached_property
@@ -170,15 +189,24 @@ class SourceOptions:
     changes: SettingChanges
     reading: ReadOptions
     informing: PredictorOptions = field(default_factory=PredictorOptions)
+    strict: bool = False
 
     @property
     def model(self) -> str | None:
         return self.changes.named.get("model")
 
-    def open(self, as_of: When = None) -> Source:
-        return self._flows(as_of).informed(self.informing, self.reading, self.file)
+    def open(self, as_of: When = None, *, judge_store: bool = False) -> Source:
+        """The source, with its doubts told. A store's were told when they were written."""
+        source = self.unjudged(as_of)
+        is_file = self.file is not None
+        if is_file or judge_store or self.strict:
+            source.doubted = source.doubts(every_witness=is_file or self.strict)
+            if self.strict:
+                refuse_any(source.doubted)
+            tell_doubts(summary(source.doubted))
+        return source.informed(self.informing, self.reading, self.file)
 
-    def _flows(self, as_of: When) -> Source:
+    def unjudged(self, as_of: When) -> Source:
         if (self.file is not None) == self.store.is_named:
             raise InvalidInputError(
                 "Give exactly one source: a file (- for standard input), --db PATH_OR_URL or "
@@ -198,7 +226,7 @@ class SourceOptions:
 def _source_options(*own: Decorator) -> Decorator:
     file = click.argument("file", required=False)
     return option_group(
-        "source", SourceOptions, file, store_options, site_option, *own, read_options
+        "source", SourceOptions, file, store_options, site_option, *own, read_options, strict_option
     )
 
 

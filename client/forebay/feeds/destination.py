@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from forebay.calls.loading import check_same_meaning
 from forebay.client import Client
+from forebay.doubts import unwarned
 from forebay_core.contract.requests import (
     FeedMark,
     PredictorId,
@@ -51,6 +52,7 @@ class Destination:
     take_over: bool
     check_settings: Callable[[str, SiteSettings], None] | None = None
     """Refuses an existing site whose settings are not those that the user asked for."""
+    strict: bool = False
 
     def find(self, site: str, variable: str = FLOW) -> Site | None:
         """What is held of a site, or of a station's variable."""
@@ -105,7 +107,9 @@ class Destination:
     def write(
         self, parts: Sequence[SiteObservations | PredictorObservations]
     ) -> tuple[SiteChange, ...]:
-        return self.client.deliver(parts, source=self.feed)
+        """Whoever runs the feed logs the changes' doubts, so they are no warnings too."""
+        with unwarned():
+            return self.client.deliver(parts, source=self.feed, strict=self.strict)
 
     def link(self, site: str, predictors: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
         """Have a site use these stations' variables. Gives those that it did not use before."""

@@ -7,8 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from forebay.calls.predictors import GivenPredictors, Predictors
+from forebay.doubts import doubts_among, warn_of
 from forebay.reading import DateOrder, DecimalMark, Reading, ReadOptions, read_records
 from forebay.studies.sites import with_settings
+from forebay_core.contract.doubting import refuse_any
 from forebay_core.contract.limits import check_site_id
 from forebay_core.errors import InvalidInputError, SiteNotFoundError
 from forebay_core.records.record import Record
@@ -32,11 +34,13 @@ def read(
     sheet: str | None = None,
     site: str | None = None,
     predictors: Predictors = None,
+    strict: bool = False,
 ) -> dict[str, Record]:
     """A file's records by site, with these settings. What was assumed or skipped is a warning.
 
     `site` picks one of the file's sites, or names the site of a file that has none.
     `predictors` is a path, a DataFrame or a list of them, whose stations go into the records.
+    Values that look wrong are a warning too, or with `strict` an error. `check` lists them.
     """
     flow_columns = (flow_column,) if isinstance(flow_column, str) else tuple(flow_column)
     options = ReadOptions(date_order, decimal, date_column, flow_columns, site_column, sheet, unit)
@@ -71,7 +75,13 @@ def read(
         options=options,
         flow_file=os.fspath(path),
     )
-    return {site: given.added_to(record) for site, record in records.items()}
+    records = {site: given.added_to(record) for site, record in records.items()}
+    others = [one for one in reading.records if reading.names_sites and one.site not in records]
+    doubts = doubts_among(list(records.values()), others)
+    if strict:
+        refuse_any(doubts)
+    warn_of(doubts)
+    return records
 
 
 def _only_site(reading: Reading, site: str, path: str | os.PathLike[str]) -> Record:

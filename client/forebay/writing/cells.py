@@ -4,14 +4,19 @@ import re
 
 from pydantic_core import to_json
 
+from forebay.labels import visible
 from forebay_core.arrays import Floats
 
-_FORMULA = re.compile(r"'*[=+\-@]")
+_FORMULA = re.compile(r"(?:'*|\s+)[=+\-@]")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
 def inert(text: str) -> str:
-    """A spreadsheet would run some text as a formula. The file reader takes the mark off again."""
+    """Text without control characters, and marked if a spreadsheet would run it as a formula.
+
+    The file reader takes the mark off again.
+    """
+    text = text if text.isprintable() else visible(text)
     return f"'{text}" if _FORMULA.match(text) else text
 
 

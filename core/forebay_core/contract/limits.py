@@ -43,6 +43,14 @@ def check_site_id(site: str) -> str:
     return site
 
 
+def check_call_holds(count: int, what: str, most: int) -> None:
+    if count > most:
+        raise InvalidInputError(
+            f"The call holds {count:,} {what}, and the limit is {most:,}. Send them in several "
+            "calls."
+        )
+
+
 def check_extent(site: str, layers: Iterable[Series]) -> None:
     """Refuse a record that spans too many years, since a model steps through every month."""
     years: list[int] = []

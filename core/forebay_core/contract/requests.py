@@ -61,6 +61,8 @@ class CreateSiteRequest(WriteRequest):
     site: SiteId
     settings: SiteSettings = Field(default_factory=SiteSettings)
     nameplate: Nameplate | None = None
+    strict: bool = False
+    """Refuse an id that is nearly another site's."""
 
 
 class UpdateSiteRequest(WriteRequest):
@@ -171,6 +173,10 @@ class ObserveRequest(WriteRequest):
         default=(), max_length=limits.SITES_A_CALL
     )
     """Written first, so that the same call can link sites to them."""
+    strict: bool = False
+    """Store nothing if anything is doubted."""
+    doubts_found: int | None = Field(default=None, ge=0, le=limits.OBSERVATIONS_A_CALL)
+    """From a caller that has judged these values. Unless `strict`, they are not judged again."""
 
     @model_validator(mode="after")
     def _within_limit(self) -> Self:
@@ -179,11 +185,7 @@ class ObserveRequest(WriteRequest):
             *self.predictors,
         ]
         count = sum(part.series.periods.size + len(part.withdraw) for part in parts)
-        if count > limits.OBSERVATIONS_A_CALL:
-            raise InvalidInputError(
-                f"The call holds {count:,} observations, and the limit is "
-                f"{limits.OBSERVATIONS_A_CALL:,}. Send them in several calls."
-            )
+        limits.check_call_holds(count, "observations", limits.OBSERVATIONS_A_CALL)
         return self
 
 

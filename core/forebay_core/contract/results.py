@@ -44,6 +44,17 @@ def _no_values() -> Floats:
     return np.empty(0)
 
 
+class Doubt(Frozen):
+    """A value that looks wrong. It is kept as it was given."""
+
+    site: str
+    date: str
+    flow: float | None = None
+    """None, with an empty date, where it is the site's id that looks wrong."""
+    reason: str
+    """A sentence that names the value and what was expected."""
+
+
 class Site(Frozen):
     site: str
     revision: int
@@ -70,6 +81,8 @@ class Site(Frozen):
     longitude: float | None = None
     predictors: tuple[SitePredictor, ...] = ()
     """In order of station and variable."""
+    doubts: tuple[Doubt, ...] = ()
+    """About its id, and only in the answer to its creation."""
 
 
 class SitePage(Frozen):
@@ -86,22 +99,16 @@ class SiteChange(Frozen):
     unchanged: int = 0
     variable: str = FLOW
     """Any other is a predictor's, and `site` is then its station."""
-
-
-class Doubt(Frozen):
-    """A value that looks wrong. It is kept as it was given."""
-
-    site: str
-    date: str
-    flow: float
-    reason: str
-    """A sentence that names the value and what was expected."""
+    doubts: tuple[Doubt, ...] = ()
+    """About the values added or revised, and the id of a site that the write created."""
 
 
 class WriteResult(Frozen):
     """What a write did, once it is durable: one change for each site or predictor that it named."""
 
     changes: tuple[SiteChange, ...] = ()
+    strict: bool = False
+    """The request was strict. A server too old to heed that never says so."""
 
 
 class SiteRecord(Series, Drawable):

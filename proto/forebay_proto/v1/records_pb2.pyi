@@ -87,7 +87,7 @@ class SitePredictor(_message.Message):
     def __init__(self, station: _Optional[str] = ..., variable: _Optional[str] = ..., revision: _Optional[int] = ...) -> None: ...
 
 class Site(_message.Message):
-    __slots__ = ("site", "revision", "settings", "first", "last", "days", "months", "years", "feed", "cursor", "weeks", "name", "river", "latitude", "longitude", "predictors")
+    __slots__ = ("site", "revision", "settings", "first", "last", "days", "months", "years", "feed", "cursor", "weeks", "name", "river", "latitude", "longitude", "predictors", "doubts")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
@@ -104,6 +104,7 @@ class Site(_message.Message):
     LATITUDE_FIELD_NUMBER: _ClassVar[int]
     LONGITUDE_FIELD_NUMBER: _ClassVar[int]
     PREDICTORS_FIELD_NUMBER: _ClassVar[int]
+    DOUBTS_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     settings: SiteSettings
@@ -120,21 +121,24 @@ class Site(_message.Message):
     latitude: float
     longitude: float
     predictors: _containers.RepeatedCompositeFieldContainer[SitePredictor]
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., settings: _Optional[_Union[SiteSettings, _Mapping]] = ..., first: _Optional[str] = ..., last: _Optional[str] = ..., days: _Optional[int] = ..., months: _Optional[int] = ..., years: _Optional[int] = ..., feed: _Optional[str] = ..., cursor: _Optional[str] = ..., weeks: _Optional[int] = ..., name: _Optional[str] = ..., river: _Optional[str] = ..., latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., predictors: _Optional[_Iterable[_Union[SitePredictor, _Mapping]]] = ...) -> None: ...
+    doubts: _containers.RepeatedCompositeFieldContainer[Doubt]
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., settings: _Optional[_Union[SiteSettings, _Mapping]] = ..., first: _Optional[str] = ..., last: _Optional[str] = ..., days: _Optional[int] = ..., months: _Optional[int] = ..., years: _Optional[int] = ..., feed: _Optional[str] = ..., cursor: _Optional[str] = ..., weeks: _Optional[int] = ..., name: _Optional[str] = ..., river: _Optional[str] = ..., latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., predictors: _Optional[_Iterable[_Union[SitePredictor, _Mapping]]] = ..., doubts: _Optional[_Iterable[_Union[Doubt, _Mapping]]] = ...) -> None: ...
 
 class CreateSiteRequest(_message.Message):
-    __slots__ = ("site", "settings", "request_id", "source", "nameplate")
+    __slots__ = ("site", "settings", "request_id", "source", "nameplate", "strict")
     SITE_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     NAMEPLATE_FIELD_NUMBER: _ClassVar[int]
+    STRICT_FIELD_NUMBER: _ClassVar[int]
     site: str
     settings: SiteSettings
     request_id: str
     source: str
     nameplate: Nameplate
-    def __init__(self, site: _Optional[str] = ..., settings: _Optional[_Union[SiteSettings, _Mapping]] = ..., request_id: _Optional[str] = ..., source: _Optional[str] = ..., nameplate: _Optional[_Union[Nameplate, _Mapping]] = ...) -> None: ...
+    strict: bool
+    def __init__(self, site: _Optional[str] = ..., settings: _Optional[_Union[SiteSettings, _Mapping]] = ..., request_id: _Optional[str] = ..., source: _Optional[str] = ..., nameplate: _Optional[_Union[Nameplate, _Mapping]] = ..., strict: _Optional[bool] = ...) -> None: ...
 
 class UpdateSiteRequest(_message.Message):
     __slots__ = ("site", "settings", "request_id", "source", "only", "nameplate")
@@ -237,16 +241,20 @@ class PredictorObservations(_message.Message):
     def __init__(self, station: _Optional[str] = ..., variable: _Optional[str] = ..., series: _Optional[_Union[Series, _Mapping]] = ..., withdraw: _Optional[_Iterable[str]] = ..., feed: _Optional[_Union[FeedMark, _Mapping]] = ...) -> None: ...
 
 class ObserveRequest(_message.Message):
-    __slots__ = ("observations", "request_id", "source", "predictors")
+    __slots__ = ("observations", "request_id", "source", "predictors", "strict", "doubts_found")
     OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     PREDICTORS_FIELD_NUMBER: _ClassVar[int]
+    STRICT_FIELD_NUMBER: _ClassVar[int]
+    DOUBTS_FOUND_FIELD_NUMBER: _ClassVar[int]
     observations: _containers.RepeatedCompositeFieldContainer[SiteObservations]
     request_id: str
     source: str
     predictors: _containers.RepeatedCompositeFieldContainer[PredictorObservations]
-    def __init__(self, observations: _Optional[_Iterable[_Union[SiteObservations, _Mapping]]] = ..., request_id: _Optional[str] = ..., source: _Optional[str] = ..., predictors: _Optional[_Iterable[_Union[PredictorObservations, _Mapping]]] = ...) -> None: ...
+    strict: bool
+    doubts_found: int
+    def __init__(self, observations: _Optional[_Iterable[_Union[SiteObservations, _Mapping]]] = ..., request_id: _Optional[str] = ..., source: _Optional[str] = ..., predictors: _Optional[_Iterable[_Union[PredictorObservations, _Mapping]]] = ..., strict: _Optional[bool] = ..., doubts_found: _Optional[int] = ...) -> None: ...
 
 class WithdrawRequest(_message.Message):
     __slots__ = ("site", "dates", "request_id", "source")
@@ -260,8 +268,20 @@ class WithdrawRequest(_message.Message):
     source: str
     def __init__(self, site: _Optional[str] = ..., dates: _Optional[_Iterable[str]] = ..., request_id: _Optional[str] = ..., source: _Optional[str] = ...) -> None: ...
 
+class Doubt(_message.Message):
+    __slots__ = ("site", "date", "flow", "reason")
+    SITE_FIELD_NUMBER: _ClassVar[int]
+    DATE_FIELD_NUMBER: _ClassVar[int]
+    FLOW_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    site: str
+    date: str
+    flow: float
+    reason: str
+    def __init__(self, site: _Optional[str] = ..., date: _Optional[str] = ..., flow: _Optional[float] = ..., reason: _Optional[str] = ...) -> None: ...
+
 class SiteChange(_message.Message):
-    __slots__ = ("site", "revision", "added", "revised", "withdrawn", "unchanged", "variable")
+    __slots__ = ("site", "revision", "added", "revised", "withdrawn", "unchanged", "variable", "doubts")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     ADDED_FIELD_NUMBER: _ClassVar[int]
@@ -269,6 +289,7 @@ class SiteChange(_message.Message):
     WITHDRAWN_FIELD_NUMBER: _ClassVar[int]
     UNCHANGED_FIELD_NUMBER: _ClassVar[int]
     VARIABLE_FIELD_NUMBER: _ClassVar[int]
+    DOUBTS_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     added: int
@@ -276,13 +297,16 @@ class SiteChange(_message.Message):
     withdrawn: int
     unchanged: int
     variable: str
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., added: _Optional[int] = ..., revised: _Optional[int] = ..., withdrawn: _Optional[int] = ..., unchanged: _Optional[int] = ..., variable: _Optional[str] = ...) -> None: ...
+    doubts: _containers.RepeatedCompositeFieldContainer[Doubt]
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., added: _Optional[int] = ..., revised: _Optional[int] = ..., withdrawn: _Optional[int] = ..., unchanged: _Optional[int] = ..., variable: _Optional[str] = ..., doubts: _Optional[_Iterable[_Union[Doubt, _Mapping]]] = ...) -> None: ...
 
 class WriteResult(_message.Message):
-    __slots__ = ("changes",)
+    __slots__ = ("changes", "strict")
     CHANGES_FIELD_NUMBER: _ClassVar[int]
+    STRICT_FIELD_NUMBER: _ClassVar[int]
     changes: _containers.RepeatedCompositeFieldContainer[SiteChange]
-    def __init__(self, changes: _Optional[_Iterable[_Union[SiteChange, _Mapping]]] = ...) -> None: ...
+    strict: bool
+    def __init__(self, changes: _Optional[_Iterable[_Union[SiteChange, _Mapping]]] = ..., strict: _Optional[bool] = ...) -> None: ...
 
 class AsOf(_message.Message):
     __slots__ = ("revision", "time")

@@ -8,7 +8,7 @@ import click
 
 from forebay.cli.files import FlowFile, read_options
 from forebay.cli.messages import note
-from forebay.cli.options import option_group, site_option, to_unit_option
+from forebay.cli.options import option_group, site_option, strict_option, to_unit_option
 from forebay.cli.polling import Polling, polling_options
 from forebay.cli.settings import SettingChanges, settings_options
 from forebay.cli.stores import Store, store_options
@@ -26,17 +26,25 @@ class _Target:
     """Where a feed's records go, and under which settings."""
 
     def __init__(
-        self, store: Store, take_over: bool, to_unit: str | None, changes: SettingChanges
+        self,
+        store: Store,
+        take_over: bool,
+        to_unit: str | None,
+        changes: SettingChanges,
+        strict: bool,
     ) -> None:
         store.require()
         changes.for_new_site()
         self._store, self._take_over, self._changes = store, take_over, changes
+        self._strict = strict
         self._unit = None if to_unit is None else parse_unit(to_unit).name
 
     def open(self, feed: str) -> Destination:
         # Units are left to the feed, which also knows the source's.
         check = self._changes.without("unit").check_agrees
-        return Destination(self._store.connect(create=True), feed, self._take_over, check)
+        return Destination(
+            self._store.connect(create=True), feed, self._take_over, check, self._strict
+        )
 
     def record(self, flows: FlowFile, site: str) -> Record:
         record = flows.record_with(site, self._changes)
@@ -51,6 +59,7 @@ _target_options = option_group(
     _Target,
     store_options,
     _take_over_option,
+    strict_option,
     to_unit_option,
     settings_options,
 )

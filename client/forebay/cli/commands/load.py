@@ -6,16 +6,18 @@ from pathlib import Path
 import click
 
 from forebay.cli.files import FlowFile, PredictorOptions, predictors_option, read_options
-from forebay.cli.messages import note, progress
-from forebay.cli.options import idle_seed_option, site_option, to_unit_option
+from forebay.cli.messages import note, progress, tell_doubts
+from forebay.cli.options import idle_seed_option, site_option, strict_option, to_unit_option
 from forebay.cli.output import Output, output_options
 from forebay.cli.settings import SettingChanges, settings_options
 from forebay.cli.sources import StoreSource
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.layout import Column, Table
 from forebay.client import Client
+from forebay.doubts import unwarned
 from forebay.reading import ReadOptions
 from forebay_core.contract import limits
+from forebay_core.contract.doubting import summary
 from forebay_core.contract.results import SiteChange
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step
@@ -30,6 +32,7 @@ _COUNTS = ("added", "revised", "unchanged")
 @predictors_option
 @store_options
 @site_option
+@strict_option
 @to_unit_option
 @settings_options
 @read_options
@@ -40,6 +43,7 @@ def load(
     predictors: tuple[str, ...],
     store: Store,
     sites: tuple[str, ...],
+    strict: bool,
     to_unit: str | None,
     changes: SettingChanges,
     reading: ReadOptions,
@@ -67,7 +71,7 @@ def load(
         source = StoreSource(client, tuple(dict.fromkeys(sites)), changes)
         given = source.informed(asked, reading, None).predictors
         links = given.links_for(map(client.site, source.sites))
-        _report(_stored(client, links, predictors[0]), output)
+        _report(_stored(client, links, predictors[0], strict), output)
         return
 
     flows = FlowFile.read(file, reading).naming(sites)
@@ -84,22 +88,26 @@ def load(
             # Units are left to the load itself, which also knows the file's.
             changes.without("unit").check_agrees(record.site, held[record.site])
 
-    loaded = _stored(client, records, flows.name)
+    loaded = _stored(client, records, flows.name, strict)
     for record in records:
         if record.site in held and held[record.site].unit is None and record.settings.unit:
             note(f'Site "{record.site}" had no unit, and is now in {record.settings.unit}.')
     _report(loaded, output)
 
 
-def _stored(client: Client, records: list[Record], file: str) -> tuple[SiteChange, ...]:
+def _stored(
+    client: Client, records: list[Record], file: str, strict: bool
+) -> tuple[SiteChange, ...]:
     shared = {(one.station, one.variable): one for record in records for one in record.predictors}
     layers = [
         *(record.given(step) for record in records for step in Step),
         *(series for one in shared.values() for series in (one.daily, one.monthly)),
     ]
     source = Path(file).name.encode(errors="replace").decode()[: limits.LABEL_LENGTH]
-    with progress("Loading", sum(series.periods.size for series in layers)) as advance:
-        return client.load(records, source=source, progress=advance)
+    with progress("Loading", sum(series.periods.size for series in layers)) as advance, unwarned():
+        changes = client.load(records, source=source, progress=advance, strict=strict)
+    tell_doubts(summary([doubt for change in changes for doubt in change.doubts]))
+    return changes
 
 
 def _report(done: Sequence[SiteChange], output: Output) -> None:

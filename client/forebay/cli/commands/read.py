@@ -1,5 +1,7 @@
 """`forebay read` and `forebay history`"""
 
+from collections.abc import Sequence
+
 import click
 
 from forebay.cli.options import as_of_option, idle_seed_option, to_unit_option
@@ -12,7 +14,7 @@ from forebay.cli.tables.layout import Column, Table
 from forebay.labels import site_label
 from forebay.rounding import rounded
 from forebay_core.contract.requests import GetHistoryRequest
-from forebay_core.contract.results import History, SiteRecord
+from forebay_core.contract.results import Doubt, History, SiteRecord
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
 
@@ -41,7 +43,7 @@ def read(
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    opened = source.open(as_of)
+    opened = source.open(as_of, judge_store=True)
     plot.check_sites(opened.sites)
 
     def values(site: str) -> SiteRecord:
@@ -59,7 +61,7 @@ def read(
         output.write(
             tables=map(_table, records),
             rows=(_rows(record, with_ends, with_names) for record in records),
-            documents=map(_document, records),
+            documents=(_document(record, opened.doubted) for record in records),
         )
 
 
@@ -96,13 +98,14 @@ def _table(record: SiteRecord) -> Table:
     return Table(f"{site}: {count} ({record.unit or 'no unit'})", columns)
 
 
-def _document(record: SiteRecord) -> dict[str, object]:
+def _document(record: SiteRecord, doubts: Sequence[Doubt]) -> dict[str, object]:
     return {
         **record.model_dump(include={"site", "name", "unit", "year_start", "step"}),
         "dates": record.dates,
         "flows": record.flows.tolist(),
         "flags": record.flags,
         "notes": record.notes,
+        "doubts": [doubt for doubt in doubts if doubt.site == record.site],
     }
 
 

@@ -9,13 +9,15 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from forebay.cli.messages import note
+from forebay.cli.messages import note, tell_doubts
 from forebay.cli.options import site_option
 from forebay.cli.output import Columns, Output, output_options
 from forebay.cli.runs import answers_for
 from forebay.cli.settings import SettingChanges, flat_settings, settings_options
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.layout import Column, Table
+from forebay.doubts import unwarned
+from forebay_core.contract.doubting import summary
 from forebay_core.contract.limits import check_site_id
 from forebay_core.contract.requests import PredictorId, SiteObservations
 from forebay_core.contract.results import Site
@@ -67,11 +69,17 @@ def sites(store: Store, sites: tuple[str, ...], output: Output) -> None:
 @store_options
 @settings_options
 @_nameplate_options
-def create(site: str, store: Store, changes: SettingChanges, nameplate: Nameplate) -> None:
+@click.option("--strict", is_flag=True, help="Refuse an id that is nearly another site's.")
+def create(
+    site: str, store: Store, changes: SettingChanges, nameplate: Nameplate, strict: bool
+) -> None:
     """Create a site, and the database if need be."""
     check_site_id(site)
     settings = changes.for_new_site()
-    created = store.connect(create=True).create_site(site, **dict(settings), **dict(nameplate))
+    client = store.connect(create=True)
+    with unwarned():
+        created = client.create_site(site, **dict(settings), **dict(nameplate), strict=strict)
+    tell_doubts(summary(created.doubts))
     click.echo(f'Site "{site}" is ready, at revision {created.revision}.')
 
 

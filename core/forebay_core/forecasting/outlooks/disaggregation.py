@@ -81,9 +81,14 @@ def _outside_the_record(record: Record, first_year: int, totals: Sequence[Total]
         return []
     more = f", like {outside.size - 1} more," if outside.size > 1 else ","
     kind = total_kind(record, totals[0])
+    low, high, unit = plain(seen.min()), plain(seen.max()), record.settings.unit
+    if low != high:
+        apart = f"lies outside the record ({low} to {high} {unit})"
+    elif seen.size == 1:
+        apart = f"differs from the record's only complete year ({low} {unit})"
+    else:
+        apart = f"differs from all the record's {seen.size} complete years (each {low} {unit})"
     return [
-        f"The annual value {plain(values[outside[0]])} for {first_year + outside[0]} lies "
-        f"outside the record ({plain(seen.min())} to {plain(seen.max())} "
-        f"{record.settings.unit}){more} so its split is an extrapolation. An annual value here "
-        f"is the {kind} of the months."
+        f"The annual value {plain(values[outside[0]])} for {first_year + outside[0]} {apart}{more} "
+        f"so its split is an extrapolation. An annual value here is the {kind} of the months."
     ]

@@ -54,6 +54,7 @@ def kling_gupta(means: Floats, outcomes: Floats) -> Floats:
 
 
 RECENT_YEARS = 30
+_ROUNDING = 1e-12
 _SCORED = CRPS_LEVELS.size + DECILES.size
 
 
@@ -81,6 +82,11 @@ class Trials:
     def of(cls, mean: Floats, quantiles: Floats, outcome: Floats) -> Self:
         """`quantiles` are at the levels that `levels_to_score` gives, along the last axis."""
         deciles = quantiles[..., CRPS_LEVELS.size : _SCORED]
+        # A forecast with no spread, as of a constant record, misses its outcome by rounding alone.
+        slack = _ROUNDING * np.abs(outcome)
+        exact = (abs(deciles[..., 0] - outcome) < slack) & (abs(deciles[..., -1] - outcome) < slack)
+        if exact.any():
+            deciles = np.where(exact[..., None], outcome[..., None], deciles)
         return cls(
             outcome,
             mean,
