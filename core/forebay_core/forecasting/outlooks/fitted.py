@@ -12,6 +12,7 @@ from forebay_core.contract.requests import (
     OutlookOptions,
     YearlyOptions,
 )
+from forebay_core.contract.results import Doubt
 from forebay_core.errors import RecordTooShortError
 from forebay_core.forecasting.extrapolators.known_years import Filtered, known_years_of
 from forebay_core.forecasting.models.interface import Block, CarriesOn, ForecastsDays, Model
@@ -20,6 +21,7 @@ from forebay_core.forecasting.models.predictors.regression import LEAST_YEARS, G
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.records.calendar import Step, last_day_of, last_ended, parse_origin
 from forebay_core.records.record import Record
+from forebay_core.screening.doubts import latest_doubts
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,10 @@ class FittedSite:
         past = self.record.flows(months).reshape(-1, 12)[::-1]
         expected = self.model.medians_after(self.state, past)
         return guidance(self.readings, past, expected, self.record.allows_negative)
+
+    @cached_property
+    def doubts(self) -> list[Doubt]:
+        return latest_doubts(self.record)
 
     def record_for_normals(self, options: OutlookOptions) -> Record:
         """Years that are asked for by name are all used, even those after the origin."""

@@ -18,6 +18,7 @@ from forebay_core.records.calendar import (
 )
 from forebay_core.records.record import Record
 from forebay_core.records.series import dense
+from forebay_core.screening.wild import wild_notes, without_wild_values
 
 
 @dataclass(frozen=True)
@@ -58,7 +59,8 @@ class NormalYears:
                 f"The record covers only {years[0]}-{years[-1]} of the normal years {first}-{last}."
             )
         self.years = years
-        self._record = record
+        self.notes += wild_notes(record, "the normals")
+        self._record = without_wild_values(record)
         self._months = months_of(years, year_start)
         missing = np.isnan(record.flows(self._months)).sum()
         if asked and missing:

@@ -33,6 +33,7 @@ from forebay_core.records.calendar import (
 from forebay_core.records.record import Record, contributions, lone_annual_values
 
 _SHORT_RECORD_MONTHS = 60
+_DOUBTS_NAMED = 3
 
 
 def summarise(
@@ -172,7 +173,10 @@ def _share(passes: Bools, flows: Floats) -> Floats:
 def caveats(site: FittedSite, request: OutlookRequest, projection: Projection) -> list[str]:
     """The notes that tell a reader where the outlook stands on weak ground."""
     record = site.record
-    notes = record.notes(Step.MONTHLY)
+    notes = record.notes(Step.MONTHLY) + [
+        f"The outlook rests on a doubted value, that of {doubt.date}: {doubt.reason}"
+        for doubt in site.doubts[-_DOUBTS_NAMED:]
+    ]
     for one in request.given:
         notes += beyond_the_record(record, total_over(record, one.months, one.values, one.levels))
         if not one.levels:

@@ -25,6 +25,7 @@ from forebay_core.forecasting.verification.tasks import track_records
 from forebay_core.forecasting.verification.years import hindcast_years
 from forebay_core.records.calendar import Step, format_dates, month_of_day, months_until, year_of
 from forebay_core.records.record import Record
+from forebay_core.screening.wild import wild_notes
 
 _BATCH_SITES = 64
 _BATCH_YEARS = 10
@@ -83,7 +84,7 @@ def _summary(
             f"{outcome} after it. Add more of its record."
         )
     leads = np.broadcast_to(np.arange(1, track.reference.shape[1] + 1), track.reference.shape)
-    notes = []
+    notes = wild_notes(record, "the reference and the outcomes")
     if options.season:
         leads = months_until(track.origins[:, None] + 1, options.season.last - 1) + 1
         if record.settings.unit is None:

@@ -55,6 +55,7 @@ from forebay_core.records.calendar import (
 )
 from forebay_core.records.record import Record, last_known_day, require_unit
 from forebay_core.records.series import dense
+from forebay_core.screening.wild import without_wild_values
 
 
 @dataclass(frozen=True)
@@ -80,13 +81,16 @@ class _Batch:
         if month := options.only_origin_month:
             self.origins = self.origins[months_until(self.origins.start, month - 1) :: 12]
         self.block = Block.of(records, range(start, stop + options.months))
+        self.sound = [without_wild_values(record) for record in records]
+        """What references and outcomes come from. Forecasts are made from the records as given."""
+        self.sound_block = Block.of(self.sound, self.block.months)
         self.levels = levels_to_score(options.quantiles)
         self.is_served = is_served_alone(records[0], options)
 
     def flows(self, months: Ints) -> Floats:
-        """[site, ...]: NaN before the block."""
+        """[site, ...]: NaN before the block, and for a wild value."""
         columns = months - self.block.first_month
-        return np.where(columns >= 0, self.block.flows[:, columns.clip(0)], np.nan)
+        return np.where(columns >= 0, self.sound_block.flows[:, columns.clip(0)], np.nan)
 
     def served(self) -> Iterator[Forecast]:
         """A lone site's forecasts from the days asked for, whose last whole month is an origin."""
@@ -145,7 +149,7 @@ def _days_ahead(batch: _Batch) -> list[_Scored]:
         raise why_no_days(FittedSite.of(record))
     length, first = 7 if options.weeks else 1, int(record.daily.periods[0])
     count = length * (options.weeks or options.days or 0)
-    flows = dense(record.daily, range(first, int(record.daily.periods[-1]) + 1 + count))
+    flows = dense(batch.sound[0].daily, range(first, int(record.daily.periods[-1]) + 1 + count))
 
     def stepped(days: Floats) -> Floats:
         return in_steps(days, length, record.settings.is_rate)
@@ -175,7 +179,7 @@ def _months_ahead(batch: _Batch, months: int) -> list[_Scored]:
     """Each month after each origin, against that calendar month's climatology."""
     # Past lead 12, the same month of the year before is itself still to come.
     hidden_years = np.arange(months) // 12
-    by_year = np.moveaxis(batch.block.by_calendar_month(), 0, -1)
+    by_year = np.moveaxis(batch.sound_block.by_calendar_month(), 0, -1)
     january = month_of(year_of(batch.block.first_month))
     whole, recent = (  # [hidden years, month from that January, site]
         np.stack(
@@ -211,7 +215,7 @@ def _season_totals(batch: _Batch, season: Season) -> list[_Scored]:
         years_back = np.arange(1, (made.origin - batch.block.first_month) // 12 + 2)[:, None]
         earlier = observed + batch.flows(months[coming] - 12 * years_back) @ weights[coming]
         if made.day > last_day_of(made.origin) and made.origin + 1 in months:
-            excess = _excess_so_far(batch.records[0], made, len(years_back))
+            excess = _excess_so_far(batch.sound[0], made, len(years_back))
             earlier += excess * weights[made.origin + 1 - months[0]]
         trials = Trials.of(made.mean, made.quantiles, outcome)
         scored.append(_Scored(made, trials, *_climatology(earlier[:, None], outcome)))
@@ -268,7 +272,7 @@ def _splits(batch: _Batch) -> list[_Scored]:
             f"The model {record.settings.model} cannot split a total. Use the default model."
         )
     fragments = Fragments(record.settings)
-    years = replace(record, annual=record.annual.between(0, 0)).at(Step.ANNUAL)
+    years = replace(batch.sound[0], annual=record.annual.between(0, 0)).at(Step.ANNUAL)
     firsts: list[int] = first_month_of(years.periods, record.settings.year_start).tolist()
     # The first complete year can have no reference, as there are no shares before it.
     totals = {
@@ -290,7 +294,7 @@ def _splits(batch: _Batch) -> list[_Scored]:
         whole, recent = (
             crps(_split(fragments, state, total, CRPS_LEVELS).quantiles, outcome)
             for start in (block.first_month, max(block.first_month, reach))
-            for state in [fragments.learn(None, block.part(range(start, total.start)))]
+            for state in [fragments.learn(None, batch.sound_block.part(range(start, total.start)))]
         )
         scored.append(_Scored(made, Trials.of(made.mean, made.quantiles, outcome), whole, recent))
     return scored

@@ -25,6 +25,7 @@ from forebay_core.forecasting.verification.scores import Trials, levels_to_score
 from forebay_core.forecasting.verification.skill import skill_interval, skill_over
 from forebay_core.records.calendar import Step, format_dates, format_month, last_day_of
 from forebay_core.records.record import Record
+from forebay_core.screening.wild import wild_notes, without_wild_values
 
 _LEAST_WARM_UP = 10
 _ORIGINS_IN_A_CALL = 200
@@ -71,6 +72,7 @@ def hindcast_years(record: Record, options: AnnualHindcastOptions) -> AnnualHind
     if len(unscored) == len(names):
         raise _nothing_to_score(record, options, names[0], warm_up)
     notes = [f"The record is too short to score {name}." for name in unscored]
+    notes += wild_notes(record, "the reference and the outcomes")
     if options.warm_up is None and warm_up < 20:
         notes.append(f"The record is short, so the warm-up is only {warm_up} years.")
     origins = np.array([origin_before(year, record, options) for year in tried.next_years])
@@ -121,15 +123,20 @@ def _tried(record: Record, options: YearlyOptions, names: Sequence[str], warm_up
             return past
         return replace(past, filtered=Filtered.of(past.values, before.filtered if before else None))
 
-    days = (last_day_of(origin_before(year, record, options)) for year in next_years.tolist())
-    for row, past in enumerate(replay(record, days, learn)):
-        if past is None or past.next_year != next_years[row]:
-            continue
+    days = [last_day_of(origin_before(year, record, options)) for year in next_years.tolist()]
+    sound = without_wild_values(record)
+    pasts = replay(record, days, learn)
+    for row, (day, given) in enumerate(zip(days, pasts, strict=True)):
+        reference = given if sound is record else learn(None, sound.until(day))
         for name in means:
+            past = reference if name == REFERENCE else given
+            if past is None or past.next_year != next_years[row]:
+                continue
             with suppress(RecordTooShortError):
                 spread = methods.extrapolated(name, past, options)
                 means[name][row], quantiles[name][row] = spread.mean, spread.quantiles(levels)
 
+    known = known if sound is record else yearly_values(sound, options)
     outcomes = np.full(shape, np.nan)
     years = next_years[:, None] + np.arange(options.leads)
     seen = np.isin(years, known.periods)

@@ -35,6 +35,7 @@ from forebay_core.records.calendar import (
 )
 from forebay_core.records.record import Record
 from forebay_core.records.series import dense
+from forebay_core.screening.wild import without_wild_values
 
 _RECENT_MONTHS = 12
 _COMING_MONTHS = 3
@@ -187,7 +188,7 @@ def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) 
 def wet_season(record: Record) -> Season:
     """The run of months with the highest mean, among those that the record knows most of."""
     months = months_of(years_of(record.span))
-    means = mean_of_known(record.flows(months).reshape(-1, 12), axis=0)
+    means = mean_of_known(without_wild_values(record).flows(months).reshape(-1, 12), axis=0)
     runs = means[calendar_month(np.arange(12)[:, None] + np.arange(_WET_SEASON_MONTHS))]
     best = np.lexsort((-np.nansum(runs, axis=1), np.isnan(runs).sum(axis=1)))[0]
     return _season_from(int(best), _WET_SEASON_MONTHS)

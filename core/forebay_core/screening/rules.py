@@ -1,0 +1,166 @@
+"""What one series shows by itself: values outside its range, stray dates, runs and spikes.
+
+Each rule gives rows of the series, each with the rest of a sentence that starts with its value.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from forebay_core.arrays import Floats, Ints, plain
+from forebay_core.records.calendar import Step, format_dates
+from forebay_core.records.series import Series
+
+Findings = Iterator[tuple[int, str]]
+
+_IN_A_YEAR = {Step.DAILY: 365, Step.WEEKLY: 52, Step.MONTHLY: 12, Step.ANNUAL: 1}
+_NOUNS = {Step.DAILY: "day", Step.WEEKLY: "week", Step.MONTHLY: "month", Step.ANNUAL: "year"}
+_LEAST_VALUES = 6
+_KNOWS_ITS_RANGE = {Step.DAILY: 730, Step.WEEKLY: 104, Step.MONTHLY: 24, Step.ANNUAL: 10}
+_BEYOND, _BEYOND_A_SHORT_RECORD = 4.0, 100.0
+_MOST_STRAYS = 3
+_STUCK = {Step.DAILY: 20, Step.WEEKLY: 8, Step.MONTHLY: 6, Step.ANNUAL: 5}
+_LEAST_SPIKE, _SPIKE_MARGIN, _RARE = 4.0, 1.5, 0.002
+"""A spike is so many times its neighbours, and by a margin more than all but a rare share are."""
+_LEAP_MARGIN = 30.0
+
+
+def far_above(series: Series, times: float = _BEYOND) -> tuple[Ints, float]:
+    """The few rows that are, in size, over so many times all the rest; and the rest's largest."""
+    count = series.flows.size
+    if count < _LEAST_VALUES:
+        return np.empty(0, dtype=np.int64), np.nan
+    if count < _KNOWS_ITS_RANGE[series.step]:
+        times = max(times, _BEYOND_A_SHORT_RECORD)
+    sizes = np.abs(series.flows)
+    few = min(max(count // 50, min(count // _LEAST_VALUES, 3)), 62)
+    top = np.sort(np.partition(sizes, -few - 1)[-few - 1 :])
+    gaps = np.flatnonzero((top[1:] > times * top[:-1]) & (top[:-1] > 0))
+    # Where the river is mostly dry, its few floods may be any number of times each other.
+    if not gaps.size or np.count_nonzero(sizes) < min(count // 2, 30):
+        return np.empty(0, dtype=np.int64), np.nan
+    return np.flatnonzero(sizes > top[gaps[0]]), float(top[gaps[0]])
+
+
+def out_of_range(series: Series, may_be_negative: bool) -> Findings:
+    """Values far above the rest, the first negatives, false zeros, and years far below the rest."""
+    flows, noun = series.flows, _NOUNS[series.step]
+    rows, highest = far_above(series)
+    for row in rows.tolist():
+        times = plain(abs(flows[row]) / highest, 2)
+        yield row, f"is {times} times the size of the highest ordinary {noun}, {plain(highest)}"
+    if flows.size < _LEAST_VALUES:
+        return
+    rare = max(min(flows.size // _LEAST_VALUES, 3), flows.size // 200)
+    if flows.min() <= 0 and (positive := flows[flows > 0]).size:
+        lowest = positive.min()
+        expected = f"the lowest ordinary {noun} is {plain(lowest)}"
+        negatives, zeros = np.flatnonzero(flows < 0), np.flatnonzero(flows == 0)
+        if negatives.size <= rare and not may_be_negative:
+            yield from ((row, f"is negative, though {expected}") for row in negatives.tolist())
+        if 0 < zeros.size <= rare - negatives.size and lowest > 0.05 * np.median(_sample(positive)):
+            # A river that dries up falls to its lowest flows first.
+            before = positive[(np.searchsorted(np.flatnonzero(flows > 0), zeros) - 1).clip(0)]
+            for row in zeros[before > 1.5 * lowest].tolist():
+                yield row, f"says that the river was dry, though {expected}"
+    if series.step is Step.ANNUAL and flows.size >= _KNOWS_ITS_RANGE[Step.ANNUAL]:
+        row, second = np.argsort(flows)[:2].tolist()
+        if flows[second] > max(_BEYOND * flows[row], 0.1 * np.median(flows), 0):
+            yield row, f"is far under the lowest other year, {plain(flows[second])}"
+
+
+def stray_dates(series: Series) -> Findings:
+    """A few values that are dated years after all the rest, or decades before them."""
+    periods, year = series.periods, _IN_A_YEAR[series.step]
+    few = min(_MOST_STRAYS, periods.size // _LEAST_VALUES)
+    after = 10 if series.step is Step.ANNUAL else 3
+    for rows, inward, years, words in (
+        (range(periods.size - few, periods.size), -1, after, "after the rest, which end"),
+        (range(few - 1, -1, -1), 1, 30, "before the rest, which start"),
+    ):
+        for place, row in enumerate(rows):
+            edge = periods[row + inward]
+            if abs(periods[row] - edge) > years * year:
+                (date,) = format_dates(np.array([edge]), series.step)
+                for stray in rows[place:]:
+                    yield (
+                        stray,
+                        f"is dated {abs(periods[stray] - edge) // year} years {words} in {date}",
+                    )
+                break
+
+
+def stuck(series: Series) -> Findings:
+    """The last value of each run of one flow that is far longer than the record's other runs."""
+    flows, least = series.flows, _STUCK[series.step]
+    repeats = np.flatnonzero(flows[1:] == flows[:-1])
+    if (
+        repeats.size < least - 1
+        or not (repeats[least - 2 :] - repeats[: 2 - least] == least - 2).any()
+    ):
+        return
+    ends = np.flatnonzero(np.diff(repeats, append=-1) != 1)
+    lasts, lengths = repeats[ends] + 1, np.diff(ends, prepend=-1) + 1
+    # Low flows are rounded to few figures, and a dam may release one flow for months.
+    sample = _sample(flows)
+    low = sample[sample.size // 10]
+    flowing = flows[lasts] > max(low, 0)
+    lasts, lengths = lasts[flowing], lengths[flowing]
+    usual = np.sort(lengths)[-4] if lengths.size > 3 else 0
+    for run in np.flatnonzero(lengths >= max(least, 3 * usual)).tolist():
+        row, length = int(lasts[run]), int(lengths[run])
+        (first,) = format_dates(series.periods[[row + 1 - length]], series.step)
+        noun = _NOUNS[series.step]
+        yield (
+            row,
+            f"has stood for {length} {noun}s, since {first}, where a changing flow was expected",
+        )
+
+
+def spikes(series: Series) -> Findings:
+    """Days or weeks that leap from those on both sides, or at the end, as this river does not."""
+    flows, noun = series.flows, _NOUNS[series.step]
+    if flows.size < 30:
+        return
+    sample = _sample(flows)
+    # Near zero, if the river goes there, a large ratio is a small change.
+    lowest, high = sample[sample.size // 100], sample[sample.size * 4 // 5]
+    steps = np.diff(sample)
+    rounding = steps[steps > 0].min(initial=high)
+    knee = max(0.05 * high - lowest, 0.002 * high, -10 * lowest, min(rounding, 0.2 * high))
+    if knee <= 0:
+        return
+    eased = np.abs(flows) + knee
+    rises = eased[1:] / eased[:-1]
+    for sign, changes in ((1, rises), (-1, 1 / rises)):
+        rows = np.flatnonzero(changes > _LEAST_SPIKE / _SPIKE_MARGIN)
+        rows = rows[series.periods[rows + 1] - series.periods[rows] == 1]
+        if not rows.size:
+            continue
+        into, rows = changes[rows], rows + 1
+        is_last = rows == flows.size - 1
+        back = np.where(is_last, 1, 1 / changes[np.minimum(rows, changes.size - 1)])
+        both = np.minimum(into, back)
+        leap = _rare_size(into, flows.size)
+        is_spike = both > _rare_size(both, flows.size)
+        doubted = is_spike | (into > np.where(is_last, 1, _LEAP_MARGIN) * leap)
+        # The way back from a slip is no second slip.
+        came_from = rises[np.maximum(rows - 2, 0)] ** -sign
+        doubted &= (rows > 1) & (came_from < np.sqrt(into))
+        change = "rise" if sign > 0 else "fall"
+        for row, returns in zip(rows[doubted].tolist(), is_spike[doubted], strict=True):
+            beside = f"{plain(flows[row - 1])} the {noun} before"
+            beside += f", with {plain(flows[row + 1])} the {noun} after" if returns else ""
+            yield row, f"is a sharper {change} than this river makes, from {beside}"
+
+
+def _sample(flows: Floats) -> Floats:
+    """Enough of the flows to tell their quantiles, in order of size."""
+    return np.sort(flows[:: 1 + flows.size // 500])
+
+
+def _rare_size(ratios: Floats, count: int) -> float:
+    """What a ratio must pass to stand out among the largest of `count`."""
+    rank = 2 + int(_RARE * count)
+    usual = np.partition(ratios, -rank)[-rank] if ratios.size >= rank else 0
+    return max(_LEAST_SPIKE, _SPIKE_MARGIN * usual) * (1 + 100 / count)
