@@ -180,7 +180,7 @@ def test_exports_keep_each_steps_days_and_the_day_of_issue(span, bounds):
     command = f"{WET} {span} --members 1"
     flows = csv_of(command).flow
     written = run(f"{command} --format fews")
-    assert (f"is dated {bounds[1]}" in written.stderr) == ("months" not in span)
+    assert "is dated" not in written.stderr
     series = ElementTree.fromstring(written.stdout)
     assert [one.get("date") for one in series.findall(".//{*}event")] == bounds[1:]
     assert series.find(".//{*}forecastDate").get("date") == "2005-12-21"

@@ -106,7 +106,7 @@ def volumes(briefing: Briefing) -> Volumes | None:
     if not is_rate(briefing):
         return None
     rate, season = parse_unit(str(briefing.outlook.unit)), briefing.season
-    name = "mm" if rate.quantity == "depth" else _VOLUME_UNITS.get(rate.name, "hm3")
+    name = {"depth": "mm", "energy": "GWh"}.get(rate.quantity, _VOLUME_UNITS.get(rate.name, "hm3"))
     days = days_in(np.array(season.months)).sum()
     flows = np.append(season.total.quantiles, season.total.observed)
     *values, observed = convert(flows, days, rate, parse_unit(name)).tolist()

@@ -144,7 +144,10 @@ def joined_dates(source: Source, years: Cells, months: Cells, days: Cells | None
     return Cells.of(list(map("-".join, zip(*parts, strict=True))), years.lines)
 
 
-def read_dates(source: Source, cells: Cells, order: DateOrder | None) -> Dates:
+def read_dates(
+    source: Source, cells: Cells, order: DateOrder | None, finds_midnights: bool = True
+) -> Dates:
+    """Each row's period and time. Local midnights in UTC may become the days that they begin."""
     if (days := _iso_days(cells.texts)) is not None:
         return Dates(np.full(cells.codes.size, STEPS.index(Step.DAILY)), days[cells.codes])
     bare, clocks = days_and_times(cells)
@@ -152,7 +155,7 @@ def read_dates(source: Source, cells: Cells, order: DateOrder | None) -> Dates:
     if not any(clocks.texts):
         return dates
     times = read_times(source, clocks)
-    if (dates.steps == STEPS.index(Step.DAILY)).all():
+    if finds_midnights and (dates.steps == STEPS.index(Step.DAILY)).all():
         begun = local_midnights(source, cells, dates.periods, times)
         if begun is not None:
             return Dates(dates.steps, begun)

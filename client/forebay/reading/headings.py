@@ -2,7 +2,7 @@
 
 import re
 
-from forebay.reading.stated_units import unit_in_heading
+from forebay.reading.stated_units import is_power, unit_in_heading
 from forebay.reading.words import words_of
 
 WATER_YEAR_NAMES = ("wateryear", "wy", "hydrologicalyear")
@@ -94,7 +94,7 @@ def says_flow(heading: str) -> bool:
 
 def has_flow_unit(heading: str) -> bool:
     unit = unit_in_heading(heading)
-    return unit is not None and unit.quantity != "depth"
+    return unit is not None and unit.quantity != "depth" and not is_power(unit)
 
 
 def is_general(heading: str) -> bool:
@@ -108,7 +108,7 @@ def is_other_quantity(heading: str) -> bool:
         return False
     unit = unit_in_heading(heading)
     return (
-        _has_any(heading, _OTHER_QUANTITIES)
+        _has_any(re.sub(r"(?<=m[3³])[/_ ]h\b", "", heading), _OTHER_QUANTITIES)
         or any(word.startswith(_OTHER_STEMS) for word in words)
         or (unit is not None and unit.quantity == "depth" and not says_flow(heading))
     )

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator
 
 from forebay.reading.source import Source
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.units import Unit, parse_unit
+from forebay_core.records.units import MILLION_CUBIC_METRES, Unit, parse_unit
 
 _LONGEST_LINE = 300
 _MOST_WORDS = 5
 # Applied in order, these turn "thousands of acre-feet per year" into "1000 acre-feet/year".
 _REWRITES: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
+    (r"(?<=[a-z])_([kmt]?af|tmc|[hk]?m3|mcm|gwh)$", r" (\1)"),
     (r"_", " "),
     (r"[（［]", "("),
     (r"[）］]", ")"),
@@ -34,8 +35,11 @@ _REWRITES: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"lit(?:er|re)s?", "l"),
     (r"\s+per\s+|\s*/\s*", "/"),
     (r"(m3|m³|ft3) ?(?:s|sec)\b(?![-⁻])", r"\1/s"),
+    (r"\bm3 ?h\b(?![-⁻])", "m3/h"),
     (r"/seg\b", "/s"),
 )
+# QPF and QPE are forecast and estimated rain; QTF and QZF are temperature and freezing level.
+_FLOW_NAME = re.compile(r"^s?q(?![ptz][fe])|flow|discharge|debiet|afvoer|abfluss", re.IGNORECASE)
 _TOKEN = re.compile(r"[^\s,;:=()\[\]\"#|]+")
 _NOT_A_POWER_OF_TEN = re.compile(r"(?!10+(?!\d))\d")
 _FIGURE_BEFORE = re.compile(r"(?<![\w.])(?!(?:1[89]|20)\d\d\b)[\d.]*\d +$|10-\d +$")
@@ -47,11 +51,26 @@ def unit_in_heading(heading: str) -> Unit | None:
     return next(_units_in(heading), None)
 
 
+def is_power(unit: Unit) -> bool:
+    return unit.is_rate and unit.quantity == "energy"
+
+
+def is_flow(parameter: str, unit: str) -> bool:
+    """Volumes and depths may be storage or rain, so only a volume's rate needs no telling name."""
+    known = known_unit(unit)
+    is_volume_rate = known is not None and known.is_rate and known.quantity == "volume"
+    return is_volume_rate or bool(_FLOW_NAME.search(parameter))
+
+
 def unit_in_titles(source: Source, end: int) -> str:
     """The one unit of flow that the text before `end` states, or nothing."""
     lines = source.text[:end].decode(errors="ignore").splitlines()
     # A depth in a title is more often rain, or the "mm" of a date.
-    names = {unit.name for line in lines for unit in _units_in(line) if unit.quantity != "depth"}
+    units = {unit for line in lines for unit in _units_in(line) if unit.quantity != "depth"}
+    # And megawatts are more often a plant's capacity.
+    names = {unit.name for unit in units if not is_power(unit)} or (
+        {unit.name for unit in units} & {"MW"}
+    )
     if len(names) == 1:
         source.notes.append(f"Took the unit {min(names)} from the lines above the table.")
         return min(names)
@@ -64,7 +83,7 @@ def unit_in_titles(source: Source, end: int) -> str:
 
 
 def _units_in(line: str) -> Iterator[Unit]:
-    text = line[:_LONGEST_LINE].lower()
+    text = MILLION_CUBIC_METRES.sub("hm3", line[:_LONGEST_LINE]).lower()
     for pattern, replacement in _REWRITES:
         text = re.sub(pattern, replacement, text)
     tokens = list(_TOKEN.finditer(text))
@@ -72,7 +91,7 @@ def _units_in(line: str) -> Iterator[Unit]:
     while start < len(tokens):
         for stop in range(min(start + _MOST_WORDS, len(tokens)), start, -1):
             phrase = " ".join(token[0] for token in tokens[start:stop])
-            if (unit := _known(phrase)) is None:
+            if (unit := known_unit(phrase)) is None:
                 continue
             if _NOT_A_POWER_OF_TEN.match(phrase):
                 continue
@@ -87,10 +106,10 @@ def _units_in(line: str) -> Iterator[Unit]:
 
 def _announces(before: str) -> bool:
     """Short names such as "af" and "Taf" are also words, and count only where a unit is due."""
-    return bool(re.search(r"(?:[(\[]|\b(?:in|en|em|units?|\w*flows?|volume|q)\W)\W*$", before))
+    return bool(re.search(r"(?:[(\[]|\b(?:in|en|em|units?|\w*flows?|volume|q|fnf)\W)\W*$", before))
 
 
-def _known(phrase: str) -> Unit | None:
+def known_unit(phrase: str) -> Unit | None:
     try:
         return parse_unit(phrase)
     except InvalidInputError:

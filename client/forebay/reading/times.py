@@ -57,6 +57,13 @@ def day_and_time(text: str) -> tuple[str, str]:
     return text[: start.start()], text[start.start() :]
 
 
+def zone_of(time: str) -> str:
+    """The "-05:00" or "Z" that ends a time, or nothing."""
+    found = _TIME.fullmatch(time)
+    starts = [found.start(name) for name in ("zone", "sign") if found[name]] if found else []
+    return time[min(starts) :] if starts else ""
+
+
 def days_and_times(stamps: Cells) -> tuple[Cells, Cells]:
     """A column of stamps as two. Years of readings have few distinct days, and few times."""
     texts, places = stamps.texts, np.arange(len(stamps.texts))

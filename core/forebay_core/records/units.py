@@ -12,6 +12,7 @@ from forebay_core.records.calendar import days_in
 
 _CUBIC_FOOT = 0.028316846592
 _ACRE_FOOT = 43_560 * _CUBIC_FOOT
+_US_GALLON = 231 * 0.0254**3
 _DAY = 86_400.0
 
 
@@ -30,13 +31,18 @@ _SPELLINGS = {
     Unit("L/s", "volume", True, _DAY / 1e3): "lps",
     Unit("ML/d", "volume", True, 1e3): "mld",
     Unit("m3/d", "volume", True, 1.0): "",
+    Unit("m3/h", "volume", True, 24.0): "",
+    Unit("MGD", "volume", True, 1e6 * _US_GALLON): "mgal/d",
+    Unit("MW", "energy", True, 24 / 1e3): "mwmed mwmedio mwmédio mwmedios mwmédios",
     Unit("mm/d", "depth", True, 1.0): "",
     Unit("af", "volume", False, _ACRE_FOOT): "acft acreft acrefeet acrefoot",
     Unit("kaf", "volume", False, 1e3 * _ACRE_FOOT): "taf",
+    Unit("cfs-days", "volume", False, _DAY * _CUBIC_FOOT): "cfsd cfsday cfsdays",
+    Unit("TMC", "volume", False, 1e9 * _CUBIC_FOOT): "tmcft",
     Unit("m3", "volume", False, 1.0): "",
     Unit("hm3", "volume", False, 1e6): "mcm",
     Unit("km3", "volume", False, 1e9): "",
-    Unit("ML", "volume", False, 1e3): "",
+    Unit("ML", "volume", False, 1e3): "dam3",
     Unit("GL", "volume", False, 1e6): "",
     Unit("mm", "depth", False, 1.0): "",
     Unit("GWh", "energy", False, 1.0): "",
@@ -46,14 +52,18 @@ _UNITS = {
     for unit, others in _SPELLINGS.items()
     for spelling in (unit.name.lower(), *others.split())
 }
+_NAMED_MULTIPLES = {"kcfs": (1000, "cfs"), "maf": (1_000_000, "af")}
+MILLION_CUBIC_METRES = re.compile(r"(?<![A-Za-z])M[mM](?:\^?3|³)")
+"""The one spelling in which case matters: mm3 is a cubic millimetre."""
 # Applied in order to a lower-case name, these turn "m³ s-1" and "m^3/sec" into "m3/s".
 _REWRITES = (
     (r"³", "3"),
     (r"[\s^*·.]", ""),
-    (r"([sd]|day)(-1|⁻¹)$", r"/\1"),
+    (r"([sdh]|day)(-1|⁻¹)$", r"/\1"),
     (r"[-_]", ""),
     (r"/sec(ond)?$", "/s"),
     (r"/day$", "/d"),
+    (r"/h(ou)?r$", "/h"),
 )
 _MULTIPLE = re.compile(r"\s*([1-9][0-9]{0,11})\s*([^0-9].*)")
 
@@ -63,13 +73,14 @@ def parse_unit(text: str) -> Unit:
     """A unit in any common spelling, or a whole multiple of one such as "10 m3/s"."""
     multiple = _MULTIPLE.fullmatch(text)
     factor, name = (int(multiple[1]), multiple[2]) if multiple else (1, text)
-    name = name.lower()
+    name = MILLION_CUBIC_METRES.sub("hm3", name).lower()
     for pattern, replacement in _REWRITES:
         name = re.sub(pattern, replacement, name)
     # An amount is that of its own period, so "af/month" says no more than "af".
-    amount = _UNITS.get(re.sub(r"/(month|mo|year|yr)$", "", name))
-    unit = _UNITS.get(name) or (amount if amount and not amount.is_rate else None)
-    if unit is None:
+    bare = re.sub(r"/(month|mo|year|yr)$", "", name)
+    times, spelling = _NAMED_MULTIPLES.get(bare, (1, bare))
+    factor, unit = factor * times, _UNITS.get(spelling)
+    if unit is None or (unit.is_rate and bare != name):
         rates = ", ".join(known.name for known in _SPELLINGS if known.is_rate)
         amounts = ", ".join(known.name for known in _SPELLINGS if not known.is_rate)
         raise InvalidInputError(

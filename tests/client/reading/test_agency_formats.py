@@ -5,8 +5,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from forebay.reading import read_records
-from forebay.reading.formats import fews
+from forebay.reading import read_records, safe_xml
 from forebay_core.errors import InvalidInputError
 
 
@@ -279,7 +278,7 @@ def test_what_is_not_a_sound_record_of_mean_flows_is_refused(refusal, content, c
 
 
 def test_xml_past_the_limit_is_refused(refusal, monkeypatch):
-    monkeypatch.setattr(fews, "LARGEST_XML", 100)
+    monkeypatch.setattr(safe_xml, "LARGEST_XML", 100)
     assert "more than the limit" in refusal(SAMPLES["pi"][0])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import forebay
+from forebay_core.records.calendar import Step, parse_dates
 
 
 def test_fewsxml_reads_each_member_of_each_site(traces, in_batches, odd_sites):
@@ -61,6 +62,22 @@ def test_one_member_reads_back_as_a_record(traces, odd_sites, first, unit):
         series = getattr(records[site], whole.step)
         assert (series.dates, records[site].settings.unit) == (whole.dates, unit)
         np.testing.assert_array_equal(series.flows, flows)
+
+
+@pytest.mark.parametrize("span", ["--days 1", "--days 5", "--weeks 2", "--months 1", "--months 3"])
+@pytest.mark.filterwarnings("ignore:A mean or total", "ignore:A lone value")
+def test_a_forecast_reads_back_on_its_own_dates(traces, span):
+    option, count = span.split()
+    whole = traces(["a"], "m3/s", "2024-01", members=1, count=int(count))
+    if option != "--months":
+        stride = 7 if option == "--weeks" else 1
+        days = parse_dates(["2024-01-31"], Step.DAILY) + stride * np.arange(int(count))
+        whole = replace(whole, step=Step.DAILY, periods=days, in_sevens=stride == 7)
+    forebay.export(whole, "out.xml")
+    series = getattr(forebay.read("out.xml")["a"], whole.step)
+    each = 7 if whole.in_sevens else 1
+    assert series.dates[::each] == whole.dates
+    np.testing.assert_array_equal(series.flows, np.repeat(whole.flows[0, 0], each))
 
 
 def test_years_from_october_are_not_read_back_as_septembers(traces):

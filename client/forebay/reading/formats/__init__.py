@@ -15,7 +15,9 @@ class Format(Protocol):
 
 
 _AGENCY_FORMATS = (
+    "geomet",
     "usgs_json",
+    "waterml2",
     "fews",
     "usgs_rdb",
     "usgs_csv",

@@ -30,15 +30,26 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Reading:
+    values, document = parsed_json(source)
+    return reading_of(values, _checked(values, _document(values, document)), _PLAIN_NUMBERS)
+
+
+def parsed_json(source: Source) -> tuple[Source, Any]:
+    """The source with messages that count values, and its document."""
     try:
         document = json.loads(source.text)
     except (ValueError, RecursionError) as error:
         raise source.error(
             "the JSON is damaged or cut short. Download it again.", getattr(error, "lineno", None)
         ) from None
-    values = _Values(source.name, source.stem, b"", notes=source.notes)
-    found = _checked(values, _document(values, document))
-    return reading_of(values, found, _PLAIN_NUMBERS)
+    return _Values(source.name, source.stem, b"", notes=source.notes), document
+
+
+def features_of(source: Source, document: dict[str, Any]) -> list[Any]:
+    """The features of a page of GeoJSON, or the one that it is."""
+    if any(link.get("rel") == "next" for link in document.get("links") or ()):
+        source.notes.append("The file links to a next page, so it may hold only part of a record.")
+    return [document] if "properties" in document else document["features"]
 
 
 def ogc_observation(line: int, fields: Mapping[str, Any]) -> Observation | NotFlow:
@@ -61,8 +72,8 @@ def ogc_observation(line: int, fields: Mapping[str, Any]) -> Observation | NotFl
 
 def ogc_mention(site: str, feature: object) -> Mention:
     """The name and place in a feature of daily values or of a monitoring location."""
-    name = _text_at(feature, "properties", "monitoring_location_name")
-    east, north = (_text_at(feature, "geometry", "coordinates", axis) for axis in (0, 1))
+    name = text_at(feature, "properties", "monitoring_location_name")
+    east, north = (text_at(feature, "geometry", "coordinates", axis) for axis in (0, 1))
     return Mention(site, name, latitude=north, longitude=east)
 
 
@@ -80,10 +91,7 @@ def _document(source: Source, document: dict[str, Any]) -> Iterator[Found]:
     if "value" in document:
         yield from _waterml(document["value"]["timeSeries"])
         return
-    if any(link.get("rel") == "next" for link in document.get("links") or ()):
-        source.notes.append("The file links to a next page, so it may hold only part of a record.")
-    features = [document] if "properties" in document else document["features"]
-    for number, feature in enumerate(features, start=1):
+    for number, feature in enumerate(features_of(source, document), start=1):
         yield (found := ogc_observation(number, feature["properties"]))
         if isinstance(found, Observation):
             yield ogc_mention(found.site, feature)
@@ -93,7 +101,7 @@ def _waterml(all_series: list[dict[str, Any]]) -> Iterator[Found]:
     number = 0
     for series in all_series:
         site, variable = _text(series["sourceInfo"]["siteCode"][0]["value"]), series["variable"]
-        about = partial(_text_at, series["sourceInfo"])
+        about = partial(text_at, series["sourceInfo"])
         place = (about("geoLocation", "geogLocation", axis) for axis in ("latitude", "longitude"))
         yield Mention(site, about("siteName"), "", *place)
         statistic = _text(variable["options"]["option"][0]["optionCode"])
@@ -112,7 +120,7 @@ def _waterml(all_series: list[dict[str, Any]]) -> Iterator[Found]:
                 )
 
 
-def _text_at(node: Any, *path: str | int) -> str:
+def text_at(node: Any, *path: str | int) -> str:
     """The text or number at a path of keys, or nothing if the JSON has another shape."""
     try:
         for key in path:

@@ -30,7 +30,7 @@ def write(first: Traces, batches: Iterable[Traces], path: Path | None) -> list[s
     ends = format_dates(bounding_days(first)[1:], Step.DAILY)
     events = Lines([f'{end}" time="{_MIDNIGHT}" value="' for end in ends], _MISSING)
     headers = [
-        _header(site, unit, ends, day_issued(first))
+        _header(site, unit, ends, day_issued(first), _time_step(first))
         for site, unit in zip(first.sites, first.units, strict=True)
     ]
     with text_stream(path) as stream:
@@ -42,16 +42,17 @@ def write(first: Traces, batches: Iterable[Traces], path: Path | None) -> list[s
                     stream.write(events.of(flows, '    <event date="', '"/>\n'))
                     stream.write("  </series>\n")
         stream.write("</TimeSeries>\n")
-    if first.step is Step.DAILY or first.in_sevens:
-        return [
-            f"FEWS stamps a value at its period's end, so that of {first.dates[0]} is dated "
-            f"{ends[0]}. `forebay read` would take these stamps as days: use CSV for that."
-        ]
     return []
 
 
+def _time_step(traces: Traces) -> dict[str, str]:
+    if not traces.in_sevens and traces.step is not Step.DAILY:
+        return {"unit": "nonequidistant"}
+    return {"unit": "second", "multiplier": str(86_400 * (7 if traces.in_sevens else 1))}
+
+
 def _header(
-    site: str, unit: str | None, ends: tuple[str, ...], issued: int | None
+    site: str, unit: str | None, ends: tuple[str, ...], issued: int | None, step: dict[str, str]
 ) -> tuple[str, str]:
     """The text before the member's number and after it. The schema fixes the order."""
     if _NOT_XML.search(site):
@@ -63,7 +64,7 @@ def _header(
     SubElement(header, "parameterId").text = "Q.sim" if issued is None else "Q.fcst"
     SubElement(header, "ensembleId").text = "forebay"
     SubElement(header, "ensembleMemberIndex").text = "\0"
-    SubElement(header, "timeStep", unit="nonequidistant")
+    SubElement(header, "timeStep", step)
     SubElement(header, "startDate", date=ends[0], time=_MIDNIGHT)
     SubElement(header, "endDate", date=ends[-1], time=_MIDNIGHT)
     if issued is not None:

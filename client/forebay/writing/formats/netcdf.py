@@ -18,6 +18,7 @@ _CALENDAR = {"units": "days since 1970-01-01 00:00:00", "calendar": "proleptic_g
 _CHUNK_VALUES = 2**16
 # UDUNITS' own acre_foot is that of the US survey foot, which is a little larger.
 _UDUNITS = {"cfs": "ft3/s", "af": "43560 ft3", "kaf": "43560000 ft3", "GWh": "GW h"}
+_UDUNITS |= {"MGD": "3785.411784 m3/d", "cfs-days": "86400 ft3", "TMC": "1e9 ft3"}
 
 
 def write(first: Traces, batches: Iterable[Traces], path: Path | None) -> list[str]:
