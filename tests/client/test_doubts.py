@@ -93,9 +93,11 @@ def test_values_that_are_read_and_then_stored_are_judged_once(monkeypatch):
     monkeypatch.setattr(loading, "_BATCH_OBSERVATIONS", 100)
     with forebay.connect(":memory:") as client:
         client.load(forebay.read("slip.csv"))
+        assert client.load(forebay.read("slip.csv"))[1].doubts
     run("load slip.csv --db rivers.db")
     run("forecast slip.csv")
-    assert len(calls) == 3
+    assert len(calls) == 4
+    assert all(len(arguments) == 1 for arguments in calls)
 
 
 @pytest.mark.parametrize(("held", "new"), [("006", "6"), ("Furnas", "furnas"), ("a b", "ab")])

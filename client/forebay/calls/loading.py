@@ -21,7 +21,7 @@ from forebay_core.contract.requests import (
 from forebay_core.contract.results import Doubt, Site, SiteChange, SitePredictor
 from forebay_core.contract.service import Service
 from forebay_core.errors import ForebayError, InvalidInputError, UnavailableError
-from forebay_core.records.calendar import MONTH_NAMES, Step
+from forebay_core.records.calendar import MONTH_NAMES, Step, parse_month
 from forebay_core.records.predictors import Predictor
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
@@ -109,6 +109,11 @@ def doubts_of_load(
     service: Service, records: list[Record], held: Mapping[str, Site]
 ) -> list[Doubt]:
     """The doubts about the records' values, each beside what its site holds already."""
+    held = {
+        record.site: held[record.site]
+        for record in records
+        if record.site in held and not _is_as_full(record, held[record.site])
+    }
     if not held and len({record.site for record in records}) == len(records):
         return doubted_values(records)
 
@@ -127,6 +132,16 @@ def doubts_of_load(
         for site, record in loaded.items()
     ]
     return doubts_of(whole, {site: list(map(one.given, Step)) for site, one in loaded.items()})
+
+
+def _is_as_full(record: Record, held: Site) -> bool:
+    """Whether fetching what the site holds would add nothing much, as when a file has grown."""
+    counts = ((held.days, record.daily), (held.weeks, record.weekly), (held.years, record.annual))
+    return (
+        held.months <= record.months.periods.size
+        and all(count <= series.periods.size for count, series in counts)
+        and all(parse_month(end) in record.span for end in (held.first, held.last) if end)
+    )
 
 
 def _revised(record: Record, news: Record) -> Record:
