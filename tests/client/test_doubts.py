@@ -12,6 +12,7 @@ import forebay
 from forebay.calls import loading
 from forebay_core.contract.doubting import bare_id, summary
 from forebay_core.contract.requests import ObserveRequest
+from forebay_core.forecasting.outlooks import fitted
 from forebay_core.screening import doubts as screening
 from forebay_proto.addresses import Address
 from forebay_server import judging
@@ -87,6 +88,8 @@ def test_a_strict_load_stores_nothing_though_the_slip_is_in_its_last_batch(clien
 
 
 def test_values_that_are_read_and_then_stored_are_judged_once(monkeypatch):
+    # An outlook takes a look of its own at the last year, for its notes.
+    monkeypatch.setattr(fitted, "latest_doubts", lambda record: [])
     calls, real = [], screening.doubts_of
     for module in (screening, judging):
         monkeypatch.setattr(module, "doubts_of", lambda *it: calls.append(it) or real(*it))
