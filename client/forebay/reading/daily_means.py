@@ -13,6 +13,7 @@ from forebay_core.records import calendar
 _LONGEST_BRIDGE = 6 * HOUR
 """A reading of a rate stands until the next one if that comes within this time."""
 _NEARBY = 2
+_FIRST_LOOK = 100
 _SUNDAY = 3
 """Days are counted from a Thursday."""
 _CLOCK_CHANGE_MONTHS = ("March", "April", "September", "October", "November")
@@ -37,11 +38,14 @@ class TwoValuesError(Exception):
         self.rows = [one, other]
 
 
-def has_several_a_day(days: Ints, times: Times, flows: Floats) -> bool:
-    seen = ~np.isnan(flows)
-    days, seconds = days[seen], times.seconds[seen]
-    order = np.argsort(days, kind="stable")
-    return bool(((np.diff(days[order]) == 0) & (np.diff(seconds[order]) != 0)).any())
+def has_several_a_day(rows: Ints, days: Ints, times: Times, flows: Floats) -> bool:
+    """Whether these rows have flows at two times of one day. The first few mostly settle it."""
+    for some in (rows[:_FIRST_LOOK], rows):
+        seen = some[~np.isnan(flows[some])]
+        seen = seen[np.argsort(days[seen], kind="stable")]
+        if ((np.diff(days[seen]) == 0) & (np.diff(times.seconds[seen]) != 0)).any():
+            return True
+    return False
 
 
 def daily_values(days: Ints, times: Times, flows: Floats, is_rate: bool) -> Days:
@@ -49,17 +53,14 @@ def daily_values(days: Ints, times: Times, flows: Floats, is_rate: bool) -> Days
     local = days * DAY + times.seconds
     offsets = times.offsets if times.zoned.any() else _unstated_offsets(local)
     instants = local - offsets
-    order = np.argsort(instants, kind="stable")
-    is_seen = ~np.isnan(flows[order])
-    rows, blanks = order[is_seen], instants[order[~is_seen]]
-    is_repeat = np.diff(instants[rows]) == 0
-    if (clashes := np.flatnonzero(is_repeat & (np.diff(flows[rows]) != 0))).size:
-        raise TwoValuesError(int(rows[clashes[0]]), int(rows[clashes[0] + 1]))
-    rows = rows[np.append(True, ~is_repeat)]
-    spans = _spans(instants[rows], DAY - times.seconds[rows], blanks, is_rate)
-    by_day = np.argsort(days[rows], kind="stable")
-    rows, spans = rows[by_day], spans[by_day]
-    starts = np.append(0, np.flatnonzero(np.diff(days[rows])) + 1)
+    rows = _in_order(instants, flows)
+    blanks = np.sort(instants[np.isnan(flows)])
+    spans = _spans(instants[rows], times.seconds[rows], blanks, is_rate)
+    if ((turns := np.diff(days[rows])) < 0).any():
+        by_day = np.argsort(days[rows], kind="stable")
+        rows, spans = rows[by_day], spans[by_day]
+        turns = np.diff(days[rows])
+    starts = np.append(0, np.flatnonzero(turns != 0) + 1)
     firsts, lasts = rows[starts], rows[np.append(starts[1:], rows.size) - 1]
     # Some clocks change at midnight, before the day's first reading.
     eves = np.append(firsts[0], lasts[:-1])
@@ -68,24 +69,43 @@ def daily_values(days: Ints, times: Times, flows: Floats, is_rate: bool) -> Days
     covered = np.add.reduceat(spans, starts)
     if is_rate:
         # Counted from the day's first reading, a steady flow comes back without rounding.
-        rises = flows[rows] - np.repeat(flows[firsts], np.diff(starts, append=rows.size))
-        values = flows[firsts] + np.add.reduceat(rises * spans, starts) / covered
+        rises = flows[rows]
+        rises -= np.repeat(flows[firsts], np.diff(starts, append=rows.size))
+        rises *= spans
+        values = flows[firsts] + np.add.reduceat(rises, starts) / covered
     else:
         values = np.add.reduceat(flows[rows], starts) * np.maximum(lengths / covered, 1)
     values = np.where(2 * covered >= lengths, values, np.nan)
     return Days(values, rows, starts, int(np.count_nonzero(lengths != DAY)))
 
 
-def _spans(instants: Ints, to_midnight: Ints, blanks: Ints, is_rate: bool) -> Ints:
+def _in_order(instants: Ints, flows: Floats) -> Ints:
+    """The rows that have flows, one for each instant."""
+    rows = np.flatnonzero(~np.isnan(flows))
+    if (instants[1:] > instants[:-1]).all():
+        return rows
+    rows = rows[np.argsort(instants[rows], kind="stable")]
+    is_repeat = np.diff(instants[rows]) == 0
+    if (clashes := np.flatnonzero(is_repeat & (np.diff(flows[rows]) != 0))).size:
+        raise TwoValuesError(int(rows[clashes[0]]), int(rows[clashes[0] + 1]))
+    return rows[np.append(True, ~is_repeat)]
+
+
+def _spans(instants: Ints, seconds: Ints, blanks: Ints, is_rate: bool) -> Ints:
     """How long each reading stands: until the next, or for the usual interval before a hole."""
     gaps = np.diff(instants)
     if not gaps.size or gaps.min() == gaps.max():
         return np.full(instants.size, gaps.min(initial=DAY))
-    windows = sliding_window_view(np.pad(gaps, (_NEARBY, _NEARBY + 1), "reflect"), 2 * _NEARBY + 1)
-    usual = np.minimum(np.sort(windows)[:, _NEARBY], DAY)
+    # The usual interval is the median of those nearby, which mostly are all alike.
+    padded = np.pad(gaps, (_NEARBY, _NEARBY + 1), "reflect")
+    windows = sliding_window_view(padded, 2 * _NEARBY + 1)
+    usual = windows[:, _NEARBY].copy()
+    uneven = (usual != windows[:, _NEARBY - 1]) | (usual != windows[:, _NEARBY + 1])
+    usual[uneven] = np.sort(windows[uneven])[:, _NEARBY]
+    usual = np.minimum(usual, DAY)
     gaps = np.append(gaps, usual[-1])
     is_hole = gaps > np.maximum(1.5 * usual, _LONGEST_BRIDGE if is_rate else 0)
-    spans: Ints = np.where(is_hole, usual, np.minimum(gaps, np.maximum(usual, to_midnight)))
+    spans: Ints = np.where(is_hole, usual, np.minimum(gaps, np.maximum(usual, DAY - seconds)))
     if blanks.size:
         # A blank ends a reading, unless the series shares its rows with a more frequent one.
         next_blanks = np.append(blanks, instants[-1] + DAY)[blanks.searchsorted(instants, "right")]
@@ -96,8 +116,13 @@ def _spans(instants: Ints, to_midnight: Ints, blanks: Ints, is_rate: bool) -> In
 def _unstated_offsets(local: Ints) -> Ints:
     """Summer time in stamps with no zone: one hour skipped or repeated early on a Sunday."""
     offsets = np.zeros_like(local)
-    days, seconds = np.divmod(local, DAY)
-    nights = np.flatnonzero((days % 7 == _SUNDAY) & (seconds <= 5 * HOUR))
+    uneven = local[1:-1][np.diff(local, 2) != 0] // DAY
+    if not (sundays := uneven[uneven % 7 == _SUNDAY]).size:
+        return offsets
+    days = local // DAY
+    seconds = local - days * DAY
+    nights = np.flatnonzero(seconds <= 5 * HOUR)
+    nights = nights[np.isin(days[nights], sundays)]
     for day, places in pd.Series(nights).groupby(days[nights]).indices.items():
         rows = nights[places]
         clocks, firsts = np.unique(seconds[rows], return_index=True)

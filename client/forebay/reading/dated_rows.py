@@ -22,7 +22,7 @@ def data_rows(
     source: Source, header: Header, columns: Columns, with_points: bool
 ) -> tuple[Grid, list[str]]:
     """The rows that hold data, and what a row of units says of each flow column."""
-    grid = split_rows(source, header, columns.flows if with_points else [])
+    grid = split_rows(source, header, columns.flows if with_points else [], columns.date)
     if columns.month is None:
         dates = from_day_counts(source, grid.columns[columns.date])
         grid = replace(grid, columns=grid.columns | {columns.date: dates})

@@ -12,6 +12,7 @@ from forebay.reading.cells import Cells
 from forebay.reading.source import Source, quoted
 from forebay.reading.times import (
     LONGEST_STAMP,
+    Stamps,
     Times,
     day_and_time,
     days_and_times,
@@ -148,7 +149,7 @@ def read_dates(
     source: Source, cells: Cells, order: DateOrder | None, finds_midnights: bool = True
 ) -> Dates:
     """Each row's period and time. Local midnights in UTC may become the days that they begin."""
-    if (days := _iso_days(cells.texts)) is not None:
+    if not isinstance(cells, Stamps) and (days := _iso_days(cells.texts)) is not None:
         return Dates(np.full(cells.codes.size, STEPS.index(Step.DAILY)), days[cells.codes])
     bare, clocks = days_and_times(cells)
     dates = _without_times(source, _as_water_years(source, bare), order)

@@ -13,6 +13,7 @@ import pandas as pd
 
 from forebay.reading.cells import Cells
 from forebay.reading.source import Source, counted
+from forebay.reading.times import stamps_of_bytes
 from forebay_core.arrays import Bools, Floats, Ints
 
 _SEPARATORS = ",;\t| "
@@ -107,12 +108,14 @@ def rows_below(source: Source, header: Header, count: int) -> list[tuple[int, li
     return list(islice(rows, count))
 
 
-def split_rows(source: Source, header: Header, numeric: Sequence[int] = ()) -> Grid:
+def split_rows(
+    source: Source, header: Header, numeric: Sequence[int] = (), dated: int | None = None
+) -> Grid:
     """The grid under the header. Clean `numeric` columns come as numbers, with "." as the mark."""
     if header.line > 1:
         source.notes.append(f"Skipped {counted(header.line - 1, 'line')} above the header.")
     body = source.text[header.end :].rstrip(b"\n")
-    return _split_clean(body, header, numeric) or _split_untidy(source, body, header)
+    return _split_clean(body, header, numeric, dated) or _split_untidy(source, body, header)
 
 
 def require_full_rows(source: Source, header: Header, grid: Grid) -> None:
@@ -130,7 +133,9 @@ def require_full_rows(source: Source, header: Header, grid: Grid) -> None:
         )
 
 
-def _split_clean(body: bytes, header: Header, numeric: Sequence[int]) -> Grid | None:
+def _split_clean(
+    body: bytes, header: Header, numeric: Sequence[int], dated: int | None
+) -> Grid | None:
     """The quick way, for one full row on each line. None if the body is anything else."""
     characters = np.frombuffer(body, dtype=np.uint8)
     count, width = int(np.count_nonzero(characters == ord("\n"))) + 1, len(header.names)
@@ -167,7 +172,8 @@ def _split_clean(body: bytes, header: Header, numeric: Sequence[int]) -> Grid | 
         cells = np.ascontiguousarray(table[place], dtype=types[place])
         if cells.view(np.uint8)[cells.itemsize - 1 :: cells.itemsize].any():
             return None  # A cell may have been cut short.
-        columns[place] = Cells.of_bytes(cells, lines)
+        stamps = stamps_of_bytes(cells, lines) if place == dated else None
+        columns[place] = stamps or Cells.of_bytes(cells, lines)
     # pandas reads a column of True and False as ones and zeros.
     if any(np.isinf(each).any() or not (each > 1).any() for each in numbers.values()):
         return None

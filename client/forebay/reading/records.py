@@ -89,6 +89,8 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
 
 def rows_of_each(codes: Ints) -> list[Ints]:
     """The rows that hold code 0, those that hold code 1, and so on."""
+    if not codes.any():
+        return [np.arange(codes.size)]
     return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
 
 
@@ -101,8 +103,9 @@ def _as_days(source: Source, rows: Rows, unit: str | None) -> Rows | None:
     if rows.series is not None:
         codes = pd.factorize(codes * len(rows.series.texts) + rows.series.codes)[0]
     all_series = rows_of_each(codes)
-    timed = [own[rows.dates.steps[own] == STEPS.index(Step.DAILY)] for own in all_series]
-    timed = [own for own in timed if has_several_a_day(days[own], times.at(own), rows.flows[own])]
+    is_day = rows.dates.steps == STEPS.index(Step.DAILY)
+    timed = all_series if is_day.all() else [own[is_day[own]] for own in all_series]
+    timed = [own for own in timed if has_several_a_day(own, days, times, rows.flows)]
     if not timed:
         return None
     _require_sites_and_finite_flows(source, rows)
@@ -118,7 +121,8 @@ def _as_days(source: Source, rows: Rows, unit: str | None) -> Rows | None:
         stated = _unit_of(source, rows.sites[own[0]], units, seen)
         is_rate = (name := stated or unit) is None or parse_unit(name).is_rate
         try:
-            found = daily_values(days[own], times.at(own), flows[own], is_rate)
+            part = slice(None) if own.size == days.size else own
+            found = daily_values(days[part], times.at(part), flows[part], is_rate)
         except TwoValuesError as error:
             one, other = own[error.rows]
             raise source.error(

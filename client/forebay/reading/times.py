@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from forebay.reading.cells import Cells
 from forebay.reading.source import Source, quoted
@@ -45,8 +46,56 @@ class Times:
     """A zone given by name counts only its summer hour."""
     zoned: Bools
 
-    def at(self, rows: Ints) -> "Times":
+    def at(self, rows: Ints | slice) -> "Times":
         return Times(self.seconds[rows], self.offsets[rows], self.zoned[rows])
+
+
+@dataclass(frozen=True)
+class Stamps(Cells):
+    """A column of stamps whose `texts` are only their days, which spares a string for each row."""
+
+    times: Cells
+    gap: str
+    """What stood between the two, if it is part of neither."""
+
+    def __getitem__(self, row: int) -> str:
+        return self.gap.join(filter(None, (super().__getitem__(row), self.times[row])))
+
+    def select(self, rows: Bools) -> "Stamps":
+        days = super().select(rows)
+        return Stamps(days.texts, days.codes, days.lines, self.times.select(rows), self.gap)
+
+
+def stamps_of_bytes(cells: NDArray[np.bytes_], lines: Ints) -> Stamps | None:
+    """As `Cells.of_bytes`, if each cell has its time, or none, where the first has one."""
+    day, time = day_and_time(cells[0].decode())
+    letters = cells.view(np.uint8).reshape(cells.size, -1)
+    if not time or letters.max() > 127:
+        return None
+    gap = time[0] if time[0] in " T" else ""
+    if gap and not ((between := letters[:, len(day)].copy()) == ord(gap))[between != 0].all():
+        return None
+    times = Cells.of_bytes(_in_words(letters[:, len(day + gap) :]), lines)
+    if not _are_times(times, day, gap):
+        return None
+    # Readings come a day at a time, so only the first of each run needs to be looked up.
+    dates = _in_words(letters[:, : len(day)])
+    words = dates.view(np.uint64).reshape(cells.size, -1).T
+    is_new = np.logical_or.reduce([word[1:] != word[:-1] for word in words])
+    starts = np.append(0, np.flatnonzero(is_new) + 1)
+    days = Cells.of_bytes(dates[starts], lines[starts])
+    codes = np.repeat(days.codes, np.diff(starts, append=cells.size))
+    return Stamps(days.texts, codes, lines, times, gap)
+
+
+def _in_words(letters: NDArray[np.uint8]) -> NDArray[np.bytes_]:
+    """Each row of letters as bytes, padded to a multiple of eight."""
+    width = letters.shape[1]
+    return letters.view(f"S{width}")[:, 0].astype(f"S{width + -width % 8}")
+
+
+def _are_times(cells: Cells, day: str, gap: str) -> bool:
+    return all(day_and_time(day + gap + text)[0] == day for text in cells.texts if text)
 
 
 def day_and_time(text: str) -> tuple[str, str]:
@@ -66,6 +115,8 @@ def zone_of(time: str) -> str:
 
 def days_and_times(stamps: Cells) -> tuple[Cells, Cells]:
     """A column of stamps as two. Years of readings have few distinct days, and few times."""
+    if isinstance(stamps, Stamps):
+        return Cells(stamps.texts, stamps.codes, stamps.lines), stamps.times
     texts, places = stamps.texts, np.arange(len(stamps.texts))
     halves = _cut_alike(texts, places)
     if halves is None:
@@ -80,22 +131,14 @@ def _cut_alike(texts: list[str], places: Ints) -> tuple[Cells, Cells] | None:
     day, time = day_and_time(texts[0])
     if not time:
         return None
-    width, joined = len(texts[0]), ("\n".join(texts) + "\n").encode()
-    if joined[width :: width + 1] == b"\n" * len(texts) and joined.isascii():
-        letters = np.frombuffer(joined, dtype=np.uint8).reshape(len(texts), -1)
-        halves = []
-        for part in (letters[:, : len(day)], letters[:, len(day) : width]):
-            padded = np.pad(part, ((0, 0), (0, -part.shape[1] % 8)))
-            halves.append(Cells.of_bytes(padded.view(f"S{padded.shape[1]}").ravel(), places))
-        days, times = halves
-    elif time.startswith(" ") and " " not in day:
-        days = Cells.of([text.partition(" ")[0] for text in texts], places)
-        times = Cells.of([text.partition(" ")[2] for text in texts], places)
-    else:
+    if max(map(len, texts)) > LONGEST_STAMP or not all(map(str.isascii, texts)):
         return None
-    gap = " " if time.startswith(" ") else ""
-    is_cut_right = all(day_and_time(day + gap + each)[0] == day for each in times.texts if each)
-    return (days, times) if is_cut_right else None
+    if (stamps := stamps_of_bytes(np.array(texts, dtype=np.bytes_), places)) is not None:
+        return days_and_times(stamps)
+    if not time.startswith(" ") or " " in day:
+        return None
+    days, times = (Cells.of([text.partition(" ")[at] for text in texts], places) for at in (0, 2))
+    return (days, times) if _are_times(times, day, " ") else None
 
 
 def read_times(source: Source, cells: Cells) -> Times:
@@ -118,7 +161,7 @@ def read_times(source: Source, cells: Cells) -> Times:
             offset = HOUR
         found.append((seconds, offset, bool(parts["zone"] or parts["sign"])))
     each = np.array(found, dtype=np.int64).T
-    return Times(each[0], each[1], each[2].astype(bool)).at(cells.codes)
+    return Times(each[0].copy(), each[1].copy(), each[2].astype(bool)).at(cells.codes)
 
 
 def local_midnights(source: Source, stamps: Cells, days: Ints, times: Times) -> Ints | None:

@@ -58,6 +58,15 @@ def test_stamps_of_uneven_width_and_bare_midnights_are_readings_too(by_date):
     assert by_date(table(stamps)) == by_date(table(stamps[::-1])) == {"2020-01-13": 12.5}
 
 
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+@pytest.mark.parametrize(
+    "footer", ["", "Total,276\n", "# Checked, and found right\n", "\nThe end\n"]
+)
+def test_readings_keep_their_times_however_the_table_is_saved(by_date, separator, footer):
+    content = table(hours("2020-01-05", 24)) + footer
+    assert by_date(content.replace(",", separator)) == {"2020-01-05": 12.5}
+
+
 def test_frequent_readings_in_a_flood_count_only_for_their_time(by_date):
     stamps = hours("2020-01-05", 18) + hours("2020-01-05 18:00", 24, "15min")
     assert by_date(table(stamps, [10] * 18 + [50] * 24)) == {"2020-01-05": 20}
