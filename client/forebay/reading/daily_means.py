@@ -88,7 +88,7 @@ def _in_order(instants: Ints, flows: Floats) -> Ints:
     is_repeat = np.diff(instants[rows]) == 0
     if (clashes := np.flatnonzero(is_repeat & (np.diff(flows[rows]) != 0))).size:
         raise TwoValuesError(int(rows[clashes[0]]), int(rows[clashes[0] + 1]))
-    return rows[np.append(True, ~is_repeat)]
+    return np.delete(rows, np.flatnonzero(is_repeat) + 1)
 
 
 def _spans(instants: Ints, seconds: Ints, blanks: Ints, is_rate: bool) -> Ints:

@@ -183,7 +183,7 @@ def local_midnights(source: Source, stamps: Cells, days: Ints, times: Times) -> 
     moved = days + is_late
     is_monthly = np.ptp(moved) >= _SHORTEST_MONTH and (calendar.day_of_month(moved) == 1).all()
     # An earlier pair of hours could as well be a morning's reading in the Americas.
-    is_daily = is_utc and has_summer and clocks[-1] >= 22 * HOUR
+    is_daily = has_summer and clocks[-1] >= 22 * HOUR and (is_utc or clocks[0] == 0)
     if is_monthly or is_daily:
         source.notes.append(
             f"The stamps were read as local midnights written in UTC: {quoted(stamps[example])} "

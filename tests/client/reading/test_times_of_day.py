@@ -162,6 +162,10 @@ def test_other_times_on_a_month_s_last_day_stay_in_it(by_date, time):
 def test_days_in_utc_move_only_where_summer_time_shows_them_to_be_midnights(read, by_date):
     moved = by_date(table(["2020-03-28T23:00Z", "2020-03-29T22:00Z"]))
     assert list(moved) == ["2020-03-29", "2020-03-30"]
+    assert by_date(table(["2020-03-28 00:00", "2020-03-29 23:00"])) == {
+        "2020-03-28": 1,
+        "2020-03-30": 2,
+    }
     reading = read(table(["2020-01-05T23:00Z", "2020-01-06T23:00Z"]))
     assert reading.records[0].daily.dates == ("2020-01-05", "2020-01-06")
     assert "a day early" in reading.notes[0]
