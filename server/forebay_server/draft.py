@@ -16,6 +16,7 @@ from forebay_core.records.predictors import FLOW
 from forebay_core.records.series import Series
 from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_server.admission import Delivery, check_feed_may_write, check_meaning_is_kept
+from forebay_server.corrections import sparing_corrections
 from forebay_server.live_sites import LiveSite, LiveSites
 from forebay_server.store.entries import (
     Created,
@@ -83,7 +84,7 @@ class Draft:
         if delivery.create_with is not None and self._find(key) is None:
             self._begin(key, delivery.create_with, next(iter(delivery.nameplates), None))
         if delivery.feed is not None:
-            self._admit_feed(delivery, delivery.feed)
+            delivery = self._admit_feed(delivery, delivery.feed)
         for nameplate in delivery.nameplates:
             self._fill_in(self.existing(key), nameplate)
         self._link(self.existing(key), delivery.link, delivery.unlink)
@@ -173,13 +174,15 @@ class Draft:
         if wanted != held:
             self._append(live, Linked(tuple(sorted(wanted))))
 
-    def _admit_feed(self, delivery: Delivery, feed: FeedMark) -> None:
-        live = self.existing(delivery.key)
-        check_feed_may_write(feed, self.head(live.key), live.values > 0)
+    def _admit_feed(self, delivery: Delivery, feed: FeedMark) -> Delivery:
+        """Move the feed's cursor, and give what it may change."""
+        live, head = self.existing(delivery.key), self.head(delivery.key)
+        check_feed_may_write(feed, head, live.values > 0)
         if delivery.create_with is not None and (unit := delivery.create_with.unit):
             # A site without a unit takes the feed's, and one in another unit is refused.
             self._change_settings(live, live.record.settings.model_copy(update={"unit": unit}))
         self.log.mark(live.key, feed.name, feed.cursor)
+        return sparing_corrections(delivery, head, self.log)
 
     def _find(self, key: SeriesKey) -> LiveSite | None:
         if key not in self.touched:

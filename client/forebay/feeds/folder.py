@@ -38,10 +38,26 @@ class _Cursor(Frozen):
     arrived: int
     unread: tuple[str, ...]
     """The files that were passed by because they could not be used."""
+    earlier: tuple[int, int] | None = None
+    """How many of the folder's files were no later than these times, and their digests' sum."""
 
     def lacks(self, file: File) -> bool:
-        is_later = file.modified > self.modified or file.arrived > self.arrived
-        return is_later or file.digest in self.unread
+        return self._is_later(file) or file.digest in self.unread
+
+    def tally(self, files: list[File]) -> tuple[int, int]:
+        digests = [int(file.digest, 16) for file in files if not self._is_later(file)]
+        return len(digests), sum(digests)
+
+    def may_have_missed(self, files: list[File]) -> bool:
+        """Whether a file may have been moved in with its old times, as on Windows."""
+        tally = self.tally(files)
+        if self.earlier is None or tally == self.earlier:
+            return False
+        # Elsewhere a move is dated, so fewer files need not all be read again.
+        return os.name == "nt" or tally[0] >= self.earlier[0]
+
+    def _is_later(self, file: File) -> bool:
+        return file.modified > self.modified or file.arrived > self.arrived
 
 
 @dataclass(frozen=True)
@@ -65,7 +81,7 @@ class FolderFeed:
                 poll.notes.append(f"No file in {self.folder} holds a site that was asked for.")
             for site, found in by_site.items():
                 with poll.attempt(site):
-                    self._feed_site(site, found, unread, poll)
+                    self._feed_site(site, found, files, unread, poll)
         return poll
 
     def _read_news(
@@ -73,8 +89,10 @@ class FolderFeed:
     ) -> tuple[dict[str, dict[File, Record]], list[File]]:
         @cache
         def cursor_of(site: str) -> _Cursor | None:
+            """None if every file is to be looked at."""
             with suppress(ForebayError):  # It is reported when the site is fed.
-                return self.destination.cursor(self.destination.find(site), _Cursor)
+                cursor = self.destination.cursor(self.destination.find(site), _Cursor)
+                return None if cursor and cursor.may_have_missed(files) else cursor
             return None
 
         def is_news(file: File, site: str) -> bool:
@@ -108,7 +126,12 @@ class FolderFeed:
         return ()
 
     def _feed_site(
-        self, site: str, found: dict[File, Record], unread: list[File], poll: Poll
+        self,
+        site: str,
+        found: dict[File, Record],
+        files: list[File],
+        unread: list[File],
+        poll: Poll,
     ) -> None:
         """One write takes in all the site's new files, so none is ever left half done."""
         held = self.destination.find(site)
@@ -139,6 +162,7 @@ class FolderFeed:
             arrived=max(each.arrived for each in (*usable, cursor) if each),
             unread=tuple(file.digest for file in passed_by),
         )
+        moved = moved.model_copy(update={"earlier": moved.tally(files)})
         poll.changes += self.destination.write(self.destination.parts(news, held, moved))
 
     def _gaps_filled_by(self, site: str, late: dict[File, Record], poll: Poll) -> list[Record]:

@@ -25,7 +25,7 @@ class File(NamedTuple):
     name: str
     size: int
     arrived: int
-    """When it was last written or moved, whatever date it carries."""
+    """When it was last written or moved, whatever date it carries. On Windows, when created."""
 
     @property
     def digest(self) -> str:

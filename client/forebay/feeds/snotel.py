@@ -4,7 +4,6 @@ The service lists the days that changed since a date, but a day that it has remo
 list. So each poll also compares the latest year with the store, and each week the whole record.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -23,7 +22,6 @@ NAME = "snotel"
 
 _RECENT = timedelta(days=366)
 _BETWEEN_COMPARISONS = timedelta(days=7)
-_FEEDS_FLAG = re.compile(r"[^:]+:[^:]+")
 
 
 class _Cursor(Frozen):
@@ -115,7 +113,7 @@ class SnotelFeed:
     ) -> None:
         cursor = self.destination.cursor(held, _Cursor)
         stored = self._stored(held, variable)
-        news = answers.listed if cursor is None else _news(answers, stored, cursor)
+        news = answers.listed if cursor is None else _news(answers, stored)
         kept = {day: each for day, each in news.items() if each.value is not None}
         withdrawn = sorted((news.keys() - kept.keys()) & stored.keys())
         if held is not None and moved == cursor and not kept and not withdrawn:
@@ -144,26 +142,13 @@ class SnotelFeed:
         return dict(zip(record.dates, map(Day, record.flows.tolist(), flags), strict=True))
 
 
-def _news(answers: _Answers, stored: dict[str, Day], cursor: _Cursor) -> dict[str, Day]:
-    """The days on which the store should change, with no value for those to withdraw."""
-    first, last = answers.first.isoformat(), cursor.last_day.isoformat()
+def _news(answers: _Answers, stored: dict[str, Day]) -> dict[str, Day]:
+    """The days on which the store differs from the service, with no value for those to withdraw.
+
+    Some are a user's corrections. The server keeps those, unless the service's value is new.
+    """
+    first = answers.first.isoformat()
     # The listing is the later answer, so it has the last word on the days that it covers.
-    news = {day: each for day, each in answers.changed.items() if day < first}
-    news |= {day: Day(None, "") for day in stored if day >= first and day not in answers.listed}
-    news |= {
-        day: each
-        for day, each in answers.listed.items()
-        # Any other day is one that the user withdrew.
-        if day in stored or day in answers.changed or day > last
-    }
-    # A user's own value stands: with no stamps, a new revision looks like one already seen.
-    return {
-        day: each
-        for day, each in news.items()
-        if day not in stored or (each != stored[day] and _is_fed(stored[day]))
-    }
-
-
-def _is_fed(day: Day) -> bool:
-    """Whether the feed wrote it, and not a user or a file."""
-    return bool(_FEEDS_FLAG.fullmatch(day.flag))
+    told = {day: each for day, each in answers.changed.items() if day < first}
+    told |= {day: Day(None, "") for day in stored if day >= first} | answers.listed
+    return {day: each for day, each in told.items() if each != stored.get(day)}

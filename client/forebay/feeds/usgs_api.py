@@ -19,6 +19,7 @@ MOST_ROWS = 1_000_000
 _PAGE_SIZE = 50_000
 _CATCH_UPS = 3
 _NO_VALUE = -999_999
+_NO_FLOW = {"DRY", "ZEROFLOW", "ZERO_FLOW", "ZFL"}
 
 
 class Row(NamedTuple):
@@ -62,8 +63,10 @@ class WaterData:
             return Nameplate()
         return nameplates_of([ogc_mention(gauge, feature)], notes)[gauge]
 
-    def rows(self, gauge: str, since: datetime | None) -> list[Row]:
+    def rows(self, gauge: str, since: datetime | None, first: date | None = None) -> list[Row]:
         """Every row modified at or after `since`, so that the newest stamp is safe to resume from.
+
+        With `first`, only those of that day and later ones.
 
         A row may be revised once its page has been read, and before a row of a later page is. No
         stamp on the first page is later than the query's start, so asking again from there finds
@@ -71,7 +74,7 @@ class WaterData:
         """
         rows: dict[tuple[str, str], Row] = {}
         for _ in range(1 + _CATCH_UPS):
-            pages = list(self._pages(gauge, since))
+            pages = list(self._pages(gauge, since, first))
             news = [row for page in pages for row in page if rows.get(row[:2]) != row]
             rows.update((row[:2], row) for row in sorted(news, key=lambda row: row.modified))
             if len(pages) <= 1 or not news:
@@ -79,7 +82,7 @@ class WaterData:
             since = max(row.modified for row in pages[0])
         raise UnavailableError("The USGS kept revising the record while it was read. Try later.")
 
-    def _pages(self, gauge: str, since: datetime | None) -> Iterator[list[Row]]:
+    def _pages(self, gauge: str, since: datetime | None, first: date | None) -> Iterator[list[Row]]:
         query = {
             "f": "json",
             "monitoring_location_id": f"USGS-{gauge}",
@@ -90,6 +93,8 @@ class WaterData:
         }
         if since is not None:
             query["last_modified"] = f"{since:%Y-%m-%dT%H:%M:%SZ}/.."
+        if first is not None:
+            query["time"] = f"{first}/.."
         url = self._host.url("collections/daily/items", query)
         visited, count = set(), 0
         while url not in visited:
@@ -121,11 +126,13 @@ def _row(fields: dict[str, Any], gauge: str) -> Row:
     if not isinstance(found, Observation) or found.site != gauge or found.is_reading:
         raise ValueError("The row is not one that was asked for.")
     flow = None if is_missing_word(found.flow) else float(found.flow)
+    if flow in (None, _NO_VALUE):
+        flow = 0.0 if _NO_FLOW.intersection(found.flag.upper().split(":")) else None
     modified = datetime.fromisoformat(fields["last_modified"])
     return Row(
         series=found.series,
         date=date.fromisoformat(found.date).isoformat(),
-        flow=None if flow == _NO_VALUE else flow,
+        flow=flow,
         unit=found.unit,
         flag=found.flag,
         modified=modified.replace(tzinfo=modified.tzinfo or UTC).astimezone(UTC),

@@ -28,6 +28,12 @@ _ENTRIES = (
     .where(_so_far, sa.or_(log.c.step.is_(None), log.c.step == given("step")))
     .order_by(log.c.revision)
 )
+_BY_OTHERS = (
+    sa.select(log.c.revision)
+    .where(of_series(log), log.c.revision > given("created"))
+    .where(log.c.step == given("step"), log.c.source != given("feed"))
+    .limit(1)
+)
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,12 @@ def head_at(reader: Reader, key: SeriesKey, point: int | datetime) -> Head | Non
             head = head_at(reader, used, max(last, revision_at(reader, used, point)))
             predictors += [head] if head else []
     return Head(key, created, last, predictors=tuple(predictors))
+
+
+def others_wrote(reader: Reader, head: Head, step: Step) -> bool:
+    """Whether any but the series' feed has given or withdrawn values of this step."""
+    asked = {"created": head.created, "step": step.value, "feed": head.feed}
+    return bool(reader.run(_BY_OTHERS, head.key, **asked))
 
 
 def entries_about(reader: Reader, key: SeriesKey, step: Step, last: int) -> list[LoggedEntry]:

@@ -180,7 +180,7 @@ class Writer(Reader):
         self, cursor: DBAPICursor, compiler: _Compiler, request_id: str, source: str
     ) -> None:
         super().__init__(cursor, compiler)
-        self._source = source
+        self.source = source
         self._stamp = {"request_id": request_id, "time": time.time_ns() // 1000}
         # No entry is ever removed, so no revision is given out twice.
         self._revision = self.last_revision()
@@ -189,7 +189,7 @@ class Writer(Reader):
         """Add an entry, keep the tables that follow from the log in step, and give its revision."""
         self._revision = revision = self._revision + 1
         row = key._asdict() | {"revision": revision}
-        self.run(_ADD_ENTRY, source=self._source, **row, **self._stamp, **pack(entry))
+        self.run(_ADD_ENTRY, source=self.source, **row, **self._stamp, **pack(entry))
         if isinstance(entry, Created):
             self.run(_ADD_SERIES, created=revision, feed="", cursor="", **row)
         elif isinstance(entry, Deleted):

@@ -90,12 +90,12 @@ class StandIn(Loopback):
         if path != "/ogcapi/v1/collections/daily/items":
             return 404, {}, {}
         since = datetime.fromisoformat(query.get("last_modified", "1900-01-01T00:00Z/..")[:-3])
+        ranges = {"last_modified", "time"}
         rows = [
             row
             for row in list(self.rows.values())
-            if all(
-                row[name] == query[name] for name in row.keys() & query.keys() - {"last_modified"}
-            )
+            if all(row[name] == query[name] for name in row.keys() & query.keys() - ranges)
+            and row["time"] >= query.get("time", "").removesuffix("/..")
             and datetime.fromisoformat(row["last_modified"]) >= since
         ]
         random.Random(0).shuffle(rows)

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from forebay.feeds.folder_files import version_of
+
 FEED = "feed folder in --settle 0"
 
 
@@ -40,6 +42,38 @@ def test_a_restart_replays_nothing_over_corrections(run, store, values):
     run(FEED)
     assert values("dam") == {"2020-01": 2, "2020-02": 9}
     assert store.site("dam").revision == revision
+
+
+@pytest.mark.parametrize("was_loaded", [False, True])
+def test_a_file_sent_again_undoes_a_correction_only_with_a_new_value(
+    run, store, values, was_loaded
+):
+    flows = {"2020-01": 1, "2020-02": 1, "2020-03": 1}
+    drop("a.csv", 100, flows)
+    if was_loaded:
+        run("load in/a.csv")
+    run(f"{FEED} --take-over")
+    store.observe("dam", {"2020-01": 9, "2020-02": 9})
+    store.withdraw("dam", "2020-03")
+    drop("a.csv", 200, flows | {"2020-02": 2})
+    run(FEED)
+    assert values("dam") == {"2020-01": 9, "2020-02": 2}
+
+
+def test_a_file_moved_in_is_noticed_where_a_move_leaves_its_times(run, values, monkeypatch):
+    def as_on_windows(path):
+        file = version_of(path)
+        return file._replace(arrived=file.modified)
+
+    for module in ("folder", "folder_files"):
+        monkeypatch.setattr(f"forebay.feeds.{module}.version_of", as_on_windows)
+    drop("old.csv", 100, {"2020-01": 1, "2020-02": 1}, folder=".")
+    drop("new.csv", 200, {"2020-02": 2})
+    run(FEED)
+    Path("old.csv").rename("in/old.csv")
+    run(FEED)
+    assert values("dam") == {"2020-01": 1, "2020-02": 2}
+    assert "left out" not in run(FEED).stderr
 
 
 def test_the_same_rows_in_a_new_file_make_no_revision(run, store):

@@ -91,6 +91,17 @@ def test_a_users_correction_and_withdrawal_stand(fed, nrcs, run, store, snow):
     assert snow() == {OLD: 8.0, "2020-02-01": 2.0, RECENT: 1.0}
 
 
+def test_they_outlast_a_refresh_and_yield_to_a_new_value(fed, nrcs, run, store, snow):
+    store.observe(A, {RECENT: 1.0}, variable="snow")
+    store.withdraw(A, LAST, variable="snow")
+    nrcs.publish(A, "WTEQ", SNOW, qc="E")
+    run(FEED)
+    assert snow() == {OLD: 8.0, RECENT: 1.0}
+    nrcs.publish(A, "WTEQ", {RECENT: 11.0, LAST: 12.0})
+    run(FEED)
+    assert snow() == {OLD: 8.0, RECENT: 11.0, LAST: 12.0}
+
+
 def test_a_series_that_appears_later_is_taken_whole(nrcs, run, snow):
     nrcs.publish(A, "WTEQ", SNOW)
     run(FEED)

@@ -3,6 +3,7 @@ import signal
 import threading
 import time
 from contextlib import closing
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -118,6 +119,64 @@ def test_a_manual_correction_stands_and_keeps_the_feed(usgs, run, store, values)
     assert usgs.requests[-1][0]["last_modified"] == "2001-01-01T00:00:00Z/.."
     assert values(A) == WEEK | {"2020-01-07": 5, "2020-01-08": 80}
     assert run("sites").stdout.split()[-1] == "usgs"
+
+
+def test_a_refresh_undoes_nothing_done_by_hand_but_a_new_value_does(usgs, run, store, values):
+    corrected, withdrawn, filled = "2020-01-06", "2020-01-07", "2020-01-08"
+    usgs.publish(A, WEEK | {filled: None}, status="Provisional")
+    run(FEED)
+    store.observe(A, {corrected: 5, filled: 8})
+    store.withdraw(A, withdrawn)
+    by_hand = values(A)
+    usgs.publish(A, WEEK | {filled: None}, seconds=60)
+    run(FEED)
+    assert values(A) == by_hand
+    assert store.record(A).flags[0] == "Approved"
+    for news in ({corrected: 61, withdrawn: 71, filled: 81}, WEEK | {filled: 80}):
+        usgs.publish(A, news, seconds=60)
+        run(FEED)
+        assert values(A) == WEEK | news
+
+
+@pytest.mark.parametrize(("qualifier", "flow"), [("DRY", 0), ("ZEROFLOW", 0), ("ICE", None)])
+def test_a_null_is_zero_where_the_river_was_dry(usgs, run, values, qualifier, flow):
+    usgs.publish(A, WEEK)
+    usgs.publish(A, {"2020-01-08": None}, qualifier=[qualifier])
+    run(FEED)
+    assert values(A).get("2020-01-08") == flow
+
+
+def test_a_deleted_row_is_withdrawn_at_once_if_recent_and_else_within_a_week(
+    usgs, run, store, values, monkeypatch
+):
+    usgs.publish(A, WEEK | {"2010-01-01": 1})
+    run(FEED)
+    store.observe(A, {"2020-01-09": 9})
+    del usgs.rows[A, "a", "2010-01-01"], usgs.rows[A, "a", "2020-01-07"]
+    run(FEED)
+    assert values(A).keys() ^ WEEK.keys() == {"2010-01-01", "2020-01-07", "2020-01-09"}
+    monkeypatch.setattr("forebay.feeds.usgs._BETWEEN_COMPARISONS", timedelta(0))
+    run(FEED)
+    assert values(A).keys() ^ WEEK.keys() == {"2020-01-07", "2020-01-09"}
+
+
+def test_a_deleted_series_empties_its_own_site_alone(usgs, run, store, values):
+    usgs.publish(A, WEEK)
+    usgs.publish(A, {"2020-01-01": 11}, series="b")
+    run(FEED)
+    del usgs.rows[A, "b", "2020-01-01"]
+    run(FEED)
+    assert (values(f"{A}/a"), store.site(f"{A}/b").days) == (WEEK, 0)
+
+
+@pytest.mark.parametrize(("empty_replies", "status"), [(1, 0), (2, 2)])
+def test_an_empty_reply_withdraws_nothing(usgs, run, values, empty_replies, status):
+    usgs.publish(A, WEEK)
+    run(FEED)
+    replies = [(200, {}, usgs.collection([]))] * empty_replies
+    usgs.interfere = lambda query: replies.pop() if replies else None
+    run(FEED, status)
+    assert values(A) == WEEK
 
 
 def test_a_site_from_elsewhere_is_refused_until_taken_over(usgs, run, store, values):
