@@ -2,9 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PEERS_VENV ?= .venv-peers
+LOWEST_VENV ?= .venv-lowest
 DEMO := build/demo
 
-.PHONY: help install demo quick test lint docs surface format proto bench peers clean
+.PHONY: help install demo quick test lowest lint docs surface format proto bench peers clean
 
 help: ## List these tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-9s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -43,6 +44,19 @@ quick: install ## Run the tests of everyday work, without the slow ones
 
 test: install .venv-pywr/.installed ## Run every test
 	$(BIN)/pytest --numprocesses auto
+
+# The test tools have no lower bounds, so they come second, at their latest.
+lowest: ## Run the demo and a few tests on the lowest versions that pyproject.toml allows
+	$(PYTHON) -m venv --clear $(LOWEST_VENV)
+	$(LOWEST_VENV)/bin/python -m pip install --quiet uv
+	$(LOWEST_VENV)/bin/uv pip install --quiet --python $(LOWEST_VENV) --resolution lowest-direct \
+		--editable '.[all]'
+	$(LOWEST_VENV)/bin/uv pip install --quiet --python $(LOWEST_VENV) hypothesis openpyxl pytest xlwt
+	@touch $(LOWEST_VENV)/.installed
+	$(MAKE) demo VENV=$(LOWEST_VENV)
+	$(LOWEST_VENV)/bin/pytest -m 'not slow' -W 'error::UserWarning:pydantic._internal._fields' \
+		tests/client/reading/test_own_tables.py tests/client/test_pandas_in.py \
+		tests/client/test_keywords.py tests/server/test_store_migration.py
 
 lint: install ## Check style, types, import rules and the wire contract
 	$(BIN)/ruff check
