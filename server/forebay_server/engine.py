@@ -181,6 +181,11 @@ class Engine:
     def inspect(self, request: requests.InspectRequest) -> Inspection:
         return self._answer(request, inspect)
 
+    def ping(self) -> None:
+        """Raise unless the database answers."""
+        with self._store.reading() as log:
+            log.last_revision()
+
     def close(self) -> None:
         self._watchers.close()
         self._store.close()

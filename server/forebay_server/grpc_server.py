@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import grpc
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_health.v1 import health, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection
 
 from forebay_core.contract.service import Service
@@ -19,6 +19,7 @@ from forebay_proto import codec
 from forebay_proto.addresses import Address
 from forebay_server.access import TokenCheck
 from forebay_server.handlers import Capacity, Handlers
+from forebay_server.health import Health
 from forebay_server.logs import Outcomes
 from forebay_server.settings import Certificate, ServerSettings
 
@@ -46,13 +47,13 @@ class RunningServer:
     """HOST:PORT, with the port that was taken if 0 was asked for."""
     metrics: "Metrics | None"
     _server: grpc.Server
-    _health: health.HealthServicer
+    _health: Health
     _handlers: Handlers
     _threads: ThreadPoolExecutor
 
     def stop(self, grace: float | None = _GRACE_SECONDS) -> None:
         """End streams, and give calls in flight `grace` seconds. The service stays open."""
-        self._health.enter_graceful_shutdown()
+        self._health.stop()
         stopped = self._server.stop(grace)
         self._handlers.streams.cancel_all()
         while self._handlers.calls.in_use() and not stopped.is_set():
@@ -87,7 +88,9 @@ def start_server(
         [TokenCheck(settings.tokens, outcomes)] if settings.tokens else []
     )
     server = grpc.server(threads, interceptors=interceptors, options=_OPTIONS)
-    checks = _add_services(server, handlers)
+    # Only a service with a database of its own has a ping.
+    checks = Health(getattr(service, "ping", None))
+    _add_services(server, handlers, checks)
     try:
         port = _bind(server, listen, settings.certificate)
     except UnavailableError:
@@ -95,6 +98,7 @@ def start_server(
             metrics.close()
         raise
     server.start()
+    checks.start()
     return RunningServer(f"{address.host}:{port}", metrics, server, checks, handlers, threads)
 
 
@@ -123,18 +127,15 @@ def serve(
             server.stop()
 
 
-def _add_services(server: grpc.Server, handlers: Handlers) -> health.HealthServicer:
+def _add_services(server: grpc.Server, handlers: Handlers, checks: Health) -> None:
     name = codec.SERVICE.full_name
     server.add_generic_rpc_handlers(
         [grpc.method_handlers_generic_handler(name, handlers.by_name())]
     )
-    checks = health.HealthServicer()
-    checks.set(name, health_pb2.HealthCheckResponse.SERVING)
-    health_pb2_grpc.add_HealthServicer_to_server(checks, server)
+    health_pb2_grpc.add_HealthServicer_to_server(checks.servicer, server)
     reflection.enable_server_reflection(
         [name, health.SERVICE_NAME, reflection.SERVICE_NAME], server
     )
-    return checks
 
 
 def _bind(server: grpc.Server, listen: str, certificate: Certificate | None) -> int:

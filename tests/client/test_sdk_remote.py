@@ -1,6 +1,7 @@
 import socket
 import threading
-from contextlib import contextmanager
+import time
+from contextlib import contextmanager, suppress
 from types import SimpleNamespace
 
 import pytest
@@ -60,12 +61,36 @@ def test_a_dead_address_is_unavailable_before_the_deadline(write, silent):
             dead.listen()
         address = f"127.0.0.1:{dead.getsockname()[1]}"
         with (
-            forebay.connect(address, timeout=15) as client,
+            forebay.connect(address, timeout=6) as client,
             pytest.raises(
                 forebay.UnavailableError, match=f"No Forebay server answers at {address}"
             ),
         ):
             write(client)
+
+
+def test_a_slow_connection_is_waited_for_as_long_as_the_timeout_allows():
+    def copy(source, target):
+        with suppress(OSError):
+            while data := source.recv(4096):
+                target.sendall(data)
+
+    def relay_after_a_pause():
+        near, _ = door.accept()
+        time.sleep(3)
+        host, port = server.address.split(":")
+        with near, socket.create_connection((host, int(port))) as far:
+            threading.Thread(target=copy, args=(far, near), daemon=True).start()
+            copy(near, far)
+
+    server = start_server(SimpleNamespace(observe=lambda _: DONE), "127.0.0.1:0")
+    try:
+        with socket.create_server(("127.0.0.1", 0)) as door:
+            threading.Thread(target=relay_after_a_pause, daemon=True).start()
+            with forebay.connect(f"127.0.0.1:{door.getsockname()[1]}", timeout=30) as client:
+                assert client.observe("a", {2020: 1}) == DONE.changes[0]
+    finally:
+        server.stop(0)
 
 
 @pytest.mark.parametrize("address", ["localhost", "127.0.0.1", "localhost:99999"])

@@ -112,6 +112,14 @@ def test_a_client_that_does_not_trust_the_server_is_told_of_tls(address, pems, t
         client.sites()
 
 
+def test_a_wrong_authority_is_named_as_the_cause(address, pems):
+    with (
+        forebay.connect(address, token=READ, tls=pems / "stranger") as client,
+        pytest.raises(forebay.UnavailableError, match=r"certificate .* is not trusted \((?!OK)"),
+    ):
+        client.sites()
+
+
 def test_a_token_leaves_the_machine_in_clear_only_when_told_to():
     with pytest.raises(forebay.InvalidInputError, match="unencrypted"):
         credentials_for(ELSEWHERE, READ, None, insecure=False)

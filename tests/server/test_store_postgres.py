@@ -7,10 +7,14 @@ import traceback
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
+import grpc
 import pytest
+from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from forebay_core.errors import ForebayError, InvalidInputError, UnavailableError
 from forebay_core.records.settings import SiteSettings
+from forebay_server.engine import Engine
+from forebay_server.grpc_server import start_server
 from forebay_server.store import schema
 from forebay_server.store.database import connected, open_database
 from forebay_server.store.entries import Created, SeriesKey
@@ -59,7 +63,7 @@ def test_commits_are_synchronous_whatever_the_default(url, given, used):
         assert log._cursor.execute("SHOW synchronous_commit").fetchall() == [(used,)]
 
 
-def test_lost_connections_fail_one_call_and_the_next_recovers(postgres, url, caplog):
+def test_connections_lost_while_idle_fail_no_call(postgres, url, caplog):
     with closing(Store(url + "&application_name=doomed")) as store:
         create(store, "a")
         with ExitStack() as several:
@@ -70,12 +74,37 @@ def test_lost_connections_fail_one_call_and_the_next_recovers(postgres, url, cap
             "WHERE application_name = 'doomed'"
         )
         assert ended == [(True,)] * 3
-        with pytest.raises(UnavailableError, match="PostgreSQL is running"):
-            create(store, "lost")
         assert create(store, "b") == 2
         with store.reading(), store.reading():
             assert ids(store) == ["a", "b"]
     assert not caplog.records
+
+
+def test_health_follows_the_database_down_and_up():
+    states = health_pb2.HealthCheckResponse
+    with running_postgres() as database, closing(Engine(database.url())) as engine:
+        server = start_server(engine, "127.0.0.1:0")
+        try:
+            with grpc.insecure_channel(server.address) as channel:
+                request = health_pb2.HealthCheckRequest()
+                health = health_pb2_grpc.HealthStub(channel).Watch(request, timeout=60)
+                assert next(health).status == states.SERVING
+                database.stop()
+                assert next(health).status == states.NOT_SERVING
+                with pytest.raises(UnavailableError, match="PostgreSQL is running"):
+                    engine.ping()
+                database.start()
+                assert next(health).status == states.SERVING
+        finally:
+            server.stop(0)
+
+
+def test_an_extensions_views_do_not_make_a_database_anothers(postgres, url):
+    if not postgres.sql("SELECT 1 FROM pg_available_extensions WHERE name = 'pg_stat_statements'"):
+        pytest.skip("needs PostgreSQL's contributed extensions")
+    postgres.sql("CREATE EXTENSION pg_stat_statements", url)
+    with closing(Store(url)) as store:
+        assert create(store, "a") == 1
 
 
 def test_a_locked_store_can_be_read_and_says_why_it_cannot_be_written(url, monkeypatch):

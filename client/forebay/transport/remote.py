@@ -24,14 +24,15 @@ from forebay_proto.addresses import Address
 _RETRY_PAUSES = (0.1, 0.3, 0.6)
 _RETRY_SECONDS = 2.0
 _REWATCH_PAUSE = 0.25
+_SHORTEST_CONNECT_SECONDS = 2.0
+_CONNECT_SHARE = 0.9
+"""Of the timeout. Ending before the deadline tells a silent address from a slow answer."""
 # A server that is stopping cancels its streams.
 _TRANSIENT = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
 _CHANNEL_OPTIONS = (
     *codec.CHANNEL_OPTIONS,
     ("grpc.initial_reconnect_backoff_ms", 100),
     ("grpc.max_reconnect_backoff_ms", 500),
-    # Despite its name, this is how long an attempt to connect may take.
-    ("grpc.min_reconnect_backoff_ms", 2_000),
     # A new client must not inherit another's failure to connect.
     ("grpc.use_local_subchannel_pool", 1),
 )
@@ -43,7 +44,7 @@ class RemoteService:
     def __init__(self, address: Address, timeout: float, credentials: Credentials) -> None:
         self._address, self._timeout = address, timeout
         self._uses_tls = credentials.roots is not None
-        self._channel = _channel_to(address, credentials.roots)
+        self._channel = _channel_to(address, credentials.roots, timeout)
         token = credentials.token
         self._headers = (("authorization", f"Bearer {token}"),) if token else None
         self._senders: dict[str, Callable[[bytes, float], bytes]] = {
@@ -170,7 +171,14 @@ class RemoteService:
             case grpc.StatusCode.DEADLINE_EXCEEDED:
                 return self._too_slow()
             case grpc.StatusCode.UNAVAILABLE | grpc.StatusCode.CANCELLED:
-                cause = (failure.details() or "").rpartition(": ")[2]
+                # After a failed handshake, gRPC adds the socket's own state, which is "OK".
+                details = (failure.details() or "").removesuffix(": OK")
+                cause = details.rpartition(": ")[2]
+                if "CERTIFICATE_VERIFY_FAILED" in details:
+                    return UnavailableError(
+                        f"The certificate of the server at {self._address} is not trusted "
+                        f"({cause}). Give --tls-ca the certificate of the authority that signed it."
+                    )
                 tls = (
                     "that it uses TLS with a certificate that is trusted here (--tls-ca)"
                     if self._uses_tls
@@ -235,9 +243,15 @@ class _Exchange:
             self._answers.cancel()
 
 
-def _channel_to(address: Address, roots: bytes | None) -> grpc.Channel:
-    # A proxy named in the environment would carry a call to loopback off the machine.
-    options = (*_CHANNEL_OPTIONS, ("grpc.enable_http_proxy", int(not address.is_loopback)))
+def _channel_to(address: Address, roots: bytes | None, timeout: float) -> grpc.Channel:
+    connect_seconds = max(_SHORTEST_CONNECT_SECONDS, _CONNECT_SHARE * timeout)
+    options = (
+        *_CHANNEL_OPTIONS,
+        # Despite its name, this is how long an attempt to connect may take.
+        ("grpc.min_reconnect_backoff_ms", round(1000 * connect_seconds)),
+        # A proxy named in the environment would carry a call to loopback off the machine.
+        ("grpc.enable_http_proxy", int(not address.is_loopback)),
+    )
     target = f"dns:///{address}"
     if roots is None:
         return grpc.insecure_channel(target, options)

@@ -41,6 +41,14 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def check_room(draft: Path) -> None:
+    """Raise the system's own error if a spoilt draft cannot grow, for a library that hides it."""
+    with draft.open("ab") as file:
+        file.write(bytes(2**20))
+        file.flush()
+        os.fsync(file.fileno())
+
+
 @contextmanager
 def text_stream(path: Path | None) -> Iterator[TextIO]:
     """UTF-8 text for a file, or with no path for standard output."""

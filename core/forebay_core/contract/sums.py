@@ -84,7 +84,7 @@ class WeightedSum:
 
     def of_traces(self, traces: Traces) -> Traces:
         flows = self.of_flows(traces.sites, traces.flows)[:, None]
-        return replace(traces, sites=(SUM,), units=(self.unit,), flows=flows, names={})
+        return replace(traces, sites=(SUM,), units=(self.unit,), flows=flows, names={}, places={})
 
 
 def lacking_term(site: str, reason: InvalidInputError) -> InvalidInputError:

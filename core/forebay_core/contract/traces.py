@@ -35,6 +35,8 @@ class Traces(Drawable):
     """Whether these are a forecast's weeks, whose periods are their first days."""
     names: Mapping[str, str] = field(default_factory=dict)
     """What people call the sites, by id."""
+    places: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """The latitude and longitude of the sites that have both, by id."""
 
     def __post_init__(self) -> None:
         sites, periods = len(self.sites), len(self.periods)

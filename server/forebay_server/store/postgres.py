@@ -57,6 +57,8 @@ class Postgres:
             max_overflow=0,
             pool_timeout=self.lock_wait,
             pool_use_lifo=True,
+            # A restart of PostgreSQL ends the idle connections, and no call should fail for that.
+            pool_pre_ping=True,
         )
 
     def adopt(self, connection: sa.Connection) -> None:

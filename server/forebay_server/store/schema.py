@@ -85,11 +85,20 @@ stamp = sa.Table(
     sa.PrimaryKeyConstraint("version_num", name="forebay_schema_pkc"),
 )
 
+# The tables and views that PostgreSQL's extensions bring, which an empty database may have.
+_OF_EXTENSIONS = sa.text(
+    "SELECT relname FROM pg_class JOIN pg_depend ON objid = pg_class.oid "
+    "WHERE classid = 'pg_class'::regclass AND deptype = 'e' AND pg_table_is_visible(pg_class.oid)"
+)
+
 
 def version_of(connection: sa.Connection, name: str) -> str | None:
     """The version of a database that this release can use, or None if it is empty."""
     inspector = sa.inspect(connection)
     tables = inspector.get_table_names() + inspector.get_view_names()
+    if connection.dialect.name == "postgresql":
+        of_extensions = set(connection.scalars(_OF_EXTENSIONS))
+        tables = [table for table in tables if table not in of_extensions]
     if not tables:
         return None
     if stamp.name not in tables:

@@ -1,10 +1,16 @@
 """CF NetCDF, read back by xarray."""
 
+import errno
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import xarray as xr
 
 import forebay
+from tests.rivers import by_date, simulated_flows
 
 
 def read(path):
@@ -41,6 +47,39 @@ def test_time_has_the_bounds_of_each_period(traces, first, year_start, bounds):
     dataset = read("out.nc")
     assert days(dataset.time) == bounds[:2]
     assert days(dataset.time_bounds) == [bounds[:2], bounds[1:]]
+
+
+@pytest.mark.parametrize("second", [{}, {"latitude": -20.5, "longitude": -46.25}])
+def test_a_feature_type_is_declared_only_with_every_sites_coordinates(second):
+    with forebay.connect(":memory:") as client:
+        client.create_site("a", latitude=41.5, longitude=-74.75)
+        client.create_site("b", **second)
+        flows = simulated_flows(30)
+        client.observe_many({"a": by_date(flows), "b": by_date(np.roll(flows, 12))})
+        forebay.export(forebay.generate(client.records(), 1), "out.nc")
+    dataset = read("out.nc")
+    assert dataset.attrs.get("featureType") == ("timeSeries" if second else None)
+    if second:
+        assert dataset.flow.lat.values.tolist() == [41.5, -20.5]
+        assert dataset.flow.lon.values.tolist() == [-74.75, -46.25]
+        assert (dataset.lat.units, dataset.lon.units) == ("degrees_north", "degrees_east")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a limit on the size of a file")
+@pytest.mark.parametrize("room", [0, 20_000])
+def test_a_lack_of_room_is_reported_in_the_systems_words(folder, room):
+    program = f"""
+import resource, numpy as np, forebay
+traces = forebay.Traces(
+    sites=("a",), units=(None,), step=forebay.Step.MONTHLY, periods=24_000 + np.arange(100),
+    flows=np.random.default_rng(0).random((100, 1, 100)),
+)
+resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))
+forebay.export(traces, "out.nc")
+"""
+    told = subprocess.run([sys.executable, "-Bc", program], capture_output=True, text=True).stderr
+    assert f"out.nc cannot be written: {os.strerror(errno.EFBIG)}." in told
+    assert not list(folder.iterdir())
 
 
 def test_each_unit_has_a_variable_of_its_own(traces):

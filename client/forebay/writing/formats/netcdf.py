@@ -10,7 +10,7 @@ import numpy as np
 from netCDF4 import Dataset
 
 from forebay.writing.batches import bounding_days, day_issued, slabs
-from forebay.writing.files import replacing
+from forebay.writing.files import check_room, replacing
 from forebay_core.contract.traces import Traces
 from forebay_core.records.units import Unit, parse_unit
 
@@ -39,9 +39,13 @@ def write(first: Traces, batches: Iterable[Traces], path: Path | None) -> list[s
                     for unit, name in names.items():
                         has_unit = np.array([[each == unit] for each in units])
                         dataset[name][rows] = np.where(has_unit, flows, np.nan)
-        except RuntimeError as error:  # As the library reports a full disk.
+        except PermissionError:  # As the library reports a disk that is full at the start,
+            check_room(draft)
+            raise
+        except RuntimeError as error:  # and one that fills up later.
             if not str(error).startswith("NetCDF"):
                 raise
+            check_room(draft)
             raise OSError(error) from error
     if len(names) == 1:
         return []
@@ -52,7 +56,6 @@ def _describe(dataset: Dataset, first: Traces) -> None:
     dataset.setncatts(
         {
             "Conventions": "CF-1.8",
-            "featureType": "timeSeries",
             "title": f"{'Forecast' if first.origin else 'Synthetic'} {first.step} flows",
             "source": f"Forebay {version('forebay')}",
         }
@@ -69,6 +72,12 @@ def _describe(dataset: Dataset, first: Traces) -> None:
     add("realization", "i4", ("realization",), standard_name="realization", units="1")
     ids = add("station_id", str, ("station",), cf_role="timeseries_id", long_name="site")
     ids[:] = np.array(first.sites, dtype=object)
+    if _is_placed(first):
+        # CF allows this claim only with the stations' coordinates.
+        dataset.featureType = "timeSeries"
+        north, east = zip(*(first.places[site] for site in first.sites), strict=True)
+        add("lat", "f8", ("station",), standard_name="latitude", units="degrees_north")[:] = north
+        add("lon", "f8", ("station",), standard_name="longitude", units="degrees_east")[:] = east
     days = bounding_days(first)
     time = add("time", "i4", ("time",), standard_name="time", axis="T", bounds="time_bounds")
     time.setncatts(_CALENDAR)
@@ -77,6 +86,10 @@ def _describe(dataset: Dataset, first: Traces) -> None:
     if first.origin:
         name = "forecast_reference_time"
         add(name, "i4", (), standard_name=name, **_CALENDAR)[...] = day_issued(first)
+
+
+def _is_placed(traces: Traces) -> bool:
+    return all(site in traces.places for site in traces.sites)
 
 
 def _add_flows(dataset: Dataset, name: str, unit: Unit | None, first: Traces) -> None:
@@ -94,7 +107,9 @@ def _add_flows(dataset: Dataset, name: str, unit: Unit | None, first: Traces) ->
     # The default cache would fill with 64 MB of chunks that are never touched again.
     variable.set_var_chunk_cache(size=4 * 8 * _CHUNK_VALUES)
     variable.long_name = "river inflow"
-    variable.coordinates = "station_id" + (" forecast_reference_time" if first.origin else "")
+    place = "lat lon " if _is_placed(first) else ""
+    issued = " forecast_reference_time" if first.origin else ""
+    variable.coordinates = f"{place}station_id{issued}"
     variable.cell_methods = "time: mean" if unit and unit.is_rate else "time: sum"
     if unit:
         variable.units = _udunits(unit)

@@ -83,6 +83,7 @@ class Generator:
         return flows[..., opening : opening + years * seasons].reshape(*flows.shape[:2], years, -1)
 
     def traces(self, years: int, members: range = range(1), seed: int = 0) -> Traces:
+        plates = {site.record.site: site.record.nameplate for site in self.sites}
         return Traces(
             sites=self.ids,
             units=tuple(site.record.settings.unit for site in self.sites),
@@ -91,7 +92,12 @@ class Generator:
             flows=self.flows(years, members, seed),
             first_member=members.start + 1,
             year_start=self.sites[0].record.settings.year_start,
-            names={site.record.site: site.record.nameplate.name for site in self.sites},
+            names={site: plate.name for site, plate in plates.items()},
+            places={
+                site: (plate.latitude, plate.longitude)
+                for site, plate in plates.items()
+                if plate.latitude is not None and plate.longitude is not None
+            },
         )
 
     def batches(self, years: int, members: int, seed: int = 0) -> Iterator[Traces]:
