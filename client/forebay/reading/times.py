@@ -100,6 +100,8 @@ def _are_times(cells: Cells, day: str, gap: str) -> bool:
 
 def day_and_time(text: str) -> tuple[str, str]:
     """The stamp cut in two. The time keeps its separator, and is empty if there is none."""
+    if len(text) <= len("2020-01-31") and ":" not in text and not text.isdigit():
+        return text, ""  # As most are, which spares them the search.
     start = _TIME_START.search(text) if len(text) <= LONGEST_STAMP else None
     if start is None or not _TIME.fullmatch(text, start.start()):
         return text, ""
