@@ -15,6 +15,9 @@ from forebay.reading.words import folded
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
 _NUMBER = re.compile(r"[-+−(]?[.,]?\d[\d.,' eE+\-)\u00a0\u202f]*")
 FRACTION = re.compile(r"-?\d{1,4}[.,]\d+")
+_TIME = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
+_KINDS = ("sensortype", "parameter", "variable", "grandeurhydroelab")
+_DAY_OF_YEAR = ("doy", "dayofyear", "jday", "yday", "julianday")
 SAMPLE_ROWS = 30
 
 
@@ -31,12 +34,23 @@ class Columns:
     month: int | None = None
     day: int | None = None
     week: int | None = None
+    water_year: int | None = None
+    """The same as `date`, if the years beside `month` are water years."""
+    day_of_year: int | None = None
+    time: int | None = None
+    """Of the time of day, or the hour."""
+    kind: int | None = None
+    """Of the words that say what each row measures, such as INFLOW or STORAGE."""
+    corrected: int | None = None
+    """Of the values that replace those of `flow`, where there are any."""
     first_month: int | None = None
     """Of the month in which each row's year starts."""
     wide: tuple[int, ...] = ()
     """Flow columns whose headings are their sites. `flow` is then the first of them."""
     nameplate: dict[str, int] = field(default_factory=dict)
     """The columns of the site's name, river, latitude and longitude, by those words."""
+    unused: tuple[str, ...] = ()
+    """The headings of the other columns."""
 
     @property
     def flows(self) -> tuple[int, ...]:
@@ -72,27 +86,59 @@ def find_columns(source: Source, header: Header, options: ReadOptions = ReadOpti
             found[role] = place
     if "first" in bare and "last" in bare:
         found["first_month"] = bare.index("first")
+    is_yearly = found.keys() <= {"date", "site", "unit", "flag"} and _is_year(header, found["date"])
+    if is_yearly and (days := [at for at, name in enumerate(bare) if name in _DAY_OF_YEAR]):
+        years = [(row[found.get("site", found["date"])], row[found["date"]]) for row in sample]
+        # In a table with one row a year, it is the day of something else, such as the peak.
+        found |= {"day_of_year": days[0]} if len(set(years)) < len(years) else {}
+    if (time := _time_column(bare, sample, found)) is not None:
+        found["time"] = time
+    if is_corrected := not chosen and "original" in bare and "calculated" in bare:
+        chosen, found["corrected"] = (bare.index("original"),), bare.index("calculated")
     free = [place for place in range(len(bare)) if place not in found.values()]
     flows = tuple(dict.fromkeys(chosen)) or _flow_columns(source, header, free, sample, found)
-    if len({*flows, *found.values()}) < len(flows) + len(found):
+    name = header.names[flows[0]]
+    kinds = [at for at in free if bare[at] in _KINDS and at not in flows and holds_text(sample, at)]
+    if kinds and len(flows) == 1 and not headings.says_flow(name):
+        found["kind"] = kinds[0]
+    if len({*flows, *found.values()}) < len(flows) + len(found.keys() - {"water_year"}):
         raise source.error("one column is named for two roles. Name it once.", header.line)
     spare = {
         place: bare[place]
         for place in free
-        if place not in flows and not ("first_month" in found and bare[place] == "last")
+        if place not in (*flows, found.get("kind"))
+        and not ("first_month" in found and bare[place] == "last")
     }
     # Only spare columns can describe a site, and a table with a column a site has no one site.
     nameplate = headings.nameplate_places(spare) if "site" in found or len(flows) == 1 else {}
-    if unused := [header.names[place] for place in spare if place not in nameplate.values()]:
-        source.notes.append(f"Columns not used ({len(unused)}): {listed(unused)}.")
-    name = header.names[flows[0]]
+    unused = tuple(header.names[place] for place in spare if place not in nameplate.values())
     names_site = not ("site" in found or headings.says_flow(name) or headings.is_general(name))
-    wide = flows if names_site or len(flows) > 1 else ()
-    return Columns(flow=flows[0], wide=wide, nameplate=nameplate, **found)
+    wide = flows if (names_site and not (is_corrected or header.is_made)) or len(flows) > 1 else ()
+    return Columns(flow=flows[0], wide=wide, nameplate=nameplate, unused=unused, **found)
+
+
+def _is_year(header: Header, place: int) -> bool:
+    name = bare_name(header.names[place])
+    return bool(places_of("year", [name])) and name not in headings.WATER_YEAR_NAMES
+
+
+def _time_column(bare: list[str], sample: list[list[str]], found: dict[str, int]) -> int | None:
+    """The column that tells apart the rows of one day, if days recur."""
+    day = [found[role] for role in ("site", "date", "month", "day", "day_of_year") if role in found]
+    if len({tuple(row[at] for at in day) for row in sample}) == len(sample):
+        return None
+    for place in sorted(set(range(len(bare))) - set(found.values())):
+        cells = {row[place] for row in sample[1:]}
+        is_hour = bare[place] in ("hour", "hr", "hh", "hora", "heure", "stunde")
+        if len(cells) > 1 and all(_TIME.fullmatch(c) or (is_hour and c.isdigit()) for c in cells):
+            return place
+    return None
 
 
 def place_named(source: Source, header: Header, name: str) -> int:
     """The column that an option names: exactly, or else apart from case, or else from its unit."""
+    if header.is_made and name in map(str, range(1, len(header.names) + 1)):
+        return int(name) - 1
     for spelled in (str.strip, folded, bare_name):
         places = [at for at, each in enumerate(header.names) if spelled(each) == spelled(name)]
         if len(places) == 1:
@@ -139,18 +185,21 @@ def date_columns(
             source.notes.append(f"Took the dates from column {place + 1}.")
         return {"date": place}
     if bare[year] in headings.WATER_YEAR_NAMES:
-        if month is not None or week is not None:
+        if week is not None or (month is not None and bare[year] == "hydrologicalyear"):
             raise source.error(
                 "the rows give a water year and a part of it, and the file does not say when "
                 "that year starts. Add a column of calendar years or dates.",
                 header.line,
             )
-        source.notes.append("The years are water years: --year-start names their first month.")
+        if month is None:
+            source.notes.append("The years are water years: --year-start names their first month.")
     if week is not None and day is None and date is None:
         return {"date": year, "week": week}
     if month is None:
         return {"date": year}
     parts = {"date": year, "month": month, "day": date if day is None else day}
+    if bare[year] in headings.WATER_YEAR_NAMES:
+        parts["water_year"] = year
     return {part: place for part, place in parts.items() if place is not None}
 
 

@@ -4,16 +4,18 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from forebay.reading import DecimalMark, ReadOptions
 from forebay.reading.cells import Cells
 from forebay.reading.columns import Columns
 from forebay.reading.dates import Dates, from_day_counts, joined_dates, joined_weeks, read_dates
-from forebay.reading.grid import Grid, Header, require_full_rows, split_rows
-from forebay.reading.numbers import read_numbers
+from forebay.reading.grid import Grid, Header, split_rows
+from forebay.reading.numbers import is_figure, read_numbers
 from forebay.reading.remarks import without_remarks, without_units_row
-from forebay.reading.source import Source
-from forebay_core.arrays import Floats
+from forebay.reading.source import Source, counted, quoted
+from forebay_core.arrays import Floats, Ints
+from forebay_core.records.calendar import MONTH_NAMES, calendar_month, month_of, year_of
 
 _FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@])")
 
@@ -22,7 +24,8 @@ def data_rows(
     source: Source, header: Header, columns: Columns, with_points: bool
 ) -> tuple[Grid, list[str]]:
     """The rows that hold data, and what a row of units says of each flow column."""
-    grid = split_rows(source, header, columns.flows if with_points else [], columns.date)
+    is_plain = with_points and columns.corrected is None
+    grid = split_rows(source, header, columns.flows if is_plain else [], columns.date)
     if columns.month is None:
         dates = from_day_counts(source, grid.columns[columns.date])
         grid = replace(grid, columns=grid.columns | {columns.date: dates})
@@ -30,9 +33,40 @@ def data_rows(
     grid, _ = without_units_row(source, columns, whole)
     if not grid.lines.size:
         raise source.error("there are no rows under the header. Add some.", header.line)
-    require_full_rows(source, header, grid)
+    _require_whole_rows(source, header, columns, grid)
     has_units = grid.lines.size < whole.lines.size
     return grid, [whole.columns[place][0] if has_units else "" for place in columns.flows]
+
+
+def _require_whole_rows(source: Source, header: Header, columns: Columns, grid: Grid) -> None:
+    """A short row ends in empty cells, unless the file may be cut short or a cell be left out."""
+    width = len(header.names)
+    short, faulty = grid.widths < width, grid.widths > width
+    if short.any():
+        faulty |= grid.widths <= max(columns.date, columns.site or 0, columns.day or 0)
+        if header.separator == " ":
+            # An empty cell cannot be seen between spaces, so any number may be the absent one.
+            figures = [at for at, cells in grid.columns.items() if any(map(is_figure, cells.texts))]
+            faulty |= grid.widths <= max([*figures, *columns.flows])
+        is_unfinished = not source.text.endswith(b"\n") and short.size > 2 and not short[:-1].any()
+        faulty[-1] |= short[-1] and (is_unfinished or grid.widths[-1] <= min(columns.flows))
+    if faulty.any():
+        row = int(np.argmax(faulty))
+        fix = (
+            "Complete the row or remove it; the file may have been cut short."
+            if short[row]
+            else "Remove the extra ones, or put quotes round a cell that holds the separator."
+        )
+        raise source.error(
+            f"the row has {counted(int(grid.widths[row]), 'cell')} and the "
+            f"{'table' if header.is_made else 'header'} has {width}. {fix}",
+            int(grid.lines[row]),
+        )
+    if short.any():
+        source.notes.append(
+            f"Took {counted(int(short.sum()), 'short row')} as ending in empty cells "
+            f"(first on line {grid.lines[np.argmax(short)]})."
+        )
 
 
 def dates_of(source: Source, columns: Columns, grid: Grid, options: ReadOptions) -> Dates:
@@ -41,8 +75,60 @@ def dates_of(source: Source, columns: Columns, grid: Grid, options: ReadOptions)
         return joined_weeks(source, cells, grid.columns[columns.week])
     if columns.month is not None:
         day = None if columns.day is None else grid.columns[columns.day]
+        if columns.water_year is not None:
+            cells = _calendar_years(source, cells, grid.columns[columns.month])
         cells = joined_dates(source, cells, grid.columns[columns.month], day)
+    elif columns.day_of_year is not None:
+        cells = _days_of_years(source, cells, grid.columns[columns.day_of_year])
+    elif all(re.fullmatch(r"\d{4}-\d\d-00", text) for text in cells.texts):
+        cells = cells.rewritten(lambda text: text[:7])  # Day 00 stands for the whole month.
+    if columns.time is not None:
+        times = grid.columns[columns.time].rewritten(_as_time)
+        pairs = zip(cells.codes.tolist(), times.codes.tolist(), strict=True)
+        cells = Cells.of([f"{cells.texts[d]} {times.texts[t]}" for d, t in pairs], cells.lines)
     return read_dates(source, cells, options.date_order)
+
+
+def _days_of_years(source: Source, years: Cells, days: Cells) -> Cells:
+    texts = [f"{years[row]} {days[row]}" for row in range(years.lines.size)]
+    dates = pd.to_datetime(pd.Series(texts), format="%Y %j", errors="coerce").dt.strftime(
+        "%Y-%m-%d"
+    )
+    for row, (text, date) in enumerate(zip(texts, dates.fillna(""), strict=True)):
+        if date[:4] != text[:4]:
+            raise source.error(
+                f"{quoted(text)} is not a year and one of its days. Correct it.",
+                int(years.lines[row]),
+            )
+    return Cells.of(dates, years.lines)
+
+
+def _as_time(text: str) -> str:
+    """An hour such as 9 or 0930 as 9:00 or 09:30."""
+    if not text.isdigit():
+        return text
+    return f"{text}:00" if len(text) < 3 else f"{text[:-2]}:{text[-2:]}"
+
+
+def _calendar_years(source: Source, water_years: Cells, months: Cells) -> Cells:
+    """Each row's calendar year. Water years start in October, unless the rows show otherwise."""
+    named = read_dates(source, joined_dates(source, water_years, months, None), None).periods
+    years, month = year_of(named), calendar_month(named) + 1
+    # Where the next month has the next year's name, the months are thirteen apart.
+    turns = np.flatnonzero(np.diff(named) == month_of(1, 2) - month_of(0, 1))
+    starts = set(month[turns + 1].tolist()) - {1}
+    first = starts.pop() if len(starts) == 1 and not _runs_through(named, starts) else 10
+    source.notes.append(
+        f"Water years were taken to start in {MONTH_NAMES[first - 1]}, and to be named for the "
+        "year they end in. If not, give calendar years."
+    )
+    return Cells.of((years - (month >= first)).astype(str).tolist(), water_years.lines)
+
+
+def _runs_through(named: Ints, starts: set[int]) -> bool:
+    """Whether a year somewhere keeps its name into one of these months, so starts in none."""
+    kept = named[1:][np.diff(named) == 1]
+    return bool(np.isin(calendar_month(kept) + 1, list(starts)).any())
 
 
 def has_points(header: Header, options: ReadOptions) -> bool:
@@ -56,9 +142,26 @@ def numbers_of(
     """The values of each flow column. Any of the columns may settle the decimal mark of all."""
     if grid.numbers:
         return [grid.numbers[place] for place in columns.flows]
-    cells = Cells.stacked([grid.columns[place] for place in columns.flows])
-    numbers = read_numbers(source, cells, options.decimal, _usual_mark(header))
-    return np.split(numbers, len(columns.flows))
+    places = columns.flows if columns.corrected is None else (columns.flow, columns.corrected)
+    cells = Cells.stacked([grid.columns[place] for place in places])
+    usual = _usual_mark(header) or _mark_beside(grid, columns, cells)
+    numbers = np.split(read_numbers(source, cells, options.decimal, usual), len(places))
+    if columns.corrected is None:
+        return numbers
+    original, corrected = numbers
+    source.notes.append("Took the calculated flow where there is one, and else the original.")
+    return [np.where(np.isnan(corrected) | (corrected == -999), original, corrected)]
+
+
+def _mark_beside(grid: Grid, columns: Columns, flows: Cells) -> DecimalMark | None:
+    """The decimal mark that the table's other columns show, for flows that are all like 17.500."""
+    labels = (*columns.flows, columns.date, columns.site, columns.flag)
+    others = [t for at, cells in grid.columns.items() if at not in labels for t in cells.texts[:99]]
+    if "--:--" in others:
+        # Tables with this blank for the time write three decimals, and never group thousands.
+        return "," if any("," in text for text in flows.texts) else "."
+    marks = {found[1] for text in others if (found := re.fullmatch(r"-?\d+([.,])\d\d?", text))}
+    return "." if marks == {"."} else "," if marks == {","} else None
 
 
 def _usual_mark(header: Header) -> DecimalMark | None:

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from forebay.reading.cells import Cells
-from forebay.reading.source import Source, counted
+from forebay.reading.source import Source, counted, quoted
 from forebay.reading.times import stamps_of_bytes
 from forebay_core.arrays import Bools, Floats, Ints
 
-_SEPARATORS = ",;\t| "
+SEPARATORS = ",;\t| "
 _NAME_AND_UNIT = re.compile(r"[^ ]+(?: [(\[][^()\[\]]*[)\]])?")
-_LATEST_HEADER_LINE = 1000
+LATEST_HEADER_LINE = 1000
 _LONGEST_HEADER = 100_000
 _SAMPLED_ROWS = 500
 _LONGEST_QUICK_CELL = 63
@@ -36,6 +36,8 @@ class Header:
     end: int
     """Where the rows start in the source's text."""
     is_comment: bool = False
+    is_made: bool = False
+    """The table has no header, and `line` is the line above its first row."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,9 @@ class Grid:
     """Columns that were parsed as they were split, and so are not among `columns`."""
     lines: Ints
     widths: Ints
-    """How many cells each row had, not counting empty ones beyond the header."""
+    """How many cells each row had, not counting empty ones or a note beyond the header."""
+    noted: frozenset[int] = frozenset()
+    """The lines that have such a note."""
 
     def select(self, rows: Bools) -> "Grid":
         if rows.all():
@@ -57,6 +61,7 @@ class Grid:
             {place: numbers[rows] for place, numbers in self.numbers.items()},
             self.lines[rows],
             self.widths[rows],
+            self.noted,
         )
 
 
@@ -78,10 +83,10 @@ def find_header(source: Source, accepts: Callable[[Sequence[str]], bool]) -> Hea
 def header_candidates(source: Source) -> Iterator[Header]:
     """Each of the first lines, split by each separator."""
     end = 0
-    for line, raw in enumerate(islice(io.BytesIO(source.text), _LATEST_HEADER_LINE), start=1):
+    for line, raw in enumerate(islice(io.BytesIO(source.text), LATEST_HEADER_LINE), start=1):
         end += len(raw)
         text = raw[:_LONGEST_HEADER].decode(errors="ignore").strip(" \n")
-        for separator in _SEPARATORS:
+        for separator in SEPARATORS:
             names = split_line(text.lstrip("# "), separator)
             if separator == " " and '"' not in text:
                 names = _NAME_AND_UNIT.findall(" ".join(names))
@@ -90,7 +95,8 @@ def header_candidates(source: Source) -> Iterator[Header]:
 
 
 def split_line(text: str, separator: str) -> list[str]:
-    text = text[:_LONGEST_HEADER].replace("\u00a0", " ").strip(" \n")
+    text = text[:_LONGEST_HEADER].replace("\u00a0", " ")
+    text = (text.replace("\t", " ") if separator == " " else text).strip(" \n")
     cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     return [cell.strip() for cell in cells]
 
@@ -99,7 +105,7 @@ def rows_below(source: Source, header: Header, count: int) -> list[tuple[int, li
     """A first look at the rows that are not empty or comments: their lines, and padded cells."""
     file = io.BytesIO(source.text)
     file.seek(header.end)
-    texts = (raw.decode() for raw in islice(file, _LATEST_HEADER_LINE))
+    texts = (raw.decode() for raw in islice(file, LATEST_HEADER_LINE))
     rows = (
         (line, row + [""] * (len(header.names) - len(row)))
         for line, text in enumerate(texts, start=header.line + 1)
@@ -112,25 +118,11 @@ def split_rows(
     source: Source, header: Header, numeric: Sequence[int] = (), dated: int | None = None
 ) -> Grid:
     """The grid under the header. Clean `numeric` columns come as numbers, with "." as the mark."""
-    if header.line > 1:
-        source.notes.append(f"Skipped {counted(header.line - 1, 'line')} above the header.")
+    if (above := header.line - (not header.is_made)) > 0:
+        start = "table" if header.is_made else "header"
+        source.notes.append(f"Skipped {counted(above, 'line')} above the {start}.")
     body = source.text[header.end :].rstrip(b"\n")
     return _split_clean(body, header, numeric, dated) or _split_untidy(source, body, header)
-
-
-def require_full_rows(source: Source, header: Header, grid: Grid) -> None:
-    width = len(header.names)
-    if (ragged := np.flatnonzero(grid.widths != width)).size:
-        found = int(grid.widths[ragged[0]])
-        fix = (
-            "Complete the row or remove it; the file may have been cut short."
-            if found < width
-            else "Remove the extra ones, or put quotes round a cell that holds the separator."
-        )
-        raise source.error(
-            f"the row has {counted(found, 'cell')} and the header has {width}. {fix}",
-            int(grid.lines[ragged[0]]),
-        )
 
 
 def _split_clean(
@@ -205,7 +197,11 @@ def _split_untidy(source: Source, body: bytes, header: Header) -> Grid:
     width, names = len(header.names), [name.lower() for name in header.names]
     cells: list[str] = []
     lines, widths, repeats = [], [], 0
+    notes: dict[int, str] = {}
     for line, row in _rows(source, body, header):
+        if len(row) > width and (note := _side_note(row, header)):
+            notes[line] = note
+            del row[width:]
         if not "".join(row).strip():
             continue
         if row[0].strip().lower() == names[0] and [c.strip().lower() for c in row[:width]] == names:
@@ -216,13 +212,32 @@ def _split_untidy(source: Source, body: bytes, header: Header) -> Grid:
         cells += row if len(row) == width else (row + [""] * width)[:width]
     if repeats:
         source.notes.append(f"Skipped {counted(repeats, 'repeat')} of the header.")
+    if notes:
+        source.notes.append(
+            f"Skipped {counted(len(notes), 'note')} beside the table, "
+            f"such as {quoted(notes[min(notes)])} on line {min(notes)}."
+        )
     numbered = np.array(lines, dtype=np.int64)
     columns = {place: Cells.of(cells[place::width], numbered) for place in range(width)}
-    return Grid(columns, {}, numbered, np.array(widths, dtype=np.int64))
+    return Grid(columns, {}, numbered, np.array(widths, dtype=np.int64), frozenset(notes))
+
+
+def _side_note(row: list[str], header: Header) -> str:
+    """The cells beyond the header, if they are words or stand apart. Else they may be data."""
+    width = len(header.names)
+    beyond = [cell.strip() for cell in row[width:]]
+    if beyond[0] and not re.match(r"[^\w.,]*[^\W\d]|[#*<]", beyond[0]):
+        return ""
+    # In `1,5,checked` a decimal comma may have pushed the last cell out.
+    is_split = header.separator == "," and re.search(
+        r"(^|,)-?\d+,\d+(,|$)", ",".join(row[:width][-3:])
+    )
+    return "" if beyond[0] and is_split else " ".join(filter(None, beyond))
 
 
 def _rows(source: Source, body: bytes, header: Header) -> Iterator[tuple[int, list[str]]]:
     """pandas cannot tell a row's line, nor a short row from one that ends in empty cells."""
+    body = body.replace(b"\t", b" ") if header.separator == " " else body
     texts = (line.decode().rstrip(" \n") + "\n" for line in io.BytesIO(body))
     reader = csv.reader(texts, delimiter=header.separator, skipinitialspace=True, strict=True)
     line = header.line + 1

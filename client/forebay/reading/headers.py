@@ -1,25 +1,31 @@
-"""Which line of a user's table is its header: the one that dated rows follow."""
+"""Which line of a user's table is its header: the one that dated rows follow, if any does."""
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from forebay.reading import ReadOptions
-from forebay.reading.columns import date_places, names_date_and_flow
+from forebay.reading import ReadOptions, headings
+from forebay.reading.columns import SAMPLE_ROWS, date_places, names_date_and_flow
 from forebay.reading.dates import is_day_count, looks_like_date
-from forebay.reading.grid import Header, find_header, header_candidates, rows_below
-from forebay.reading.headings import bare_name
-from forebay.reading.numbers import is_missing_word
+from forebay.reading.grid import Header, find_header, header_candidates, rows_below, split_line
+from forebay.reading.headerless import date_roles, made_header
+from forebay.reading.headings import bare_name, places_of
+from forebay.reading.numbers import is_figure
+from forebay.reading.preamble import end_of_preamble, is_statement
+from forebay.reading.runs import Run, find_run
 from forebay.reading.source import Source, quoted
 
 _ROWS_TO_A_DATE = 4
+_TIME = re.compile(r"\d\d?(:\d\d)+")
 _NAME_THE_COLUMNS = (
     "Give it the header site,date,flow, or name its own with --date-column and --flow-column."
 )
 
+_Places = Callable[[Sequence[str]], list[int]]
+
 
 def table_header(source: Source, options: ReadOptions, fix: str = _NAME_THE_COLUMNS) -> Header:
-    """The header. `fix` is what to tell the user if there is none."""
+    """The header, which is made up if the table has none. `fix` is what to tell the user."""
 
     def named(names: Sequence[str]) -> list[int]:
         if options.date_column is None:
@@ -27,64 +33,151 @@ def table_header(source: Source, options: ReadOptions, fix: str = _NAME_THE_COLU
         wanted = bare_name(options.date_column)
         return [place for place, name in enumerate(names) if bare_name(name) == wanted]
 
-    header = (
-        _above_dates(source, named)
-        or find_header(source, names_date_and_flow)
-        or _without_names(source)
-        or _above_dates(source, lambda names: [] if any(map(_is_dated, names[:2])) else [0])
-    )
+    def unnamed(names: Sequence[str]) -> list[int]:
+        is_row = any(map(_is_dated, names[:2])) or re.match(r"\d\S*[-/.]\S*\d$", names[0])
+        return [] if is_row else [0, run.date if run else 0]
+
+    run = find_run(source)
+    header = _above_dates(source, run, named) or _above_faulty_dates(source, run)
+    if header is None and (header := _above_dates(source, run, unnamed)) and run:
+        header = _with_dates_named(source, header, run, options)
     if header:
-        return header
+        return _without_side_note(source, _widened(header, run))
+    if run:
+        return made_header(source, run, options, fix)
     last = find_header(source, lambda names: len(names) > 1 and bool(named(names)))
     if last and last.separator != " " and not rows_below(source, last, 1):
         raise source.error("there are no rows under the header. Add some.", last.line)
     start = source.text.lstrip()[:400].decode(errors="ignore").partition("\n")[0]
     raise source.error(
-        f"no line names both a date and a {source.noun} column; "
-        f"the file starts with {quoted(start)}. {fix}"
+        f"no line names both a date and a {source.noun} column, and no rows have a date and a "
+        f"number; the file starts with {quoted(start)}. {fix}"
     )
 
 
-def _above_dates(source: Source, places: Callable[[Sequence[str]], list[int]]) -> Header | None:
+def _above_dates(source: Source, run: Run | None, places: _Places) -> Header | None:
     """Of the lines that could head the first dated row, the likeliest."""
     best, first_row = None, None
     for header in header_candidates(source):
         if first_row is not None and header.line >= first_row:
             break
+        if run and header.line > run.rows[-1].line:
+            break
         if len(header.names) < 2 or not (dated := places(header.names)):
             continue
-        for line, row in rows_below(source, header, _ROWS_TO_A_DATE):
-            is_row = any(looks_like_date(row[at]) or is_day_count(row[at]) for at in dated)
-            if is_row and not date_places(row):
-                rank = (
-                    header.separator != " " and not header.is_comment,
-                    not header.is_comment,
-                    names_date_and_flow(header.names),
-                    header.line,
-                )
-                if best is None or rank > best[0]:
+        rows = rows_below(source, header, _ROWS_TO_A_DATE)
+        for skipped, (line, row) in enumerate(rows):
+            cells = [row[at] for at in dated if at < len(row)]
+            if any(looks_like_date(c) or is_day_count(c) for c in cells) and not date_places(row):
+                is_named = names_date_and_flow(header.names)
+                is_plain = header.separator != " " and not header.is_comment
+                rank = (is_plain, not header.is_comment, is_named, header.line)
+                between = [row for _, row in rows[:skipped]]
+                fits = (is_plain and is_named) or _heads(source, header, between, line, run)
+                if fits and (best is None or rank > best[0]):
                     best, first_row = (rank, header), line
                 break
     return None if best is None else best[1]
 
 
-def _without_names(source: Source) -> Header | None:
-    """A header for a file of nothing but dates and one column of numbers."""
-    for header in header_candidates(source):
-        if header.is_comment:
-            continue
-        date, *rest = header.names or ("",)
-        if len(rest) == 1 and looks_like_date(date) and _is_value(rest[0]):
-            source.notes.append("The file has no header, and was read as dates and flows.")
-            start = source.text.rfind(b"\n", 0, header.end - 1) + 1
-            return replace(header, names=("date", "flow"), line=header.line - 1, end=start)
-        if header.names and header.separator == " ":
-            break
-    return None
+def _heads(
+    source: Source, header: Header, between: list[list[str]], line: int, run: Run | None
+) -> bool:
+    """Whether a line above the dated `line` is its header, rather than a title or a statement."""
+    names = header.names
+    if run is None:
+        return not any(map(_is_dated, names[:1]))
+    if header.separator != run.separator or line in run.asides:
+        return False
+    widths = {len(row.cells) for row in run.rows}
+    is_dated = bool(date_places(names))
+    if header.separator == " " and len(names) not in widths:
+        # A header names nothing but columns, and a title has other words.
+        return is_dated and all(map(_names_a_column, names))
+    if header.separator == " " and is_dated and run.date not in date_places(names):
+        cells = [cell for at, cell in enumerate(run.rows[0].cells) if at in date_places(names)]
+        return names_date_and_flow(names) and any(map(looks_like_date, cells))
+    if names_date_and_flow(names):
+        return True
+    bare = [bare_name(name) for name in names]
+    if any(is_statement(tuple(row)) for row in between):
+        return False
+    if places_of("date", bare) or places_of("month", bare):
+        return not is_statement((names[0].rstrip(":"), *names[1:]))
+    if is_statement(names) or (header.line >= run.rows[0].line and not is_dated):
+        return False
+    is_alike = len(names) <= max(widths) and len(between) < 2
+    return is_alike and not _ends_list_of_keys(source, header)
 
 
-def _is_value(text: str) -> bool:
-    return is_missing_word(text) or bool(re.fullmatch(r"[-+.,eE\d]+", text))
+def _with_dates_named(
+    source: Source, header: Header, run: Run, options: ReadOptions
+) -> Header | None:
+    """A header whose words for the date are unknown, with ours. None if it is a title after all."""
+    roles = (
+        {} if options.date_column or date_places(header.names) else date_roles(source, run, options)
+    )
+    if list(roles) in ([], [0]) or (len(roles) == 1 and is_figure(run.rows[0].cells[run.date])):
+        return header
+    if header.separator == " " and not any(map(headings.says_flow, header.names)):
+        return None
+    source.notes.append(f"Took the dates from column {', '.join(str(at + 1) for at in roles)}.")
+    return replace(header, names=tuple(roles.get(at, name) for at, name in enumerate(header.names)))
+
+
+def _widened(header: Header, run: Run | None) -> Header:
+    """The header with a name for the rows' one extra cell: R's row numbers, or a time of day."""
+    names = header.names
+    if run is None or any(len(row.cells) != len(names) + 1 for row in run.rows):
+        return header
+    after = run.date + 1
+    if date_places(names)[:1] == [run.date - 1] and not is_figure(run.rows[0].cells[run.date]):
+        return replace(header, names=("", *names))
+    if header.separator == " " and _TIME.fullmatch("".join(run.rows[0].cells[after:][:1])):
+        return replace(header, names=(*names[:after], "hh:mm", *names[after:]))
+    return header
+
+
+def _names_a_column(name: str) -> bool:
+    return headings.is_bookkeeping(name) or headings.says_flow(name)
+
+
+def _ends_list_of_keys(source: Source, header: Header) -> bool:
+    """Whether it is the last of several lines such as `Operator,City`."""
+    if len(header.names) != 2:
+        return False
+    value = header.names[1]
+    if headings.says_flow(value) or headings.is_general(value):
+        return False
+    above = source.text[: end_of_preamble(source, header)].decode().splitlines()[-2:]
+    pairs = [list(filter(None, split_line(line, header.separator))) for line in above]
+    is_listed = header.separator != " " and len(pairs) == 2 and all(len(p) == 2 for p in pairs)
+    return is_listed and bool(header.names[0]) and not date_places(header.names)
+
+
+def _above_faulty_dates(source: Source, run: Run | None) -> Header | None:
+    """A line that names a date and a flow, so that what is wrong under it can be told."""
+    header = find_header(source, names_date_and_flow)
+    if header is None or run is None:
+        return header
+    is_plain = header.separator != " " and not header.is_comment
+    fits = header.separator == run.separator and not is_statement(header.names)
+    return header if is_plain and fits and header.line < run.rows[0].line else None
+
+
+def _without_side_note(source: Source, header: Header) -> Header:
+    """The header without a note that is typed beside it, beyond an empty column."""
+    names = header.names
+    if "" not in names[1:] or not names_date_and_flow(names[: (gap := names.index("", 1))]):
+        return header
+    beyond = {place: bare_name(name) for place, name in enumerate(names) if place > gap}
+    has_role = any(places_of(role, list(beyond.values())) for role in ("site", "unit", "flag"))
+    sample = [row for _, row in rows_below(source, header, SAMPLE_ROWS)]
+    is_table = sum(any(map(is_figure, row[gap:])) for row in sample) > len(sample) / 2
+    if has_role or is_table or headings.nameplate_places(beyond):
+        return header
+    source.notes.append(f"Skipped the note {quoted(names[-1])} beside the header.")
+    return replace(header, names=names[:gap])
 
 
 def _is_dated(text: str) -> bool:

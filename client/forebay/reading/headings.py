@@ -15,12 +15,13 @@ _ROLES = {
         "gauge gaugeid gage gageid estacao estacion posto messstelle stazione",
         "sitename stationname gaugename",
         "river reservoir location locationid basin catchment",
+        "codestation stationsnummer",
     ),
     "date": (
         "date",
         "datetime timestamp dates fecha datum yyyymmdd yyyymm yearmonth дата 日期",
     ),
-    "vague date": ("time data period periodo periode zeit tiempo ds dt",),
+    "vague date": ("time data period periodo periode zeit tiempo ds dt", "zeitstempel"),
     "year": (
         "year yr yyyy yy years ano anio annee an jahr anno jaar год 年",
         " ".join(WATER_YEAR_NAMES),
@@ -29,7 +30,7 @@ _ROLES = {
     "day": ("day dd da dy dia jour tag giorno dag день 日",),
     "week": ("week wk weekno semana semaine woche settimana uke vecka",),
     "unit": ("unit", "units unidade unidad unite einheit"),
-    "flag": ("flag", "flags quality qualitycode qualifier qualityflag qc"),
+    "flag": ("flag", "flags quality qualitycode qualifier qualityflag qc", "dataflag kvalitet"),
 }
 _NAMEPLATE = {
     "name": "name sitename stationname gaugename gagename stationnm nome nombre nom",
@@ -45,6 +46,7 @@ _FLOW = (
 )
 _GENERAL = (
     "value values val valor valeur wert valore data mean average avg media medio moyen mittel "
+    "mittelwert tagesmittel "
     "daily monthly annual diaria diario mensal mensual anual total volume vol spec rate "
     "obs observed measured sim simulated modelled modeled natural net stream river in of de "
     "cfs cms cumecs m3 m3s ft3 s sec l ls ml d day mm af kaf taf"
@@ -58,7 +60,8 @@ _OTHER_QUANTITIES = (
 _OTHER_STEMS = ("rain", "precip", "evap", "temperat", "conduct")
 _BOOKKEEPING = (
     "id index unnamed no row flag flags quality qc code cd status symbol note notes remark remarks "
-    "comment comments lat latitude lon long longitude doy hour minute week first last"
+    "comment comments lat latitude lon long longitude doy hour minute week first last "
+    "hhmm qcode"
 )
 _DATE_AT_AN_END = re.compile(r"^date|(?<!up)date$")
 _WATERS = ("creek", "river", "brook", "fork", "dam")
@@ -114,11 +117,17 @@ def is_other_quantity(heading: str) -> bool:
     )
 
 
+def is_other_kind(label: str) -> bool:
+    """Whether a row's label, such as STORAGE or RIV STG, says that it is not of a flow."""
+    return not says_flow(label) and (is_other_quantity(label) or _has_any(label, "ele elev stg"))
+
+
 def is_bookkeeping(heading: str) -> bool:
     words, name = words_of(heading), bare_name(heading)
     return (
         not heading
-        or words[:1] == ["unnamed"]
+        or words[:1] in (["unnamed"], ["code"])
+        or name in ("sensornumber", "sensornum")
         or bool(words and words[-1] in _BOOKKEEPING.split())
         or any(places_of(role, [name]) for role in _ROLES if name != "data")
     )

@@ -15,6 +15,9 @@ _MISSING_WORDS = frozenset(
     (
         *("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "missing", "m", "\\n"),
         *("ice", "eqp", "bkw", "dis", "fld", "mnt", "rat", "ssn", "tst"),
+        *("art", "brt"),  # California's "above" and "below the rating table".
+        *("gap", "no data", "nodata", "n.d.", "s/d", "sin dato", "sem dado", "falha", "lacune"),
+        *("lücke", "luecke", "fehlt", "manquant", "mancante", "saknas", "mangler"),
     )
 )
 _CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -999.999, -9999, -9999.9, -9999.99)
@@ -85,6 +88,9 @@ def _evident_mark(
         if marks and ("." in number or "," in number):
             doubtful.append(text)
     for text in doubtful:
+        if code := re.fullmatch(r"-999([.,])000", text):
+            return "." if code[1] == "." else ","
+    for text in doubtful:
         if usual is None or usual not in text:
             raise source.error(
                 f"the mark in {quoted(text)} could be for decimals or for thousands, and no other "
@@ -105,6 +111,11 @@ def _not_a_number(noun: str, text: str, mark: DecimalMark) -> str:
         f"the {noun} {quoted(text)} is not a {kind}. "
         "Correct it, or leave it empty if it is missing."
     )
+
+
+def is_figure(text: str) -> bool:
+    """Whether it is a number, with either decimal mark."""
+    return any(grammar.fullmatch(_plain(text)) for grammar in _GRAMMARS.values())
 
 
 def is_missing_word(text: str) -> bool:

@@ -13,6 +13,7 @@ from forebay_core.arrays import Bools
 
 _LONGEST_FOOTER = 30
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|min|max|count):?", re.IGNORECASE)
+_KEY = re.compile(r"[^\d:]+:( |$)")
 _PROSE = re.compile(r"[^\W\d_]{3}|[-=*_`]{3}")
 
 
@@ -69,7 +70,7 @@ def _is_footer(header: Header, columns: Columns, grid: Grid, row: int) -> bool:
     date = grid.columns[columns.date][row]
     if _SUMMARY.fullmatch(date):
         return True
-    is_full = grid.widths[row] == len(header.names)
+    is_full = grid.widths[row] == len(header.names) and grid.lines[row] not in grid.noted
     lead = grid.columns[0][row] if 0 in grid.columns else ""
     if looks_like_date(date) and (is_full or ": " not in lead):
         return False
@@ -85,4 +86,6 @@ def _is_footer(header: Header, columns: Columns, grid: Grid, row: int) -> bool:
         if columns.flow in grid.numbers
         else re.fullmatch(r"[-+.,\d\s]+", grid.columns[columns.flow][row])
     )
-    return bool(_SUMMARY.fullmatch(lead) if is_full and has_flow else _PROSE.search(lead))
+    if is_full and has_flow and not _KEY.match(lead):
+        return bool(_SUMMARY.fullmatch(lead))
+    return bool(_PROSE.search(lead))

@@ -2,10 +2,12 @@
 
 import csv
 from functools import cache
+from pathlib import Path
 
 import pytest
 
 from forebay.reading import read_records
+from forebay.reading.source import as_utf8
 from forebay_core.records.calendar import Step
 from forebay_core.records.units import parse_unit
 from tests.rivers import SHARED, shared
@@ -14,20 +16,44 @@ read_once = cache(read_records)
 
 
 def expected_rows():
-    path = SHARED / "files" / "expected.csv"
-    if not path.exists():
+    paths = [SHARED / "files" / name for name in ("expected.csv", "expected_harder.csv")]
+    if not paths[0].exists():
         return [pytest.param({"file": "expected.csv"}, id="absent")]
-    rows = csv.DictReader(path.read_text(encoding="utf-8").splitlines())
+    rows = [row for path in paths for row in csv.DictReader(path.read_text("utf-8").splitlines())]
     return [pytest.param(row, id=f"{row['file']}:{row['site']}") for row in rows]
+
+
+def is_table(row):
+    return row["file"].startswith(("expected", "cdec", "ehyd", "nve", "user_csv"))
 
 
 @pytest.mark.parametrize("row", expected_rows())
 def test_a_real_file_gives_its_known_series_with_no_options(row):
-    reading = read_once(shared(f"files/{row['file']}"))
+    assert_gives(row, read_once(shared(f"files/{row['file']}")))
+
+
+@pytest.mark.parametrize(
+    ("separator", "encoding", "newline"),
+    [("\t", "utf-16", "\r\n"), (",", "utf-8-sig", "\r"), (";", "cp1252", "\r\n")],
+)
+@pytest.mark.parametrize("row", [row for row in expected_rows() if is_table(row.values[0])])
+def test_a_real_table_gives_the_same_when_saved_again(row, separator, encoding, newline, tmp_path):
+    text = as_utf8(shared(f"files/{row['file']}").read_bytes())[0].decode()
+    own = max("\t;,", key=lambda mark: text.count(mark) * (2 if mark == ";" else 1))
+    lines = text.splitlines()
+    rows = csv.reader(lines, delimiter=own) if own in lines[-2] else map(str.split, lines)
+    path = tmp_path / Path(row["file"]).name
+    with path.open("w", encoding=encoding, newline="") as file:
+        csv.writer(file, delimiter=separator, lineterminator=newline).writerows(rows)
+    assert_gives(row, read_records(path))
+
+
+def assert_gives(row, reading):
     (record,) = (each for each in reading.records if row["site"] in ("", each.site))
     series = record.given(Step(row["step"]))
     assert (series.dates[0], series.dates[-1]) == (row["first"], row["last"])
     assert series.flows.size == int(row["values"])
-    assert series.flows.mean() == pytest.approx(float(row["mean"]), rel=1e-5)
+    tolerance = 0.01 if "holds to 1%" in row["note"] else 1e-5
+    assert series.flows.mean() == pytest.approx(float(row["mean"]), rel=tolerance)
     if record.settings.unit is not None or "unit not named" not in row["note"]:
         assert record.settings.unit == parse_unit(row["unit"]).name

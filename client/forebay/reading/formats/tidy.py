@@ -25,9 +25,12 @@ from forebay.reading.dates import (
 )
 from forebay.reading.grid import Grid, Header
 from forebay.reading.headers import table_header
+from forebay.reading.headings import is_other_kind
 from forebay.reading.nameplates import Mention
+from forebay.reading.preamble import Preamble, end_of_preamble, read_preamble, require_one_station
+from forebay.reading.predictors.variables import known_variable
 from forebay.reading.records import Rows, build_records, unit_name
-from forebay.reading.source import Source, quoted
+from forebay.reading.source import Source, counted, listed, quoted
 from forebay.reading.stated_units import unit_in_heading, unit_in_titles
 from forebay_core.records.calendar import Step, calendar_month, first_month_of
 from forebay_core.records.record import Record
@@ -41,20 +44,25 @@ def recognises(source: Source) -> bool:
 def read(source: Source, options: ReadOptions) -> Reading:
     header = table_header(source, options)
     columns = find_columns(source, header, options)
+    _note_unused(source, columns)
+    preamble = _preamble(source, header, columns, options)
     grid, units_below = data_rows(source, header, columns, has_points(header, options))
+    grid = _rows_of_flow(source, columns, grid)
     dates = dates_of(source, columns, grid, options)
     flows = np.concatenate(numbers_of(source, header, columns, grid, options))
     count = len(columns.flows)
-    sites = _sites(source, header, columns, grid)
+    sites = _sites(source, header, columns, grid, preamble.site or source.stem)
     rows = Rows(
         sites=sites,
         dates=dates.tiled(count),
         flows=flows,
-        units=_units(source, header, columns, grid, units_below),
-        flags=None
-        if columns.flag is None
-        else Cells.stacked([text_of(grid, columns.flag)] * count),
-        mentions=_mentions(columns, grid, sites),
+        units=_units(source, header, columns, grid, units_below, preamble),
+        flags=_flags(columns, grid),
+        series=None if columns.kind is None else grid.columns[columns.kind],
+        mentions=[
+            *_mentions(columns, grid, sites),
+            Mention(sites[0], preamble.name, preamble.river, preamble.latitude, preamble.longitude),
+        ],
     )
     records = build_records(source, rows, options.unit)
     if columns.first_month is not None:
@@ -64,11 +72,65 @@ def read(source: Source, options: ReadOptions) -> Reading:
     return Reading(records, tuple(source.notes), names_sites)
 
 
-def _sites(source: Source, header: Header, columns: Columns, grid: Grid) -> Cells:
-    if not columns.wide:
-        return (
-            everywhere(source.stem, grid) if columns.site is None else text_of(grid, columns.site)
+def _note_unused(source: Source, columns: Columns) -> None:
+    if not columns.unused:
+        return
+    weather = [name for name in columns.unused if known_variable(name)]
+    use = (
+        f" --predictors FILE uses {listed(weather)}, and FILE may be this file." if weather else ""
+    )
+    source.notes.append(f"Columns not used ({len(columns.unused)}): {listed(columns.unused)}.{use}")
+
+
+def _preamble(source: Source, header: Header, columns: Columns, options: ReadOptions) -> Preamble:
+    """What the lines above say of the table's one site. Nothing, if its rows name their sites."""
+    if columns.site is not None or columns.wide:
+        return Preamble()
+    preamble = read_preamble(source, header)
+    if header.is_made and preamble.other_quantity and not options.flow_columns:
+        raise source.error(
+            f"the lines above the table say {quoted(preamble.other_quantity)}, so it is not of "
+            f"flows. If it is, give --flow-column {columns.flow + 1}."
         )
+    if preamble.site:
+        require_one_station(source, header, preamble.site)
+        source.notes.append(
+            f"Took the site {quoted(preamble.site)} from the lines above the table; "
+            "--site gives another."
+        )
+    return preamble
+
+
+def _rows_of_flow(source: Source, columns: Columns, grid: Grid) -> Grid:
+    """The grid without the rows that say they are of something else, such as storage."""
+    if columns.kind is None:
+        return grid
+    kinds = grid.columns[columns.kind]
+    others = kinds.where(is_other_kind)
+    if not others.any():
+        return grid
+    names = listed(kinds.select(others).texts)
+    if others.all():
+        raise source.error(f"there are no flows, only {names}. Download the discharge or inflow.")
+    source.notes.append(
+        f"Left out {counted(int(others.sum()), 'value')} other than flows: {names}."
+    )
+    return grid.select(~others)
+
+
+def _flags(columns: Columns, grid: Grid) -> Cells | None:
+    if columns.flag is None:
+        return None
+    flags = text_of(grid, columns.flag)
+    if columns.corrected is not None:
+        flags = flags.rewritten(lambda flag: "" if flag == "-999" else flag)
+    return Cells.stacked([flags] * len(columns.flows))
+
+
+def _sites(source: Source, header: Header, columns: Columns, grid: Grid, only: str) -> Cells:
+    """Each row's site, which is `only` if the table names none."""
+    if not columns.wide:
+        return everywhere(only, grid) if columns.site is None else text_of(grid, columns.site)
     names = [_site_in(header.names[place]) for place in columns.wide]
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
@@ -106,7 +168,12 @@ def _site_in(heading: str) -> str:
 
 
 def _units(
-    source: Source, header: Header, columns: Columns, grid: Grid, below: list[str]
+    source: Source,
+    header: Header,
+    columns: Columns,
+    grid: Grid,
+    below: list[str],
+    preamble: Preamble,
 ) -> Cells | None:
     """Each row's unit: from its own column, in or under its flow's heading, or in a title."""
     column = None if columns.unit is None else grid.columns[columns.unit]
@@ -118,8 +185,12 @@ def _units(
     if not any(stated):
         if column is not None:
             return Cells.stacked([column] * len(stated))
-        start = source.text.rfind(b"\n", 0, max(header.end - 1, 0)) + 1
-        if not (in_titles := unit_in_titles(source, start)):
+        keyed = unit_in_heading(f"({preamble.unit})")
+        # Above a header, a depth may be the unit of another column.
+        if keyed and (header.is_made or keyed.quantity != "depth"):
+            in_titles = keyed.name
+            source.notes.append(f"Took the unit {in_titles} from the lines above the table.")
+        elif not (in_titles := unit_in_titles(source, end_of_preamble(source, header))):
             return None
         stated = [{in_titles}] * len(stated)
     if column is not None:

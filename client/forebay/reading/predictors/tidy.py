@@ -179,6 +179,7 @@ def _layout(
         month=dates.get("month"),
         day=dates.get("day"),
         week=dates.get("week"),
+        water_year=dates.get("water_year"),
         flow=places[0],
         wide=places,
         site=site,
