@@ -61,22 +61,26 @@ class Guidance:
 
         The first `settled` months stay as they are, and the later ones follow on from them.
         """
-        roots, shocks = self.roots.of(traces), shocks[:, :LEADS].copy()
+        moved = np.flatnonzero(self.trust * (np.arange(LEADS) >= settled))
         if settled:
-            surprise = np.nan_to_num(roots[:, :settled] - self.mean[:settled])
+            surprise = np.nan_to_num(self.roots.of(traces[:, :settled]) - self.mean[:settled])
             response = solve_triangular(
                 self.factor[:settled, :settled], np.eye(settled), lower=True
             )
-            shocks[:, :settled] = np.einsum("mj,ij->mi", surprise, response).clip(-4, 4)
+            implied = np.einsum("mj,ij->mi", surprise, response).clip(-4, 4)
+            shocks = np.hstack([implied, shocks[:, settled:]])
         # Unlike BLAS, einsum rounds a member alike however many there are.
-        own = self.mean + np.einsum("mj,ij->mi", shocks, self.factor)
+        own = np.einsum("mj,ij->mi", np.ascontiguousarray(shocks), self.factor[moved])
+        own += self.mean[moved]
         if not self.roots.signed:
             # A river does not stop as readily as a normal tail would have it: under the knee, the
             # root fades away instead.
-            knee = np.maximum(0.7 * self.mean, _DRY_ROOT)
-            own = np.where(own < knee, knee * np.exp(np.minimum(own / knee - 1, 0)), own)
-        trust = self.trust * (np.arange(LEADS) >= settled)
-        return np.where(trust > 0, self.roots.flows(roots + trust * (own - roots)), traces)
+            knee = np.broadcast_to(np.maximum(0.7 * self.mean[moved], _DRY_ROOT), own.shape)
+            low = own < knee
+            own[low] = knee[low] * np.exp(own[low] / knee[low] - 1)
+        roots, traces = self.roots.of(traces[:, moved]), traces.copy()
+        traces[:, moved] = self.roots.flows(roots + self.trust[moved] * (own - roots))
+        return traces
 
 
 def guidance(readings: Readings, past: Floats, expected: Floats, signed: bool) -> Guidance | None:
@@ -142,10 +146,12 @@ def _regressed(terms: Floats, outcomes: Floats, known: Bools) -> tuple[Floats, F
 
 def _standardised(values: Floats, among: Bools | None = None) -> Floats:
     """[year, ...] by the mean and deviation of some years: by default the earlier ones."""
-    sample = values[1:] if among is None else np.where(among, values, np.nan)
-    mean = np.nan_to_num(mean_of_known(sample, axis=0))
-    deviation = np.sqrt(np.nan_to_num(mean_of_known(np.square(sample - mean), axis=0)))
-    return (values - mean) * ratio(np.ones(1), deviation * (deviation > 1e-9 * np.abs(mean)))
+    used = ~np.isnan(values) & (np.arange(len(values))[:, None] > 0 if among is None else among)
+    count = np.maximum(used.sum(axis=0), 1)
+    mean = np.where(used, values, 0).sum(axis=0) / count
+    centred: Floats = values - mean
+    deviation = np.sqrt(np.square(np.where(used, centred, 0)).sum(axis=0) / count)
+    return centred * ratio(np.ones(1), deviation * (deviation > 1e-9 * np.abs(mean)))
 
 
 def _smoothed(values: Floats) -> Floats:
