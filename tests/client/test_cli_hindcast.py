@@ -132,6 +132,6 @@ def test_a_study_of_many_sites_skips_a_bad_one_with_a_warning():
         assert list(forebay.hindcast(records, months=1)) == list(SITES)
     with pytest.raises(forebay.RecordTooShortError):
         forebay.hindcast(records["short"])
-    for wrong, message in [("flows.csv", "forebay.read"), ([records["007"]] * 2, "2 times")]:
+    for wrong, message in [("absent.csv", "absent.csv"), ([records["007"]] * 2, "2 times")]:
         with pytest.raises(forebay.InvalidInputError, match=message):
             forebay.hindcast(wrong)

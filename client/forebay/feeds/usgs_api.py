@@ -10,6 +10,7 @@ from forebay.reading.formats.usgs_json import ogc_mention, ogc_observation
 from forebay.reading.nameplates import nameplates_of
 from forebay.reading.numbers import is_missing_word
 from forebay.reading.observations import Observation
+from forebay.reading.usgs_codes import says_no_flow
 from forebay_core.errors import ForebayError, InvalidInputError, UnavailableError
 from forebay_core.records.settings import Nameplate
 
@@ -19,7 +20,6 @@ MOST_ROWS = 1_000_000
 _PAGE_SIZE = 50_000
 _CATCH_UPS = 3
 _NO_VALUE = -999_999
-_NO_FLOW = {"DRY", "ZEROFLOW", "ZERO_FLOW", "ZFL"}
 
 
 class Row(NamedTuple):
@@ -127,7 +127,7 @@ def _row(fields: dict[str, Any], gauge: str) -> Row:
         raise ValueError("The row is not one that was asked for.")
     flow = None if is_missing_word(found.flow) else float(found.flow)
     if flow in (None, _NO_VALUE):
-        flow = 0.0 if _NO_FLOW.intersection(found.flag.upper().split(":")) else None
+        flow = 0.0 if says_no_flow(found.flag) else None
     modified = datetime.fromisoformat(fields["last_modified"])
     return Row(
         series=found.series,

@@ -10,7 +10,7 @@ _UNITS = {"00060": "cfs", "72137": "cfs", "30208": "m3/s"}
 _MEAN = "00003"
 _STATISTICS = {"00001": "maxima", "00002": "minima", "00008": "medians"}
 _INSTANTS = ("00000", "00011")
-_NO_FLOW = ("dry", "zfl")
+_NO_FLOW = {"dry", "zfl", "zeroflow", "zero_flow"}
 _PARTIAL_RECORD = "Pr"
 _SHORTEST_SITE = 8
 
@@ -29,12 +29,17 @@ def is_instant(statistic: str) -> bool:
     return statistic.zfill(5) in _INSTANTS
 
 
+def says_no_flow(flag: str) -> bool:
+    """Whether the qualifiers of a row without a value say that the river was dry."""
+    return not _NO_FLOW.isdisjoint(flag.lower().split(":"))
+
+
 def decoded(source: Source, found: Iterable[Found]) -> Iterator[Found]:
     """With whole site numbers, and with zero for the words that mean it."""
     zeros, padded = 0, ""
     for each in found:
         if isinstance(each, Observation):
-            if each.flow.lower() in _NO_FLOW:
+            if each.flow.lower() in _NO_FLOW or (not each.flow and says_no_flow(each.flag)):
                 each, zeros = each._replace(flow="0"), zeros + 1
             elif each.flow == _PARTIAL_RECORD:
                 each = each._replace(flow="")

@@ -277,6 +277,15 @@ def test_what_is_not_a_sound_record_of_mean_flows_is_refused(refusal, content, c
     assert cause in refusal(content)
 
 
+def test_a_usgs_null_that_is_qualified_as_dry_is_zero(values):
+    rows = [
+        feature("2001-02-01", "1.5"),
+        feature("2001-02-02", None, qualifier=["DRY"]),
+        feature("2001-02-03", None, qualifier=["ICE"]),
+    ]
+    assert list(values(json.dumps({"features": rows})).values()) == [1.5, 0]
+
+
 def test_xml_past_the_limit_is_refused(refusal, monkeypatch):
     monkeypatch.setattr(safe_xml, "LARGEST_XML", 100)
     assert "more than the limit" in refusal(SAMPLES["pi"][0])
