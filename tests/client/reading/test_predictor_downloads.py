@@ -90,6 +90,11 @@ def test_predictors_given_as_flows_are_sent_to_their_option(refusal, content):
     assert "--predictors" in refusal(content)
 
 
+def test_a_table_of_flows_from_noaa_is_still_read_as_flows(values):
+    table = "Natural flow, from psl.noaa.gov\nyear,jan,feb,mar\n1990,5,,\n"
+    assert values(table) == {("flows", "1990-01"): 5}
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [

@@ -100,6 +100,13 @@ def test_headings_name_variables(predictors, measured, heading, cell, variable, 
     assert measured(reading) == {("snow", variable, "2020-01-05"): pytest.approx(value)}
 
 
+def test_ids_that_differ_only_in_spelling_are_pointed_out(predictors):
+    (centred,) = predictors(TIDY).notes
+    assert "move it a month later" in centred
+    (note,) = set(predictors(TIDY + "Upper,pass,2020-03-03,12,\n").notes) - {centred}
+    assert '"upper" and "Upper" (line 7)' in note
+
+
 def test_a_survey_on_the_first_of_each_month_keeps_its_day(predictors, measured):
     reading = predictors("date,snow,soi\n2020-03-01,5,1\n2020-04-01,6,2\n")
     assert [key[1:] for key in measured(reading)] == [

@@ -27,6 +27,7 @@ _MIDDLE_MONTHS = dict(zip(_SEASONS, MONTH_NAMES, strict=True))
 _SEASON = re.compile(rf"\b({'|'.join(_SEASONS)})\b")
 _TITLES = {"pdo": re.compile(rb"\bPDO Index"), "soi": re.compile(rb"STAND TAHITI - STAND DARWIN")}
 _LABORATORY = re.compile(rb"\b(psl|esrl|cpc\.ncep)\.noaa\.gov")
+_FLOWS = re.compile(rb"flow|discharge|runoff", re.IGNORECASE)
 _NAMES_ONI = re.compile(r"(?<![a-z])oni(?![a-z])|oceanic ni[nñ]o", re.IGNORECASE)
 _POSITIVE_CODES = (99.9, 99.99, 999.9, 9999)
 _RUN_TOGETHER = re.compile(r"(?<=\d)(?=-\d+\.\d)")
@@ -43,7 +44,7 @@ def recognises(source: Source) -> bool:
 
 def holds_no_flow(source: Source) -> bool:
     """Only NOAA's own marks say so, since flows come in such tables too."""
-    if len(source.text) > _LARGEST_TABLE:
+    if len(source.text) > _LARGEST_TABLE or _FLOWS.search(source.text):
         return False
     is_noaas = any(mark.search(source.text) for mark in (*_TITLES.values(), _LABORATORY))
     return is_noaas or _list_header(source) is not None

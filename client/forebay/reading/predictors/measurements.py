@@ -12,6 +12,7 @@ from forebay.reading.predictors import PredictorReading
 from forebay.reading.predictors.variables import STATES, in_celsius
 from forebay.reading.records import coarser_step, rows_of_each
 from forebay.reading.source import Source, counted, listed, quoted
+from forebay.reading.words import folded
 from forebay_core.arrays import Floats, Ints
 from forebay_core.contract.limits import LABEL_LENGTH, SITE_ID_LENGTH
 from forebay_core.records.calendar import Step, first_day_of, format_dates, month_of_day
@@ -76,7 +77,13 @@ def _require_usable(source: Source, column: Measurements) -> None:
     for role, cells in (("station", column.stations), ("site", column.sites)):
         if cells is None:
             continue
+        spellings: dict[str, str] = {}
         for text in cells.texts:
+            if (other := spellings.setdefault(folded(text).rstrip("."), text)) != text:
+                source.notes.append(
+                    f"{quoted(other)} and {quoted(text)} (line {cells.line_of(text)}) were taken "
+                    f"as two {role}s. If they are one, spell them alike."
+                )
             if role == "station" and not text:
                 raise source.error("the station is empty. Name it on every row.", cells.line_of(""))
             if len(text) > SITE_ID_LENGTH or not text.isprintable():
