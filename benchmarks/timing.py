@@ -2,7 +2,11 @@
 
 import statistics
 import time
+import warnings
 from collections.abc import Callable
+
+# Made-up flows raise doubts, whose warnings would bury the figures.
+warnings.simplefilter("ignore", UserWarning)
 
 
 def median_seconds(*tasks: Callable[[], object], rounds: int) -> list[float]:
