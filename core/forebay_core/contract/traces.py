@@ -10,7 +10,7 @@ from forebay_core.arrays import Floats, Ints
 from forebay_core.contract.results import Outlook, data_frame
 from forebay_core.drawable import Drawable
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.calendar import Step, format_dates, parse_dates, parse_origin
+from forebay_core.records.calendar import DAYS_A_WEEK, Step, format_dates, parse_dates, parse_origin
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,7 +50,7 @@ class Traces(Drawable):
         if len(set(self.sites)) != sites:
             twice = next(site for site in self.sites if self.sites.count(site) > 1)
             raise InvalidInputError(f"Site {twice!r} appears twice. Give each site once.")
-        if (np.diff(self.periods) != (7 if self.in_sevens else 1)).any():
+        if (np.diff(self.periods) != (DAYS_A_WEEK if self.in_sevens else 1)).any():
             raise InvalidInputError("The periods of traces must follow one another with no gap.")
 
     @property

@@ -24,7 +24,7 @@ MONTH_NAMES = (
 JANUARY = 0
 """As `calendar_month` counts."""
 
-DAYS_A_YEAR = 365.2425
+DAYS_A_WEEK, DAYS_A_YEAR = 7, 365.2425
 
 Whole = TypeVar("Whole", int, Ints)
 

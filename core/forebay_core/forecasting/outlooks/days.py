@@ -24,12 +24,10 @@ from forebay_core.forecasting.outlooks.summary import (
     predictor_figures,
     total_of,
 )
-from forebay_core.records.calendar import Step, format_dates, format_day, format_month
+from forebay_core.records.calendar import DAYS_A_WEEK, Step, format_dates, format_day, format_month
 from forebay_core.records.record import Record
 from forebay_core.records.series import dense
 from forebay_core.records.units import convert, parse_unit
-
-_WEEK = 7
 
 
 @dataclass(frozen=True)
@@ -107,7 +105,7 @@ class DayPlan:
 
 
 def days_asked(last_day: int, request: ForecastRequest) -> range:
-    return range(last_day + 1, last_day + 1 + (request.days or _WEEK * (request.weeks or 0)))
+    return range(last_day + 1, last_day + 1 + (request.days or DAYS_A_WEEK * (request.weeks or 0)))
 
 
 def in_steps(flows: Floats, length: int, is_rate: bool) -> Floats:
@@ -120,7 +118,7 @@ def in_steps(flows: Floats, length: int, is_rate: bool) -> Floats:
 
 def by_step(days: range, traces: Floats, record: Record, request: ForecastRequest) -> Projection:
     """Daily traces as the days or weeks that were asked for. A week is named by its first day."""
-    length, is_rate = _WEEK if request.weeks else 1, record.settings.is_rate
+    length, is_rate = DAYS_A_WEEK if request.weeks else 1, record.settings.is_rate
     observed = in_steps(dense(record.daily, days), length, is_rate)
     traces = in_steps(traces, length, is_rate)
     return Projection.of_traces(days[::length], observed, traces, request.quantiles)

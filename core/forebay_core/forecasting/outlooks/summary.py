@@ -191,7 +191,7 @@ def caveats(site: FittedSite, request: OutlookRequest, projection: Projection) -
         notes.append(f"The record has only {observed} months, so the spread itself is uncertain.")
 
     unknown = np.array(projection.periods)[np.isnan(projection.mean)]
-    if isinstance(request, ForecastRequest) and (request.days or request.weeks):
+    if _is_of_days(request):
         unknown = month_of_day(unknown)
     if unknown.size:
         names = ", ".join(dict.fromkeys(month_name(month) for month in unknown.tolist()))
@@ -213,10 +213,14 @@ def caveats(site: FittedSite, request: OutlookRequest, projection: Projection) -
     return notes
 
 
+def _is_of_days(request: OutlookRequest) -> bool:
+    return isinstance(request, ForecastRequest) and bool(request.days or request.weeks)
+
+
 def _origin_notes(site: FittedSite, request: OutlookRequest) -> list[str]:
     """Where the outlook starts, if that is not where the reader would think."""
     record, notes = site.record, []
-    is_of_days = isinstance(request, ForecastRequest) and bool(request.days or request.weeks)
+    is_of_days = _is_of_days(request)
     last_day = site.last_day if is_of_days or isinstance(site.model, CarriesOn) else None
     if request.origin is not None:
         asked = parse_origin(request.origin)

@@ -23,7 +23,14 @@ from forebay_core.forecasting.verification.served import is_served_alone
 from forebay_core.forecasting.verification.skill import summarise
 from forebay_core.forecasting.verification.tasks import track_records
 from forebay_core.forecasting.verification.years import hindcast_years
-from forebay_core.records.calendar import Step, format_dates, month_of_day, months_until, year_of
+from forebay_core.records.calendar import (
+    DAYS_A_WEEK,
+    Step,
+    format_dates,
+    month_of_day,
+    months_until,
+    year_of,
+)
 from forebay_core.records.record import Record
 from forebay_core.screening.wild import wild_notes
 
@@ -140,7 +147,7 @@ def _kept(track: TrackRecord, leads: Ints, options: HindcastOptions) -> PastFore
     if options.step is Step.MONTHLY or track.days is None:
         dates = format_dates((track.origins[:, None] + leads).ravel(), Step.MONTHLY)
     else:
-        firsts = track.days[:, None] + 1 + (leads - 1) * (7 if options.weeks else 1)
+        firsts = track.days[:, None] + 1 + (leads - 1) * (DAYS_A_WEEK if options.weeks else 1)
         dates = format_dates(firsts.ravel(), Step.DAILY)
     return PastForecasts(
         origins=_origin_dates(track, options, leads.shape[1]),

@@ -42,6 +42,7 @@ from forebay_core.forecasting.verification.served import (
     served_splits,
 )
 from forebay_core.records.calendar import (
+    DAYS_A_WEEK,
     Step,
     days_in,
     first_day_of,
@@ -147,7 +148,7 @@ def _days_ahead(batch: _Batch) -> list[_Scored]:
     (record,), options = batch.records, batch.options
     if not record.daily.periods.size or not isinstance(batch.model, ForecastsDays):
         raise why_no_days(FittedSite.of(record))
-    length, first = 7 if options.weeks else 1, int(record.daily.periods[0])
+    length, first = DAYS_A_WEEK if options.weeks else 1, int(record.daily.periods[0])
     count = length * (options.weeks or options.days or 0)
     flows = dense(batch.sound[0].daily, range(first, int(record.daily.periods[-1]) + 1 + count))
 

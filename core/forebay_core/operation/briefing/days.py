@@ -14,10 +14,10 @@ from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.operation.briefing.track_record import Score, origin_day, weekly_scores
 from forebay_core.operation.briefing.usual_days import usual_days
 from forebay_core.operation.briefing.yardsticks import LEAST_YEARS, yardstick
+from forebay_core.records.calendar import DAYS_A_WEEK
 from forebay_core.records.series import dense
 
 _RECENT_DAYS = 60
-_WEEK = 7
 _WEEKS = 6
 
 
@@ -50,11 +50,13 @@ class DayBriefing:
         request = options.forecast(site.record.site)
         by_day, by_week = (
             DayPlan(site, request.model_copy(update=asked), site.record.revision, coming)
-            for asked in ({"days": _WEEK * _WEEKS, "below": dry}, {"weeks": _WEEKS})
+            for asked in ({"days": DAYS_A_WEEK * _WEEKS, "below": dry}, {"weeks": _WEEKS})
         )
         first, record, weeks = by_day.last_day + 1, by_day.record, by_week.answer()
-        shown = range(first - _RECENT_DAYS, first + _WEEK * _WEEKS)
-        past = in_steps(normal.day_values(shown[_RECENT_DAYS:]), _WEEK, record.settings.is_rate)
+        shown = range(first - _RECENT_DAYS, first + DAYS_A_WEEK * _WEEKS)
+        past = in_steps(
+            normal.day_values(shown[_RECENT_DAYS:]), DAYS_A_WEEK, record.settings.is_rate
+        )
         return cls(
             days=by_day.answer(),
             weeks=weeks,
