@@ -1,58 +1,62 @@
 # What `import forebay` offers. Type checkers read this list, and so does __init__.py.
 
-from forebay.client import Client as Client
-from forebay.client import connect as connect
-from forebay.doubts import DoubtWarning as DoubtWarning
-from forebay.doubts import check as check
+from forebay.client import Client as Client, connect as connect
+from forebay.doubts import DoubtWarning as DoubtWarning, check as check
 from forebay.studies.describe import describe as describe
 from forebay.studies.generate import generate as generate
 from forebay.studies.hindcast import hindcast as hindcast
-from forebay.studies.outlooks import disaggregate as disaggregate
-from forebay.studies.outlooks import forecast as forecast
+from forebay.studies.outlooks import disaggregate as disaggregate, forecast as forecast
 from forebay.studies.read import read as read
 from forebay.studies.report import report as report
 from forebay.studies.reservoir import study_reservoir as study_reservoir
 from forebay.writing import export as export
 from forebay_core.contract.description import Description as Description
-from forebay_core.contract.requests import FeedMark as FeedMark
-from forebay_core.contract.requests import PredictorId as PredictorId
-from forebay_core.contract.requests import PredictorObservations as PredictorObservations
-from forebay_core.contract.requests import SiteObservations as SiteObservations
-from forebay_core.contract.reservoir import Advice as Advice
-from forebay_core.contract.reservoir import Reservoir as Reservoir
-from forebay_core.contract.results import AnnualSkill as AnnualSkill
-from forebay_core.contract.results import Doubt as Doubt
-from forebay_core.contract.results import Extrapolation as Extrapolation
-from forebay_core.contract.results import History as History
-from forebay_core.contract.results import Inspection as Inspection
-from forebay_core.contract.results import Outlook as Outlook
-from forebay_core.contract.results import PredictorUse as PredictorUse
-from forebay_core.contract.results import Site as Site
-from forebay_core.contract.results import SiteChange as SiteChange
-from forebay_core.contract.results import SiteRecord as SiteRecord
-from forebay_core.contract.results import SpanTotal as SpanTotal
-from forebay_core.contract.results import ValueChange as ValueChange
-from forebay_core.contract.spans import Given as Given
-from forebay_core.contract.spans import Season as Season
-from forebay_core.contract.spans import Years as Years
+from forebay_core.contract.requests import (
+    FeedMark as FeedMark,
+    PredictorId as PredictorId,
+    PredictorObservations as PredictorObservations,
+    SiteObservations as SiteObservations,
+)
+from forebay_core.contract.reservoir import Advice as Advice, Reservoir as Reservoir
+from forebay_core.contract.results import (
+    AnnualSkill as AnnualSkill,
+    Doubt as Doubt,
+    Extrapolation as Extrapolation,
+    History as History,
+    Inspection as Inspection,
+    Outlook as Outlook,
+    PredictorUse as PredictorUse,
+    Site as Site,
+    SiteChange as SiteChange,
+    SiteRecord as SiteRecord,
+    SpanTotal as SpanTotal,
+    ValueChange as ValueChange,
+)
+from forebay_core.contract.spans import Given as Given, Season as Season, Years as Years
 from forebay_core.contract.systems import SystemOutlook as SystemOutlook
 from forebay_core.contract.traces import Traces as Traces
-from forebay_core.errors import AccessDeniedError as AccessDeniedError
-from forebay_core.errors import DeadlineExceededError as DeadlineExceededError
-from forebay_core.errors import ForebayError as ForebayError
-from forebay_core.errors import InvalidInputError as InvalidInputError
-from forebay_core.errors import ReadOnlyError as ReadOnlyError
-from forebay_core.errors import RecordTooShortError as RecordTooShortError
-from forebay_core.errors import SiteExistsError as SiteExistsError
-from forebay_core.errors import SiteNotFoundError as SiteNotFoundError
-from forebay_core.errors import UnavailableError as UnavailableError
-from forebay_core.forecasting.verification.results import AnnualHindcast as AnnualHindcast
-from forebay_core.forecasting.verification.results import Hindcast as Hindcast
+from forebay_core.errors import (
+    AccessDeniedError as AccessDeniedError,
+    DeadlineExceededError as DeadlineExceededError,
+    ForebayError as ForebayError,
+    InvalidInputError as InvalidInputError,
+    ReadOnlyError as ReadOnlyError,
+    RecordTooShortError as RecordTooShortError,
+    SiteExistsError as SiteExistsError,
+    SiteNotFoundError as SiteNotFoundError,
+    UnavailableError as UnavailableError,
+)
+from forebay_core.forecasting.verification.results import (
+    AnnualHindcast as AnnualHindcast,
+    Hindcast as Hindcast,
+)
 from forebay_core.operation.reservoir.results import ReservoirStudy as ReservoirStudy
 from forebay_core.records.calendar import Step as Step
 from forebay_core.records.predictors import Predictor as Predictor
 from forebay_core.records.record import Record as Record
 from forebay_core.records.series import Series as Series
-from forebay_core.records.settings import MethodSettings as MethodSettings
-from forebay_core.records.settings import SenSettings as SenSettings
-from forebay_core.records.settings import SiteSettings as SiteSettings
+from forebay_core.records.settings import (
+    MethodSettings as MethodSettings,
+    SenSettings as SenSettings,
+    SiteSettings as SiteSettings,
+)

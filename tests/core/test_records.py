@@ -1,8 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from forebay_core.arrays import plain
 from forebay_core.contract.requests import DisaggregateRequest, ForecastRequest

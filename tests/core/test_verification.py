@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import scoringrules
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy.special import ndtri
 
 from forebay_core.contract.requests import DisaggregateRequest, ForecastRequest

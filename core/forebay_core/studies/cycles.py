@@ -5,9 +5,11 @@ import numpy as np
 from forebay_core.arrays import Bools, Floats
 from forebay_core.contract.description import Description, description
 from forebay_core.errors import InvalidInputError, RecordTooShortError
-from forebay_core.numerics.classical import correlogram as correlograms
-from forebay_core.numerics.classical import periodogram as periodograms
-from forebay_core.numerics.classical import smoothing as filters
+from forebay_core.numerics.classical import (
+    correlogram as correlograms,
+    periodogram as periodograms,
+    smoothing as filters,
+)
 from forebay_core.numerics.classical.correlogram import FEWEST_PAIRS, lag_scatter
 from forebay_core.numerics.classical.periods import significant_periods
 from forebay_core.numerics.classical.yearly import FEWEST_YEARS

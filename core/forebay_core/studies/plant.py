@@ -20,8 +20,7 @@ from forebay_core.records.duration import (
 )
 from forebay_core.records.record import Record
 from forebay_core.records.seasons import SeasonTable
-from forebay_core.records.usable_flow import intakes
-from forebay_core.records.usable_flow import usable_flow as usable_series
+from forebay_core.records.usable_flow import intakes, usable_flow as usable_series
 from forebay_core.studies.options import DescribeOptions
 from forebay_core.studies.selection import at_periods, gap_notes, require_years
 

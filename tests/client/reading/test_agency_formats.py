@@ -2,8 +2,7 @@ import gzip
 import json
 
 import pytest
-from hypothesis import assume, given
-from hypothesis import strategies as st
+from hypothesis import assume, given, strategies as st
 
 from forebay.reading import read_records, safe_xml
 from forebay_core.errors import InvalidInputError
