@@ -5,12 +5,12 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from queue import SimpleQueue
-from typing import Any, cast
+from typing import Any
 
 import grpc
 
 from forebay.transport.credentials import Credentials
-from forebay_core.contract import requests, reservoir, results, systems
+from forebay_core.contract import requests, results
 from forebay_core.errors import (
     DeadlineExceededError,
     ForebayError,
@@ -54,24 +54,6 @@ class RemoteService:
         }
         self._closed = threading.Event()
 
-    def create_site(self, request: requests.CreateSiteRequest) -> results.Site:
-        return cast(results.Site, self._call("create_site", request))
-
-    def update_site(self, request: requests.UpdateSiteRequest) -> results.Site:
-        return cast(results.Site, self._call("update_site", request))
-
-    def get_site(self, request: requests.GetSiteRequest) -> results.Site:
-        return cast(results.Site, self._call("get_site", request))
-
-    def list_sites(self, request: requests.ListSitesRequest) -> results.SitePage:
-        return cast(results.SitePage, self._call("list_sites", request))
-
-    def delete_site(self, request: requests.DeleteSiteRequest) -> results.WriteResult:
-        return cast(results.WriteResult, self._call("delete_site", request))
-
-    def observe(self, request: requests.ObserveRequest) -> results.WriteResult:
-        return cast(results.WriteResult, self._call("observe", request))
-
     def observe_stream(
         self, stream: Iterable[requests.ObserveRequest]
     ) -> Iterator[results.WriteResult]:
@@ -84,38 +66,6 @@ class RemoteService:
                 yield self._answer(call, request, exchange.send)
         finally:
             exchange.close()
-
-    def withdraw(self, request: requests.WithdrawRequest) -> results.WriteResult:
-        return cast(results.WriteResult, self._call("withdraw", request))
-
-    def get_record(self, request: requests.GetRecordRequest) -> results.SiteRecord:
-        return cast(results.SiteRecord, self._call("get_record", request))
-
-    def get_history(self, request: requests.GetHistoryRequest) -> results.History:
-        return cast(results.History, self._call("get_history", request))
-
-    def forecast(self, request: requests.ForecastRequest) -> results.Outlook:
-        return cast(results.Outlook, self._call("forecast", request))
-
-    def disaggregate(self, request: requests.DisaggregateRequest) -> results.Outlook:
-        return cast(results.Outlook, self._call("disaggregate", request))
-
-    def forecast_system(self, request: systems.ForecastSystemRequest) -> systems.SystemOutlook:
-        return cast(systems.SystemOutlook, self._call("forecast_system", request))
-
-    def disaggregate_system(
-        self, request: systems.DisaggregateSystemRequest
-    ) -> systems.SystemOutlook:
-        return cast(systems.SystemOutlook, self._call("disaggregate_system", request))
-
-    def extrapolate(self, request: requests.ExtrapolateRequest) -> results.Extrapolation:
-        return cast(results.Extrapolation, self._call("extrapolate", request))
-
-    def advise(self, request: reservoir.AdviseRequest) -> reservoir.Advice:
-        return cast(reservoir.Advice, self._call("advise", request))
-
-    def inspect(self, request: requests.InspectRequest) -> results.Inspection:
-        return cast(results.Inspection, self._call("inspect", request))
 
     def watch(self, request: requests.WatchRequest) -> Iterator[results.Outlook]:
         """Once open, it resumes after any outage that is shorter than the timeout."""
@@ -144,8 +94,11 @@ class RemoteService:
         self._closed.set()
         self._channel.close()
 
-    def _call(self, method: str, request: Frozen) -> Any:
-        return self._answer(codec.CALLS[method], request, self._senders[method])
+    def __getattr__(self, method: str) -> Any:
+        """Each call of one request and one answer, by its name in `Service`."""
+        if method not in codec.CALLS:
+            raise AttributeError(method)
+        return partial(self._answer, codec.CALLS[method], send=self._senders[method])
 
     def _answer(
         self, call: codec.Call, request: Frozen, send: Callable[[bytes, float], bytes]

@@ -1,0 +1,1 @@
+"""The service's calls, by subject. The engine is all of them together."""
