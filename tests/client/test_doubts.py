@@ -168,12 +168,15 @@ def test_the_metric_counts_the_doubts_of_loads_and_writes_but_not_retries():
             server.stop(0)
 
 
-def test_many_doubts_are_summed_up_with_the_ids_first():
+def test_many_doubts_are_summed_up_with_the_ids_first_and_then_the_newest():
     values = [forebay.Doubt(site="a", date=f"{1990 + n}", flow=1, reason="Odd.") for n in range(9)]
     lines = summary([*values, forebay.Doubt(site="6", date="", reason="Twin.")])
-    assert lines[:2] == ['Site "6": Twin.', 'Site "a", 1990: Odd.']
-    assert len(lines) == 6
-    assert lines[-1].startswith("And 5 more, at 1 site(s).")
+    assert lines == [
+        'Site "6": Twin.',
+        'Site "a", 1998: Odd.',
+        'Site "a", 1997: Odd.',
+        "And 7 more, at 1 site(s). `forebay check` lists them.",
+    ]
 
 
 def test_check_lists_the_same_doubts_of_a_file_and_of_a_store():

@@ -90,6 +90,7 @@ def test_many_slips_do_not_hide_each_other_and_the_list_is_capped():
     doubts = doubts_of(records_of(times(basin(), (0, slice(5, None, 19)), 0.1)))
     assert len(doubts) == MOST_DOUBTS
     assert doubts[-1].reason.endswith("5 more of this site's values are doubted.")
+    assert doubts[-1].date == "2019-06"
 
 
 @pytest.mark.parametrize("others_have_it", [True, False])
@@ -152,6 +153,43 @@ def test_a_slip_of_one_day_is_the_only_doubt(factor, row, date):
     record = record_of_days(times(simulated_days(), row, factor))
     assert dates(record) == [("river", date)]
     assert dates(record, only=newest(record)) == [("river", date)] * (row == -1)
+
+
+def with_floods(size, row):
+    """Days with a storm each year, and one of `size` times the flow. Each drains away."""
+    flows, recession = simulated_days(), 0.25 ** np.arange(6)
+    for start, peak in [*((start, 5) for start in range(100, 4000, 365)), (row, size)]:
+        flows[start : start + 6] += peak * flows[start] * recession[: len(flows[start:])]
+    return flows
+
+
+def test_a_flood_with_a_recession_is_believed_and_the_same_day_without_one_is_not():
+    flood = with_floods(14, 365)
+    assert dates(record_of_days(flood)) == []
+    flood[366:371] = simulated_days()[366:371]
+    assert dates(record_of_days(flood)) == [("river", "2002-01-01")]
+
+
+@pytest.mark.parametrize(("size", "is_doubted"), [(9, False), (100, True)])
+def test_the_newest_day_must_far_outdo_the_rivers_other_rises(size, is_doubted):
+    flows = with_floods(0, 0)
+    flows[-1] *= size
+    assert dates(record_of_days(flows)) == [("river", "2012-12-31")] * is_doubted
+
+
+def test_a_storm_that_passes_down_a_dry_bed_in_a_day_is_believed():
+    flows = (simulated_days() - 70).clip(0)
+    dry = np.flatnonzero(np.convolve(flows, np.ones(5), "same") == 0)
+    flows[dry[10]] = 100
+    assert dates(record_of_days(flows)) == []
+
+
+@pytest.mark.parametrize("name", ["usgs_daily", "australia_daily"])
+def test_real_days_are_doubted_under_once_a_century(name):
+    records = read_records(shared(f"data/{name}.csv.gz")).records
+    found = dates(*records)
+    assert len(found) <= sum(one.daily.flows.size for one in records) / 36_525
+    assert not {"1955-08-19", "1999-09-17", "2005-10-09"} & {date for _, date in found}
 
 
 def test_a_last_month_of_days_in_another_unit_is_doubted_from_its_first_day():

@@ -8,7 +8,7 @@ from forebay_core.contract.results import Doubt, SiteChange
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.predictors import FLOW
 
-_MOST_NAMED = 5
+_MOST_NAMED = 3
 _LEADING_ZEROS = re.compile(r"(?<![0-9.,])0+(?=[0-9])")
 
 
@@ -18,9 +18,9 @@ def in_words(doubt: Doubt) -> str:
 
 
 def summary(doubts: Sequence[Doubt]) -> list[str]:
-    """A line for each of the first few doubts, and one that counts the rest."""
+    """A line for each of the newest few doubts, and one that counts the rest."""
     # A doubt about a whole site has no date, and matters most.
-    ordered = sorted(doubts, key=lambda doubt: bool(doubt.date))
+    ordered = sorted(doubts, key=lambda doubt: (not doubt.date, doubt.date), reverse=True)
     lines = list(map(in_words, ordered[:_MOST_NAMED]))
     if rest := ordered[_MOST_NAMED:]:
         sites = len({doubt.site for doubt in rest})

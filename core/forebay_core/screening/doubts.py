@@ -22,7 +22,7 @@ from forebay_core.screening import rules
 from forebay_core.screening.surprise import LEAST_MONTHS, Months
 
 MOST_DOUBTS = 20
-"""Of one site. The last of them says how many more there are."""
+"""Of one site: its gravest and its newest. The last of them says how many more there are."""
 _CONTEXT_VALUES = 20_000
 _CONTEXT_MONTHS = 600
 """How far on either side of the values in question the record is read."""
@@ -165,7 +165,8 @@ def _judged(
 
 
 def _worded(site: str, found: _Found) -> Iterator[Doubt]:
-    kept = sorted(list(found)[:MOST_DOUBTS])
+    gravest, rest = list(found)[: MOST_DOUBTS // 2], list(found)[MOST_DOUBTS // 2 :]
+    kept = sorted(gravest + sorted(rest)[-MOST_DOUBTS // 2 :])
     for step, period in kept:
         flow, words = found[step, period]
         reason = f"{plain(flow, 12)} {words}."

@@ -20,9 +20,14 @@ _KNOWS_ITS_RANGE = {Step.DAILY: 730, Step.WEEKLY: 104, Step.MONTHLY: 24, Step.AN
 _BEYOND, _BEYOND_A_SHORT_RECORD = 4.0, 100.0
 _MOST_STRAYS = 3
 _STUCK = {Step.DAILY: 20, Step.WEEKLY: 8, Step.MONTHLY: 6, Step.ANNUAL: 5}
-_LEAST_SPIKE, _SPIKE_MARGIN, _RARE = 4.0, 1.5, 0.002
-"""A spike is so many times its neighbours, and by a margin more than all but a rare share are."""
-_LEAP_MARGIN = 30.0
+_LEAST_SPIKE = 3.0
+"""A spike is so many times both its neighbours, once the river's own stir is allowed for."""
+_SPIKE_MARGIN, _RARE = 2.0, 0.001
+"""It is also so many times the spikes of all but a rare share of the record."""
+_LEAST_LEAP, _LEAP_MARGIN, _LASTING = 4.0, 3.0, 10.0
+"""A last value has no recession to speak for it yet, and must outdo the river's other leaps by
+this margin. A leap that later values bear out must be so many times larger again."""
+_DRY = 1e-30
 
 
 def far_above(series: Series, times: float = _BEYOND) -> tuple[Ints, float]:
@@ -34,6 +39,8 @@ def far_above(series: Series, times: float = _BEYOND) -> tuple[Ints, float]:
         times = max(times, _BEYOND_A_SHORT_RECORD)
     sizes = np.abs(series.flows)
     few = min(max(count // 50, min(count // _LEAST_VALUES, 3)), 62)
+    if np.count_nonzero(sizes >= sizes.max() / times) > few:
+        return np.empty(0, dtype=np.int64), np.nan
     top = np.sort(np.partition(sizes, -few - 1)[-few - 1 :])
     gaps = np.flatnonzero((top[1:] > times * top[:-1]) & (top[:-1] > 0))
     # Where the river is mostly dry, its few floods may be any number of times each other.
@@ -51,8 +58,8 @@ def out_of_range(series: Series, may_be_negative: bool) -> Findings:
         yield row, f"is {times} times the size of the highest ordinary {noun}, {plain(highest)}"
     if flows.size < _LEAST_VALUES:
         return
-    rare = max(min(flows.size // _LEAST_VALUES, 3), flows.size // 200)
     if flows.min() <= 0 and (positive := flows[flows > 0]).size:
+        rare = max(min(flows.size // _LEAST_VALUES, 3), flows.size // 200)
         lowest = positive.min()
         expected = f"the lowest ordinary {noun} is {plain(lowest)}"
         negatives, zeros = np.flatnonzero(flows < 0), np.flatnonzero(flows == 0)
@@ -93,7 +100,7 @@ def stray_dates(series: Series) -> Findings:
 def stuck(series: Series) -> Findings:
     """The last value of each run of one flow that is far longer than the record's other runs."""
     flows, least = series.flows, _STUCK[series.step]
-    repeats = np.flatnonzero(flows[1:] == flows[:-1])
+    (repeats,) = (flows[1:] == flows[:-1]).nonzero()
     if (
         repeats.size < least - 1
         or not (repeats[least - 2 :] - repeats[: 2 - least] == least - 2).any()
@@ -118,35 +125,36 @@ def stuck(series: Series) -> Findings:
 
 
 def spikes(series: Series) -> Findings:
-    """Days or weeks that leap from those on both sides, or at the end, as this river does not."""
+    """Days or weeks that stand out of a smooth run, and leaps far beyond any other of the river's.
+
+    A flood drains away over the days after it. After a slip the river goes on where it left off.
+    """
     flows, noun = series.flows, _NOUNS[series.step]
-    if flows.size < 30:
-        return
-    sample = _sample(flows)
-    # Near zero, if the river goes there, a large ratio is a small change.
-    lowest, high = sample[sample.size // 100], sample[sample.size * 4 // 5]
-    steps = np.diff(sample)
-    rounding = steps[steps > 0].min(initial=high)
-    knee = max(0.05 * high - lowest, 0.002 * high, -10 * lowest, min(rounding, 0.2 * high))
-    if knee <= 0:
+    if flows.size < 30 or (knee := _knee(flows)) <= 0:
         return
     eased = np.abs(flows) + knee
     rises = eased[1:] / eased[:-1]
-    for sign, changes in ((1, rises), (-1, 1 / rises)):
-        rows = np.flatnonzero(changes > _LEAST_SPIKE / _SPIKE_MARGIN)
-        rows = rows[series.periods[rows + 1] - series.periods[rows] == 1]
+    # A short record has not yet shown what the river can do.
+    caution = 1 + 100 / flows.size
+    for sign, is_sharp in ((1, rises > 2), (-1, rises < 1 / 2)):
+        rows = np.flatnonzero(is_sharp) + 1
+        rows = rows[series.periods[rows] - series.periods[rows - 1] == 1]
         if not rows.size:
             continue
-        into, rows = changes[rows], rows + 1
+        into = rises[rows - 1] ** sign
         is_last = rows == flows.size - 1
-        back = np.where(is_last, 1, 1 / changes[np.minimum(rows, changes.size - 1)])
-        both = np.minimum(into, back)
-        leap = _rare_size(into, flows.size)
-        is_spike = both > _rare_size(both, flows.size)
-        doubted = is_spike | (into > np.where(is_last, 1, _LEAP_MARGIN) * leap)
+        back = np.where(is_last, 1, rises[np.minimum(rows, rises.size - 1)] ** -sign)
+        alone = np.minimum(into, back)
+        matters = np.flatnonzero(alone > _LEAST_SPIKE / _SPIKE_MARGIN)
+        alone[matters] /= _stir(flows, rows[matters])
+        usual = _nth_largest(alone, 2 + int(_RARE * flows.size))
+        is_spike = alone > caution * max(_LEAST_SPIKE, _SPIKE_MARGIN * usual)
+        leap = caution * max(_LEAST_LEAP, _LEAP_MARGIN * _nth_largest(into, 3))
+        found = np.flatnonzero(is_spike | (into > np.where(is_last, 1, _LASTING) * leap))
+        rows, into, is_spike = rows[found], into[found], is_spike[found]
         # The way back from a slip is no second slip.
         came_from = rises[np.maximum(rows - 2, 0)] ** -sign
-        doubted &= (rows > 1) & (came_from < np.sqrt(into))
+        doubted = (rows > 1) & (came_from < np.sqrt(into))
         change = "rise" if sign > 0 else "fall"
         for row, returns in zip(rows[doubted].tolist(), is_spike[doubted], strict=True):
             beside = f"{plain(flows[row - 1])} the {noun} before"
@@ -154,13 +162,30 @@ def spikes(series: Series) -> Findings:
             yield row, f"is a sharper {change} than this river makes, from {beside}"
 
 
+def _knee(flows: Floats) -> float:
+    """What to add to flows before dividing them. Near zero, a large ratio is a small change."""
+    sample = _sample(flows)
+    lowest, high = sample[sample.size // 100], sample[sample.size * 4 // 5]
+    steps = np.diff(sample)
+    rounding = steps[steps > 0].min(initial=high)
+    return float(max(0.05 * high - lowest, 0.002 * high, -10 * lowest, min(rounding, 0.2 * high)))
+
+
+def _stir(flows: Floats, rows: Ints) -> Floats:
+    """How much the river moves around each row, that row apart: 1 if it is steady.
+
+    Beside a dry day it is endless, since a storm can come and go there within the day.
+    """
+    around = flows.take(rows + np.array([[-2], [-1], [1], [2]]), mode="clip").clip(_DRY)
+    changes = around[1:] / around[:-1]
+    stir = np.maximum(changes, 1 / changes).prod(axis=0)
+    return np.where((around[1:3] > _DRY).all(axis=0), stir, np.inf)
+
+
 def _sample(flows: Floats) -> Floats:
     """Enough of the flows to tell their quantiles, in order of size."""
     return np.sort(flows[:: 1 + flows.size // 500])
 
 
-def _rare_size(ratios: Floats, count: int) -> float:
-    """What a ratio must pass to stand out among the largest of `count`."""
-    rank = 2 + int(_RARE * count)
-    usual = np.partition(ratios, -rank)[-rank] if ratios.size >= rank else 0
-    return max(_LEAST_SPIKE, _SPIKE_MARGIN * usual) * (1 + 100 / count)
+def _nth_largest(ratios: Floats, rank: int) -> float:
+    return float(np.partition(ratios, -rank)[-rank]) if ratios.size >= rank else 0.0
