@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -27,6 +28,7 @@ from forebay_core.records.units import parse_unit
 
 _STRAY_YEARS = 50
 _MOST_STRAYS = 20
+_STRAY_END_YEARS, _STRAY_END_ROWS = 10, 3
 _PERIODS_A_YEAR = np.array([calendar.PERIODS_A_YEAR.get(step, 366) for step in STEPS] + [52])
 
 
@@ -56,6 +58,7 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
     rows = replace(rows, sites=_sites_of_series(source, rows, units))
     _require_sites_and_finite_flows(source, rows)
     _require_no_stray_date(source, rows)
+    _require_no_stray_end(source, rows)
     sites = rows_of_each(rows.sites.codes)
     dates = _at_true_steps(source, rows.dates, sites)
     flows = rows.flows if days else _without_codes(source, rows, sites)
@@ -179,6 +182,31 @@ def _require_no_stray_date(source: Source, rows: Rows) -> None:
             raise source.error(
                 f"{stray} stands between {before} and {after}, far from the site's other dates. "
                 "Correct it, or sort the rows if it is right.",
+                int(rows.sites.lines[row]),
+            )
+
+
+def _require_no_stray_end(source: Source, rows: Rows) -> None:
+    """Refuses a few flows dated in the future, long after their site's others.
+
+    Wherever they stand in the file, an outlook would start from them.
+    """
+    steps, periods, sites = rows.dates.steps, rows.dates.periods, rows.sites.codes
+    today, known = calendar.parse_origin(date.today().isoformat()), (*STEPS, Step.WEEKLY)
+    current = np.array([calendar.last_ended(today, step) + 1 for step in known])
+    future = np.flatnonzero(periods > current[steps])
+    future = future[~np.isnan(rows.flows[future])]
+    counts = np.bincount(sites[future])[sites[future]]
+    for row in future[counts <= _STRAY_END_ROWS][:_MOST_STRAYS].tolist():
+        own = periods[(sites == sites[row]) & (steps == steps[row])]
+        past = own[own <= current[steps[row]]]
+        gap = _STRAY_END_YEARS * _PERIODS_A_YEAR[steps[row]]
+        if 2 * past.size > own.size and periods[row] - past.max() > gap:
+            ends = np.array([periods[row], past.max()])
+            stray, last = calendar.format_dates(ends, known[steps[row]])
+            raise source.error(
+                f"{stray} is in the future, and the site's other dates end in {last}. Correct "
+                "the date, or remove the row.",
                 int(rows.sites.lines[row]),
             )
 

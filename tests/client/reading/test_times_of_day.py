@@ -179,6 +179,25 @@ def test_a_date_centuries_out_of_sequence_is_refused_by_line(refusal, dates):
 
 
 @pytest.mark.parametrize(
+    ("dates", "line"),
+    [
+        ("2206-06 2006-07 2006-08", 2),
+        ("2006-06 2006-07 2206-08", 4),
+        ("2006-06-01 2006-06-02 2206-06-03", 4),
+        ("2005 2006 2007 2208 2209", 5),
+    ],
+)
+def test_a_first_or_last_row_far_in_the_future_is_refused_by_line(refusal, dates, line):
+    stray = dates.split()[line - 2]
+    assert f"line {line}: {stray} is in the future" in refusal(table(dates.split()))
+
+
+@pytest.mark.parametrize("dates", ["1906-06 1906-07 2006-08", "2206-06 2206-07 2206-08"])
+def test_a_gauge_that_reopens_and_a_scenario_are_read(by_date, dates):
+    assert list(by_date(table(dates.split()))) == dates.split()
+
+
+@pytest.mark.parametrize(
     ("dates", "years"),
     [
         ("1999-00 2000-01 2001-02", "2000 2001 2002"),
