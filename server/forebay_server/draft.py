@@ -50,7 +50,7 @@ class Draft:
 
     def create(self, key: SeriesKey, settings: SiteSettings, nameplate: Nameplate | None) -> None:
         """Creating a site again is harmless, unless that contradicts what it has."""
-        live = self._find(key) or self._begin(key, settings, nameplate)
+        live = self.find(key) or self._begin(key, settings, nameplate)
         asked = dict(settings) | _stated(nameplate)
         held = dict(live.record.settings) | _stated(live.record.nameplate)
         if differences := "; ".join(
@@ -81,7 +81,7 @@ class Draft:
 
     def observe(self, delivery: Delivery) -> SiteChange:
         key = delivery.key
-        if delivery.create_with is not None and self._find(key) is None:
+        if delivery.create_with is not None and self.find(key) is None:
             self._begin(key, delivery.create_with, next(iter(delivery.nameplates), None))
         if delivery.feed is not None:
             delivery = self._admit_feed(delivery, delivery.feed)
@@ -122,7 +122,7 @@ class Draft:
         return _change(live, withdrawn=withdrawn, unchanged=unchanged)
 
     def existing(self, key: SeriesKey) -> LiveSite:
-        live = self._find(key)
+        live = self.find(key)
         if live is None:
             raise not_found(key, self.log)
         return live
@@ -184,7 +184,8 @@ class Draft:
         self.log.mark(live.key, feed.name, feed.cursor)
         return sparing_corrections(delivery, head, self.log)
 
-    def _find(self, key: SeriesKey) -> LiveSite | None:
+    def find(self, key: SeriesKey) -> LiveSite | None:
+        """The series as this write leaves it so far, if it exists."""
         if key not in self.touched:
             head = self.log.head(key)
             if head is None:

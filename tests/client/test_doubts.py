@@ -6,6 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from urllib.request import urlopen
 
+import numpy as np
 import pytest
 
 import forebay
@@ -21,6 +22,7 @@ from forebay_server.grpc_server import start_server
 from forebay_server.settings import ServerSettings
 from forebay_server.store.log import Receipt
 from tests.client.commands import LOWER, UPPER, csv_of, run, write
+from tests.rivers import record_of, simulated_flows
 
 SLIP = 999_999.0
 SLIPPED = LOWER | {"1990-09": SLIP}
@@ -206,8 +208,7 @@ def test_a_command_names_a_doubt_once_and_goes_on_unless_strict(command):
     refused = run(f"{command} slip.csv --strict", status=2)
     assert '"lower", 1990-09' in refused.stderr
     assert not refused.stdout
-    if Path("rivers.db").exists():
-        assert csv_of("sites --db rivers.db").empty
+    assert not list(Path().glob("rivers.db*"))
     with warnings.catch_warnings():
         warnings.simplefilter("error", forebay.DoubtWarning)
         assert run(f"{command} slip.csv").stderr.count('Doubt: Site "lower", 1990-09') == 1
@@ -220,6 +221,39 @@ def test_reading_a_store_names_its_doubts():
     assert "1990-09" in result.stderr
     assert [len(site["doubts"]) for site in json.loads(result.stdout)] == [1, 0]
     run("forecast --db rivers.db --strict", status=2)
+
+
+@pytest.mark.parametrize("form", ["table", "csv", "json"])
+def test_an_outlook_on_a_doubted_value_says_so_from_every_source(form):
+    write("last.csv", {"lower": LOWER | {"2000-12": SLIP}})
+    run("load last.csv --db rivers.db")
+    with closing(Engine("rivers.db")) as engine:
+        server = start_server(engine, "127.0.0.1:0", ServerSettings())
+        try:
+            for source in ("last.csv", "--db rivers.db", f"--server {server.address}"):
+                for command in ("forecast", "extrapolate"):
+                    told = run(f"{command} {source} --format {form}")
+                    said = " ".join((told.stdout + told.stderr).split())
+                    assert "rests on a doubted value, that of 2000-12" in said, (command, source)
+        finally:
+            server.stop(0)
+
+
+def test_stored_sites_are_witnesses_to_a_write_of_one(client):
+    noise = np.random.default_rng(1).normal(0, 0.08, (4, 480))
+    flows = simulated_flows() * np.exp(noise)
+    client.load([record_of(own[:-1], site=site) for site, own in zip("abcd", flows, strict=True)])
+    client.create_site("gone")
+    client.delete_site("gone")
+    flood = {site: {"2020-12": 4 * own[-1]} for site, own in zip("abcd", flows, strict=True)}
+    with pytest.raises(forebay.InvalidInputError, match='"b", 2020-12'):
+        client.observe("b", flood["b"], strict=True)
+    client.observe_many({site: flood[site] for site in "acd"})
+    before = client.site("a")
+    (doubt,) = client.observe("b", {"2020-12": flows[1, -1] / 10}).doubts
+    assert "the flows at" in doubt.reason
+    assert client.observe("b", flood["b"], strict=True).doubts == ()
+    assert client.site("a") == before
 
 
 def test_a_feed_logs_its_doubts_and_a_strict_one_leaves_the_site_alone():

@@ -28,6 +28,14 @@ def summary(doubts: Sequence[Doubt]) -> list[str]:
     return lines
 
 
+def doubt_notes(doubts: Sequence[Doubt]) -> list[str]:
+    """An outlook's notes on the last few of its site's doubts."""
+    return [
+        f"The outlook rests on a doubted value, that of {doubt.date}: {doubt.reason}"
+        for doubt in doubts[-_MOST_NAMED:]
+    ]
+
+
 def refuse_any(doubts: Sequence[Doubt]) -> None:
     """What a strict read or write does with its doubts."""
     if doubts:

@@ -1,7 +1,7 @@
 """The observed values that look wrong, and why. A doubt never changes a value."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import chain
 
 import numpy as np
@@ -33,14 +33,19 @@ _LATEST_DAYS = {Step.DAILY: 31, Step.WEEKLY: 365, Step.MONTHLY: 365, Step.ANNUAL
 
 _Found = dict[tuple[Step, int], tuple[float, str]]
 """One site's flows and what is wrong with them, by step and period, the gravest kinds first."""
+MoreWitnesses = Callable[[list[str]], list[Record]]
+"""Gives further records to hear about these sites."""
 
 
 def doubts_of(
-    records: Sequence[Record], only: Mapping[str, Sequence[Series]] | None = None
+    records: Sequence[Record],
+    only: Mapping[str, Sequence[Series]] | None = None,
+    more: MoreWitnesses | None = None,
 ) -> list[Doubt]:
     """The doubts about each record's observed values, with the other records as witnesses.
 
     `only` limits them to the values of one write, by site. The records already hold those.
+    `more` is called only for sites with a month that their own record makes unusual.
     """
     found: dict[int, _Found] = defaultdict(dict)
     months: dict[int, Ints] = {}
@@ -49,7 +54,7 @@ def doubts_of(
             found[index] |= _by_rule(record, step, asked)
             if step is Step.MONTHLY and record.monthly.periods.size >= LEAST_MONTHS:
                 months[index] = asked
-    for index, month, flow, words in _surprising_months(records, months):
+    for index, month, flow, words in _surprising_months(records, months, more):
         found[index].setdefault((Step.MONTHLY, month), (flow, words))
     return [doubt for index, own in found.items() for doubt in _worded(records[index].site, own)]
 
@@ -101,7 +106,7 @@ def _by_rule(record: Record, step: Step, asked: Ints) -> _Found:
 
 
 def _surprising_months(
-    records: Sequence[Record], asked: dict[int, Ints]
+    records: Sequence[Record], asked: dict[int, Ints], more: MoreWitnesses | None
 ) -> Iterator[tuple[int, int, float, str]]:
     """The index of the record, the month, its flow and what was expected."""
     if not asked:
@@ -116,7 +121,8 @@ def _surprising_months(
                 if (months := asked.get(index)) is not None:
                     start, stop = np.searchsorted(months, [era.start, era.stop])
                     wanted[row, months[start:stop] - window.start] = True
-            for row, month, flow, words in _judged([records[i] for i in group], window, wanted):
+            heard = [records[index] for index in group]
+            for row, month, flow, words in _judged(heard, window, wanted, more):
                 yield group[row], month, flow, words
 
 
@@ -136,7 +142,7 @@ def _windows(held: list[Series], asked: list[Ints]) -> Iterator[tuple[range, ran
 
 
 def _judged(
-    records: list[Record], window: range, wanted: Bools
+    records: list[Record], window: range, wanted: Bools, more: MoreWitnesses | None
 ) -> Iterator[tuple[int, int, float, str]]:
     def flows_of(rows: Sequence[int]) -> Floats:
         return np.stack([dense(records[row].monthly, window) for row in rows])
@@ -147,8 +153,14 @@ def _judged(
         return
     flows = flows_of(range(len(records)))
     months = Months(flows)
-    if not (months.unusual & wanted).any():
+    unusual = np.flatnonzero((months.unusual & wanted).any(axis=1))
+    if not unusual.size:
         return
+    further = more([records[row].site for row in unusual]) if more else []
+    if further := [one for one in further if one.monthly.periods.size >= LEAST_MONTHS]:
+        records, wanted = records + further, np.pad(wanted, ((0, len(further)), (0, 0)))
+        flows = flows_of(range(len(records)))
+        months = Months(flows)
     newest = np.array([one.monthly.periods[-1] for one in records]) - window.start
     for one in months.surprises(wanted, newest):
         expected = one.expected if records[one.site].allows_negative else max(one.expected, 0)

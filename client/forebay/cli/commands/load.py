@@ -1,6 +1,7 @@
 """`forebay load`"""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -14,10 +15,10 @@ from forebay.cli.sources import StoreSource
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.layout import Column, Table
 from forebay.client import Client
-from forebay.doubts import unwarned
+from forebay.doubts import doubts_among, unwarned
 from forebay.reading import ReadOptions
 from forebay_core.contract import limits
-from forebay_core.contract.doubting import summary
+from forebay_core.contract.doubting import refuse_any, summary
 from forebay_core.contract.results import SiteChange
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step
@@ -81,7 +82,7 @@ def load(
     given = asked.read([record.site for record in records], flows.records.keys, reading, file)
     records = list(map(given.added_to, records))
 
-    client = store.connect(create=True)
+    client = _connected(store, records, strict)
     held = {site.site: site.settings for site in client.sites()}
     for record in records:
         if record.site in held:
@@ -93,6 +94,15 @@ def load(
         if record.site in held and held[record.site].unit is None and record.settings.unit:
             note(f'Site "{record.site}" had no unit, and is now in {record.settings.unit}.')
     _report(loaded, output)
+
+
+def _connected(store: Store, records: list[Record], strict: bool) -> Client:
+    """A client of the store. A new database is made only for records that it will take."""
+    if strict and store.db:
+        with suppress(InvalidInputError):
+            return store.connect()
+        refuse_any(doubts_among(records))
+    return store.connect(create=True)
 
 
 def _stored(

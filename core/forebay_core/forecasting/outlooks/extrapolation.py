@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from forebay_core.contract.doubting import doubt_notes
 from forebay_core.contract.requests import REFERENCE, ExtrapolateRequest
 from forebay_core.contract.results import Extrapolation
 from forebay_core.errors import RecordTooShortError
@@ -13,6 +14,7 @@ from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.verification.years import track_records
 from forebay_core.records.calendar import Step, first_month_of, format_dates, format_month, month_of
 from forebay_core.records.record import Record
+from forebay_core.screening.doubts import latest_doubts
 
 
 def extrapolate(site: FittedSite, request: ExtrapolateRequest, revision: int) -> Extrapolation:
@@ -62,7 +64,7 @@ def extrapolate(site: FittedSite, request: ExtrapolateRequest, revision: int) ->
 
 
 def _caveats(record: Record, past: KnownYears) -> list[str]:
-    notes = record.notes(Step.ANNUAL)
+    notes = record.notes(Step.ANNUAL) + doubt_notes(latest_doubts(record.through(past.origin)))
     if gaps := np.isnan(past.values).sum():
         notes.append(f"{gaps} of the {past.values.size} years are missing or incomplete.")
     if record.span[-1] > past.origin:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from forebay_core.arrays import Bools, Floats, ratio
+from forebay_core.contract.doubting import doubt_notes
 from forebay_core.contract.requests import ForecastRequest, OutlookOptions, OutlookRequest
 from forebay_core.contract.results import Outlook, SpanTotal
 from forebay_core.forecasting.models.interface import CarriesOn, Warns
@@ -33,7 +34,6 @@ from forebay_core.records.calendar import (
 from forebay_core.records.record import Record, contributions, lone_annual_values
 
 _SHORT_RECORD_MONTHS = 60
-_DOUBTS_NAMED = 3
 
 
 def summarise(
@@ -173,10 +173,7 @@ def _share(passes: Bools, flows: Floats) -> Floats:
 def caveats(site: FittedSite, request: OutlookRequest, projection: Projection) -> list[str]:
     """The notes that tell a reader where the outlook stands on weak ground."""
     record = site.record
-    notes = record.notes(Step.MONTHLY) + [
-        f"The outlook rests on a doubted value, that of {doubt.date}: {doubt.reason}"
-        for doubt in site.doubts[-_DOUBTS_NAMED:]
-    ]
+    notes = record.notes(Step.MONTHLY) + doubt_notes(site.doubts)
     for one in request.given:
         notes += beyond_the_record(record, total_over(record, one.months, one.values, one.levels))
         if not one.levels:
