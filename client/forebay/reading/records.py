@@ -28,7 +28,7 @@ from forebay_core.records.units import parse_unit
 
 _STRAY_YEARS = 50
 _MOST_STRAYS = 20
-_STRAY_END_YEARS, _STRAY_END_ROWS = 10, 3
+_STRAY_END_YEARS, _STRAY_END_ROWS, _LEAST_RUN = 10, 3, 11
 _PERIODS_A_YEAR = np.array([calendar.PERIODS_A_YEAR.get(step, 366) for step in STEPS] + [52])
 
 
@@ -199,11 +199,15 @@ def _require_no_stray_end(source: Source, rows: Rows) -> None:
     counts = np.bincount(sites[future])[sites[future]]
     for row in future[counts <= _STRAY_END_ROWS][:_MOST_STRAYS].tolist():
         own = periods[(sites == sites[row]) & (steps == steps[row])]
-        past = own[own <= current[steps[row]]]
-        gap = _STRAY_END_YEARS * _PERIODS_A_YEAR[steps[row]]
-        if 2 * past.size > own.size and periods[row] - past.max() > gap:
-            ends = np.array([periods[row], past.max()])
-            stray, last = calendar.format_dates(ends, known[steps[row]])
+        past = np.unique(own[own <= current[steps[row]]])
+        if past.size < 2:
+            continue
+        ends = np.array([periods[row], past[-1], past[0] - 1, past[-1] + 1])
+        stray, last, *beside = calendar.format_dates(ends, known[steps[row]])
+        # Among a few scattered dates none is stray, unless only its century sets it apart.
+        in_a_run = np.count_nonzero(np.diff(past) == 1)
+        is_odd = in_a_run >= _LEAST_RUN or (in_a_run and stray[2:] in [it[2:] for it in beside])
+        if is_odd and periods[row] - past[-1] > _STRAY_END_YEARS * _PERIODS_A_YEAR[steps[row]]:
             raise source.error(
                 f"{stray} is in the future, and the site's other dates end in {last}. Correct "
                 "the date, or remove the row.",

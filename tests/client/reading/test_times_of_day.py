@@ -185,6 +185,7 @@ def test_a_date_centuries_out_of_sequence_is_refused_by_line(refusal, dates):
         ("2006-06 2006-07 2206-08", 4),
         ("2006-06-01 2006-06-02 2206-06-03", 4),
         ("2005 2006 2007 2208 2209", 5),
+        (" ".join(f"2006-{month:02}" for month in range(1, 13)) + " 2700-01", 14),
     ],
 )
 def test_a_first_or_last_row_far_in_the_future_is_refused_by_line(refusal, dates, line):
