@@ -8,10 +8,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from forebay_core.arrays import Bools, Floats, Ints, quantiles_of_known, ratio
+
+_Grid = NDArray[np.floating[Any]]
+"""Arrays with a value for every month are in single precision, which halves the work."""
 
 LEAST_MONTHS = 36
 _WITNESSES = 3
@@ -46,21 +51,21 @@ class Surprise:
 class _Regression:
     """Of each site's values on a few others, of which any may be missing in any month."""
 
-    regressors: Floats
+    regressors: _Grid
     """[site, regressor, month], zero where missing."""
     patterns: Ints
     """[site, month]: a bit for each regressor that is known."""
-    weights: Floats
+    weights: _Grid
     """[site, pattern, regressor]"""
-    unexplained: Floats
+    unexplained: _Grid
     """[site, pattern]: the share of the spread that is left."""
 
     @classmethod
-    def of(cls, target: Floats, regressors: list[Floats]) -> "_Regression":
+    def of(cls, target: _Grid, regressors: list[_Grid]) -> "_Regression":
         count = len(regressors)
         values = np.stack([target, *regressors], axis=1)
         known = ~np.isnan(values)
-        values[~known] = 0
+        np.copyto(values, 0, where=~known)
         # A little is taken off, which keeps twin sites from making the equations singular.
         likeness = 0.99 * _correlations(values, known)
         uses = np.array(list(product((0.0, 1.0), repeat=count)))[:, ::-1]
@@ -71,22 +76,24 @@ class _Regression:
         left = 1 - (weights * with_target).sum(axis=-1)
         # Correlations over different years can contradict each other, and are then not used.
         weights[left <= 0], left[left <= 0] = 0, 1
-        patterns = sum(known[:, 1 + bit] << bit for bit in range(count))
-        return cls(values[:, 1:], np.asarray(patterns), weights, np.sqrt(left))
+        patterns = np.asarray(sum(known[:, 1 + bit] * np.uint8(1 << bit) for bit in range(count)))
+        return cls(values[:, 1:], patterns, _single(weights), _single(np.sqrt(left)))
 
-    def fitted(self) -> tuple[Floats, Floats]:
+    def fitted(self) -> tuple[_Grid, _Grid]:
         """[site, month]: the estimate, and the share of the spread that it leaves."""
         sites, patterns, count = self.weights.shape
         cells = self.patterns + patterns * np.arange(sites)[:, None]
-        weights = self.weights.reshape(-1, count).take(cells, axis=0)
-        return np.einsum("smr,srm->sm", weights, self.regressors), self.unexplained.take(cells)
+        estimate = sum(
+            self.weights[..., bit].take(cells) * self.regressors[:, bit] for bit in range(count)
+        )
+        return np.asarray(estimate), self.unexplained.take(cells)
 
-    def shifts(self, sites: Ints, months: Ints) -> Floats:
+    def shifts(self, sites: Ints, months: Ints) -> _Grid:
         """[cell, regressor]: how the estimate moves if that regressor is left out."""
         held, values = self.patterns[sites, months], self.regressors[sites, :, months]
         fewer = held[:, None] & ~(1 << np.arange(values.shape[1]))
         change = self.weights[sites[:, None], fewer] - self.weights[sites, held][:, None]
-        shifts: Floats = np.einsum("clr,cr->cl", change, values)
+        shifts: _Grid = np.einsum("clr,cr->cl", change, values)
         return shifts
 
 
@@ -98,15 +105,15 @@ class Months:
         # Flows are compared by their ratio, but near zero, if the river goes there, by difference.
         self._knee = np.maximum(np.maximum(0.05 * high - lowest, 0.002 * high), -3 * lowest)
         self._knee[~(self._knee > 0)] = np.nan
-        slipped_sign = (flows < 0) & (lowest >= 0)
-        self._logs = np.arcsinh(np.where(slipped_sign, np.nan, flows) / self._knee)
+        self._logs = np.arcsinh(_single((flows / self._knee).clip(-1e30, 1e30)))
+        self._logs[(flows < 0) & (lowest >= 0)] = np.nan  # A slipped sign has a rule of its own.
         by_year = self._logs.reshape(len(flows), -1, 12)
         usual = quantiles_of_known(by_year.mT, np.array([0.5])).mT
         usual[(~np.isnan(by_year)).sum(axis=1, keepdims=True) < 3] = np.nan
-        anomalies = (by_year - usual).reshape(flows.shape)
+        anomalies = (by_year - _single(usual)).reshape(flows.shape)
         self._spread = _seasonal_spread(anomalies)
         scores = anomalies / self._spread
-        beside = np.full((len(flows), flows.shape[1] + 2), np.nan)
+        beside = np.full((len(flows), flows.shape[1] + 2), np.nan, dtype=np.float32)
         beside[:, 1:-1] = scores
         self._in_time = _Regression.of(scores, [beside[:, :-2], beside[:, 2:]])
         estimate, left = self._in_time.fitted()
@@ -158,14 +165,15 @@ class Months:
         doubted &= ~(is_tainted & (remaining < _BESIDE_A_SLIP * limit[:, None])).any(axis=1)
         doubted &= asked[cells]
         for site, month in zip(sites[doubted].tolist(), months[doubted].tolist(), strict=True):
-            expected = np.sinh(self._logs[site, month] - misses[site, month]) * self._knee[site, 0]
+            logarithm = float(self._logs[site, month] - misses[site, month])
+            expected = np.sinh(logarithm) * self._knee[site, 0]
             heard = alike[site][is_alike[site] & ~np.isnan(scores[alike[site], month])]
             yield Surprise(site, month, float(expected), tuple(heard.tolist()))
 
 
 def _worst_beside(
-    shape: tuple[int, ...], cells: tuple[Ints, Ints], misses: Floats, alike: Ints
-) -> Floats:
+    shape: tuple[int, ...], cells: tuple[Ints, Ints], misses: _Grid, alike: Ints
+) -> _Grid:
     """[cell, regressor]: the largest miss among the cells on which that regressor depends."""
     sites, months = cells[0], cells[1] + 1
     grid = np.zeros((shape[0], shape[1] + 2))
@@ -174,28 +182,31 @@ def _worst_beside(
     return np.column_stack([grid[sites, months - 1], grid[sites, months + 1], around.max(axis=-1)])
 
 
-def _seasonal_spread(values: Floats) -> Floats:
+def _seasonal_spread(values: _Grid) -> _Grid:
     """[site, month]: the mean absolute value at that time of year, which no one value can swell."""
-    known = ~np.isnan(values)
-    sizes = np.fmax(np.abs(values), 0).reshape(len(values), -1, 12)
-    counts = known.reshape(sizes.shape).sum(axis=1)
-    overall = sizes.sum(axis=(1, 2)) / np.maximum(counts.sum(axis=1), 1)
-    sums = np.minimum(sizes, 2 * _CLIP * overall[:, None, None]).sum(axis=1)
+    sizes = np.abs(values).reshape(len(values), -1, 12)
+    missing = np.isnan(sizes)
+    np.copyto(sizes, 0, where=missing)
+    # A product with ones adds up the years far quicker than `sum` does.
+    years = np.ones(sizes.shape[1], dtype=np.float32)
+    counts = years.size - years @ missing.astype(np.float32)
+    overall = (years @ sizes).sum(axis=1) / np.maximum(counts.sum(axis=1), 1)
+    sums = years @ np.minimum(sizes, 2 * _CLIP * overall[:, None, None], out=sizes)
     # Each calendar month borrows from the two beside it, and a little from the whole year.
     apart = np.abs(np.arange(12)[:, None] - np.arange(12))
     shares = np.eye(12) + 0.4 * ((apart == 1) | (apart == 11)) + 0.03
     spread = ratio(sums @ shares, counts @ shares)
-    return np.tile(np.maximum(spread, 0.01), sizes.shape[1])
+    return np.tile(_single(np.maximum(spread, 0.01)), years.size)
 
 
-def _correlations(scores: Floats, known: Bools) -> Floats:
+def _correlations(scores: _Grid, known: Bools) -> _Grid:
     """[..., row, row], each pair over the months that both know. Other scores must be zero."""
-    clipped = scores.astype(np.float32).clip(-_CLIP, _CLIP)
+    clipped = scores.clip(-_CLIP, _CLIP)
     squares = (clipped * clipped) @ known.astype(np.float32).mT
     return ratio((clipped @ clipped.mT).astype(float), np.sqrt(squares * squares.mT, dtype=float))
 
 
-def _most_alike(scores: Floats) -> tuple[Ints, Bools]:
+def _most_alike(scores: _Grid) -> tuple[Ints, Bools]:
     """[site, witness]: the other sites that go most with each, and whether enough to count."""
     known = ~np.isnan(scores)
     likeness = _correlations(np.where(known, scores, 0), known)
@@ -204,3 +215,7 @@ def _most_alike(scores: Floats) -> tuple[Ints, Bools]:
     np.fill_diagonal(likeness, -1)
     alike = np.argsort(-likeness, axis=1)[:, :_WITNESSES]
     return alike, np.take_along_axis(likeness, alike, axis=1) > _LEAST_LIKENESS
+
+
+def _single(values: _Grid) -> _Grid:
+    return values.astype(np.float32)
