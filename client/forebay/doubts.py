@@ -6,7 +6,7 @@ import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from forebay.studies.sites import Records, listed_records
+from forebay.studies.sites import Flows, listed_records
 from forebay_core.contract.doubting import summary, twin_doubts
 from forebay_core.contract.results import Doubt
 from forebay_core.records.calendar import Step
@@ -20,7 +20,7 @@ class DoubtWarning(UserWarning):
     """A read or a write met values that look wrong, and kept them as they were given."""
 
 
-def check(records: Record | Records) -> list[Doubt]:
+def check(records: Flows) -> list[Doubt]:
     """The values and site ids that look wrong. Each record is a witness for the others."""
     return doubts_among(listed_records(records))
 

@@ -70,6 +70,9 @@ def test_days_weeks_and_years_keep_their_step(index, dates):
         WIDE.assign(year=MONTHS.year, month=MONTHS.month).reset_index(drop=True),
         TIDY,
         TIDY.astype({"site": "category", "date": str}).assign(unit="hm3"),
+        WIDE.assign(year=MONTHS.year, month=MONTHS.month),
+        WIDE.stack(),
+        WIDE.unstack(),
         TIDY.set_index("date"),
         TIDY.set_index(["site", "date"])["flow"],
         {site: WIDE[site].rename(None) for site in WIDE},
@@ -84,6 +87,42 @@ def test_a_column_beside_the_flow_is_not_taken_for_a_site():
     with pytest.warns(UserWarning, match="rain"):
         record = as_records(pd.DataFrame({"flow_cfs": FLOWS, "rain": 1.0}))
     assert (record.settings.unit, record.monthly.flows[0]) == ("cfs", FLOWS.iloc[0])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("site", ["upper", 7.5])
+def test_a_tidy_table_gives_its_sites_names_and_places(site):
+    table = TIDY[:240].assign(site=site, name="Weir", river="Wye", latitude=52.5, longitude=-3.25)
+    record = as_records(table)
+    assert (record.site, *dict(record.nameplate).values()) == (
+        str(site),
+        "Weir",
+        "Wye",
+        52.5,
+        -3.25,
+    )
+
+
+@pytest.mark.parametrize("study", [forebay.describe, forebay.forecast])
+def test_a_slip_is_told_once_and_check_lists_it(study, tmp_path):
+    slipped = FLOWS.mask(MONTHS == "1999-09", 9_999_999)
+    slipped.rename("flow").to_csv(tmp_path / "flows.csv", index_label="date")
+    for flows in (slipped, tmp_path / "flows.csv"):
+        with pytest.warns(forebay.DoubtWarning, match="1999-09") as told:
+            study(flows)
+        assert sum(one.category is forebay.DoubtWarning for one in told) == 1
+        assert [doubt.date for doubt in forebay.check(flows)] == ["1999-09"]
+
+
+def test_a_code_is_missing_as_in_a_file():
+    with pytest.warns(UserWarning, match="-999 as missing in 12 row"):
+        found = as_records(FLOWS.mask(MONTHS.year == 1995, -999), "hm3")
+    assert_same(found, record_of(FLOWS.mask(MONTHS.year == 1995)))
+
+
+def test_read_says_where_a_table_goes():
+    with pytest.raises(forebay.InvalidInputError, match=r"forebay\.forecast"):
+        forebay.read(WIDE)
 
 
 def test_outlooks_are_those_of_a_client(tmp_path):
@@ -138,6 +177,9 @@ def test_a_page_and_a_reservoir_take_a_table(tmp_path):
     [
         (FLOWS.reset_index(drop=True), "counts rows"),
         (FLOWS[:0], "empty"),
+        (np.array(3.0), "pandas Series or DataFrame"),
+        (FLOWS.set_axis(STARTS.tz_localize("Europe/Berlin").tz_convert("UTC")), "another time"),
+        (FLOWS.set_axis(STARTS.tz_localize("UTC").tz_convert("America/Denver")), "another time"),
         (FLOWS.to_numpy(), "pandas Series or DataFrame"),
         (FLOWS.astype(str), "Give a number"),
         (FLOWS > 0, "Give a number"),

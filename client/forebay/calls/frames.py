@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Any
 
@@ -11,14 +12,18 @@ import pandas as pd
 from forebay.calls.observations import to_series
 from forebay.labels import some_of
 from forebay.reading import headings
+from forebay.reading.missing_codes import codes_in_flows
+from forebay.reading.nameplates import Mention, nameplates_of
 from forebay.reading.stated_units import unit_in_heading
 from forebay_core.contract.limits import check_extent, check_site_id
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
-from forebay_core.records.settings import SiteSettings
+from forebay_core.records.series import Series
+from forebay_core.records.settings import Nameplate, SiteSettings
 
 _UNNAMED = "flow"
 _LONGEST_MONTH = 31
+_DATE_PARTS = ("year", "month", "day")
 
 
 def records_in(table: "pd.Series[Any] | pd.DataFrame") -> list[Record]:
@@ -33,18 +38,35 @@ def records_in(table: "pd.Series[Any] | pd.DataFrame") -> list[Record]:
     frame = _by_date(_flat(table))
     # A wide frame may have a column of flows called "reservoir" or "river".
     labels = [name for name in frame if not pd.api.types.is_float_dtype(frame[name])]
-    site = _column("site", labels) or next((name for name in frame if name == "site"), None)
+    site = "site" if "site" in frame else _column("site", labels)
     unit = _column("unit", list(frame))
-    others = [name for name in frame.columns if name not in (site, unit)]
+    about = [name for name in Nameplate.model_fields if site and name != site and name in frame]
+    others = [name for name in frame.columns if name not in (site, unit, *about)]
     flows = _flow_columns(others, is_tidy=site is not None)
     if site is None:
         return [_record(name, frame[name], _unit_of(frame, unit, name)) for name in flows]
     if frame[site].isna().any():
         raise InvalidInputError(f'A row has nothing in the column "{site}". Give each row a site.')
     return [
-        _record(str(name), rows[flows[0]], _unit_of(rows, unit, flows[0]))
+        replace(
+            _record(str(name), rows[flows[0]], _unit_of(rows, unit, flows[0])),
+            nameplate=_nameplate(str(name), rows[about]),
+        )
         for name, rows in frame.groupby(site, sort=False, observed=True)
     ]
+
+
+def _nameplate(site: str, about: pd.DataFrame) -> Nameplate:
+    notes: list[str] = []
+    mentions = (
+        Mention(site, **{name: str(cell)})
+        for name in about.columns
+        for cell in about[name].dropna().unique()
+    )
+    nameplate = nameplates_of(mentions, notes).get(site, Nameplate())
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return nameplate
 
 
 def _flat(frame: pd.DataFrame) -> pd.DataFrame:
@@ -54,29 +76,35 @@ def _flat(frame: pd.DataFrame) -> pd.DataFrame:
             'The columns have several levels. Keep one, with a site in each, as in frame["flow"].'
         )
     if frame.index.nlevels > 1 or _column("site", [str(frame.index.name)]):
-        frame = frame.reset_index(allow_duplicates=True)
+        frame = _with_levels_named(frame).reset_index(allow_duplicates=True)
     frame = frame.rename(columns=str)
     for name in frame.columns[frame.columns.duplicated()]:
         raise InvalidInputError(f'Two columns are called "{name}". Rename or drop one.')
     return frame
 
 
-def _by_date(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with its dates as the index."""
-    names = list(frame.columns)
-    if named := _column("date", names):
-        return frame.set_index(named)
-    if _holds_times(frame.index.dtype):
+def _with_levels_named(frame: pd.DataFrame) -> pd.DataFrame:
+    """What `stack` makes of a wide frame has dates and sites in its index, often with no names."""
+    index = frame.index
+    timed = [_holds_times(index.get_level_values(level).dtype) for level in range(index.nlevels)]
+    if sorted(timed) != [False, True]:
         return frame
-    timed = (name for name in names if _holds_times(frame[name].dtype))
-    if named := next(timed, None) or _column("vague date", names):
-        return frame.set_index(named)
-    parts = [name for role in ("year", "month", "day") if (name := _column(role, names))]
-    if parts:
-        rows = zip(*(frame[name].tolist() for name in parts), strict=True)
-        dates = ["-".join(str(part).zfill(2) for part in row) for row in rows]
-        return frame.drop(columns=parts).set_index(pd.Index(dates))
-    return frame
+    roles = ("date" if is_timed else "site" for is_timed in timed)
+    return frame.rename_axis([name or role for name, role in zip(index.names, roles, strict=True)])
+
+
+def _by_date(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with its dates as the index, and no year, month or day to pass for a site."""
+    names = list(frame.columns)
+    parts = [name for role in _DATE_PARTS if (name := _column(role, names))]
+    named = _column("date", names)
+    if not named and not _holds_times(frame.index.dtype):
+        timed = (name for name in names if _holds_times(frame[name].dtype))
+        named = next(timed, None) or _column("vague date", names)
+        if parts and not named:
+            rows = zip(*(frame[name].tolist() for name in parts), strict=True)
+            frame = frame.set_axis(["-".join(str(part).zfill(2) for part in row) for row in rows])
+    return (frame.set_index(named) if named else frame).drop(columns=parts, errors="ignore")
 
 
 def _holds_times(dtype: Any) -> bool:
@@ -124,8 +152,21 @@ def _record(site: str, flows: "pd.Series[Any]", unit: str | None) -> Record:
     check_extent(site, layers)
     record = Record(site, SiteSettings(unit=unit))
     for series in layers:
-        record = record.revised(series)
+        record = record.revised(_without_codes(site, series))
     return record
+
+
+def _without_codes(site: str, series: Series) -> Series:
+    """A code such as -999 is a missing flow, as it is in a file."""
+    for code, is_flow in codes_in_flows(series.flows, series.periods).items():
+        if not is_flow:
+            kept = series.flows != code
+            text = f'Site "{site}": took {code:.10g} as missing in {(~kept).sum()} row(s).'
+            warnings.warn(text, stacklevel=2)
+            series = Series(
+                step=series.step, periods=series.periods[kept], flows=series.flows[kept]
+            )
+    return series
 
 
 def _dates(index: "pd.Index[Any]") -> "pd.Index[Any]":
@@ -139,6 +180,7 @@ def _dates(index: "pd.Index[Any]") -> "pd.Index[Any]":
     stamps = index if isinstance(index, pd.DatetimeIndex) else _timestamps(index)
     if stamps is None:
         return index
+    _refuse_moved_midnights(stamps)
     # Without its frequency, by which pandas would judge where a month or year starts.
     stamps = pd.DatetimeIndex(stamps.tz_localize(None).to_numpy())
     days = np.unique(stamps.to_numpy().astype("M8[D]").astype(np.int64))
@@ -155,8 +197,29 @@ def _dates(index: "pd.Index[Any]") -> "pd.Index[Any]":
         return stamps.to_period("M")
     raise InvalidInputError(
         f"The dates are at least {gap} days apart, so they are not days, nor the starts or ends of "
-        'months or calendar years. Say what each covers, as with .to_period("M") for months.'
+        'months or calendar years. Say what each covers, as with .to_period("M") for months, or '
+        'name weeks as text, as in "1970-W01".'
     )
+
+
+def _refuse_moved_midnights(stamps: pd.DatetimeIndex) -> None:
+    """Months' starts that were converted to or from UTC can fall in the month before."""
+    if stamps.tz is None:
+        return
+    local, utc = (
+        pd.DatetimeIndex(one.tz_localize(None).to_numpy())
+        for one in (stamps, stamps.tz_convert("UTC"))
+    )
+    if not local.is_month_end.all():
+        return
+    from_utc = (utc.is_month_start & (utc == utc.normalize())).all()
+    # Midnight east of Greenwich is from 10:00 in UTC, and 23:59 is the end of a period.
+    to_utc = local.equals(utc) and ((utc.hour >= 10) & (utc.minute < 59)).all()
+    if from_utc or to_utc:
+        raise InvalidInputError(
+            f"{stamps[0]} could end its month, or start the next one in another time zone. Use "
+            '.tz_convert with the original zone, or .to_period("M") to keep them.'
+        )
 
 
 def _timestamps(index: "pd.Index[Any]") -> pd.DatetimeIndex | None:

@@ -5,6 +5,7 @@ from typing import Any, overload
 
 from forebay.calls.predictors import Predictors, informed
 from forebay.client import Client, connect
+from forebay.doubts import unwarned
 from forebay.keywords import takes
 from forebay.studies.sites import (
     Flows,
@@ -89,7 +90,8 @@ def _annual_by_site(records: Record | Records, annual: Any) -> Mapping[str, Any]
 def _served(records: list[Record], ask: Callable[[Client, str], Outlook]) -> Outcomes[Outlook]:
     """Each site's answer from an engine in memory, so that it is the one a server would give."""
     with connect(":memory:") as client:
-        client.load(records)
+        with unwarned():  # The doubts were told when the flows were read.
+            client.load(records)
         for record in records:
             try:
                 yield record.site, ask(client, record.site)

@@ -42,6 +42,11 @@ def read(
     `predictors` is a path, a DataFrame or a list of them, whose stations go into the records.
     Values that look wrong are a warning too, or with `strict` an error. `check` lists them.
     """
+    if not isinstance(path, str | bytes | os.PathLike):
+        raise InvalidInputError(
+            f"`read` takes a file's path, and got a {type(path).__name__}. A pandas table goes "
+            "straight to a study, such as forebay.forecast."
+        )
     flow_columns = (flow_column,) if isinstance(flow_column, str) else tuple(flow_column)
     options = ReadOptions(date_order, decimal, date_column, flow_columns, site_column, sheet, unit)
     reading = read_records(os.fspath(path), options)

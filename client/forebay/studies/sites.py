@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
+import numpy as np
+
 from forebay.calls.observations import is_pandas
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
@@ -31,6 +33,7 @@ def as_records(
     """What the caller gave, as records with these settings.
 
     A Record, or a table or file of one site, gives a Record. A collection always gives a list.
+    The doubts about a table or a file are a warning.
     """
     if isinstance(flows, str | os.PathLike):
         from forebay.studies.read import read
@@ -38,15 +41,20 @@ def as_records(
         found = list(read(flows, unit=unit, year_start=year_start).values())
         return found[0] if len(found) == 1 else found
     is_collection = isinstance(flows, Iterable) and not _is_table(flows)
-    items: Any = flows if is_collection else [flows]
-    if isinstance(flows, Mapping):
-        items = [
-            one.rename(site) if is_pandas(one, "Series") else one  # type: ignore[union-attr]
-            for site, one in flows.items()
-        ]
-    found = listed_records([record for item in items for record in _records_in(item)])
-    found = [_declared(record, unit, year_start) for record in found]
+    items = _items(flows)
+    found = [_declared(record, unit, year_start) for record in listed_records(items)]
+    if any(map(_is_table, items)):
+        from forebay.doubts import doubts_among, warn_of
+
+        warn_of(doubts_among(found), depth=2)
     return found[0] if len(found) == 1 and not is_collection else found
+
+
+def _items(flows: Any) -> list[Any]:
+    """Each record or table that the caller gave. A mapping's keys name its Series."""
+    if isinstance(flows, Mapping):
+        return [one.rename(key) if is_pandas(one, "Series") else one for key, one in flows.items()]
+    return list(flows) if np.iterable(flows) and not _is_table(flows) else [flows]
 
 
 def _is_table(item: object) -> bool:
@@ -103,10 +111,14 @@ def by_site(
     return results[records.site] if isinstance(records, Record) else results
 
 
-def listed_records(records: Record | Records) -> list[Record]:
-    if isinstance(records, Mapping):
-        records = records.values()
-    listed = list(records) if isinstance(records, Iterable) else [records]
+def listed_records(flows: Flows) -> list[Record]:
+    """The records among what the caller gave, each site once, with no warning of doubts."""
+    if isinstance(flows, str | os.PathLike):
+        from forebay.doubts import unwarned
+
+        with unwarned():
+            return listed_records(as_records(flows))
+    listed = [record for item in _items(flows) for record in _records_in(item)]
     if not all(isinstance(record, Record) for record in listed):
         raise InvalidInputError(
             "A study takes a Record, or several, a pandas Series or DataFrame, or a file's path. "
