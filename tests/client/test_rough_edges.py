@@ -123,12 +123,12 @@ def test_a_cp1252_console_gets_its_own_characters_and_csv_stays_utf8():
 
     site = "Três Łódź"
     write("odd.csv", {site: UPPER, "lower": LOWER})
+    assert b"is ready" in output("sites", "create", site, "--db", "rivers.db").stdout
     table = output("describe", "odd.csv").stdout.decode("cp1252")
     assert "Três ?ódz" in table
     assert "-----" in table
     assert "<= 0" in table
     assert site in output("read", "odd.csv", "--format", "csv").stdout.decode("utf-8")
-    assert b"is ready" in output("sites", "create", site, "--db", "rivers.db").stdout
 
 
 @pytest.mark.parametrize("flow", [0.1, 763.71])
@@ -140,6 +140,6 @@ def test_a_constant_record_is_always_covered(flow):
 def test_one_complete_year_is_not_called_a_range(memory):
     flows = simulated_flows(30)
     flows[12 + 12 * np.arange(29) + np.arange(29) % 12] = np.nan
-    memory.load(record_of(flows, unit="hm3"))
+    memory.load([record_of(flows, unit="hm3")])
     notes = " ".join(memory.disaggregate("river", annual=2000, year=2011).notes)
     assert "differs from the record's only complete year" in notes

@@ -13,6 +13,7 @@ import forebay
 from forebay_server.engine import Engine
 from forebay_server.grpc_server import start_server
 from tests.client.feeds.stand_in import StandIn
+from tests.postgres import running_postgres
 from tests.rivers import simulated_flows
 
 A, B = "01434000", "01438500"
@@ -306,3 +307,16 @@ def test_a_repeating_feed_outlives_outages_and_stops_cleanly(usgs, start, values
         watchdog.cancel()
         server.stop(0)
     assert values(A) == WEEK
+
+
+def test_a_feed_skips_no_gauge_after_its_database_restarts(usgs, run):
+    usgs.publish(A, WEEK)
+    with running_postgres() as database, closing(Engine(database.url())) as engine:
+        server = start_server(engine, "127.0.0.1:0")
+        try:
+            database.stop()
+            database.start()
+            told = run(f"{FEED} --format csv", store=f"--server {server.address}").stdout
+        finally:
+            server.stop(0)
+    assert f"{A},7," in told

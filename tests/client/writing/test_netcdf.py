@@ -49,6 +49,11 @@ def test_time_has_the_bounds_of_each_period(traces, first, year_start, bounds):
     assert days(dataset.time_bounds) == [bounds[:2], bounds[1:]]
 
 
+def test_sites_with_no_place_claim_no_feature_type(traces):
+    forebay.export(traces(), "out.nc")
+    assert "featureType" not in read("out.nc").attrs
+
+
 @pytest.mark.parametrize("second", [{}, {"latitude": -20.5, "longitude": -46.25}])
 def test_a_feature_type_is_declared_only_with_every_sites_coordinates(second):
     with forebay.connect(":memory:") as client:
