@@ -1,9 +1,6 @@
 """A real server with 40 years of days a site: forecasts as days arrive, and its memory."""
 
 import itertools
-import os
-import sys
-import tempfile
 from functools import partial
 from pathlib import Path
 
@@ -11,8 +8,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 import forebay
-from benchmarks.serving import bare_commit, peak_mb, server_on
-from benchmarks.timing import median_seconds, report, report_header
+from benchmarks.serving import bare_commit, peak_mb, run, server_on
+from benchmarks.timing import median_seconds, report
 from forebay_core.records.calendar import DAYS_A_YEAR, Step, format_day
 
 DAYS = round(40 * DAYS_A_YEAR)
@@ -74,14 +71,5 @@ def scale(folder: Path) -> None:
         )
 
 
-def main() -> None:
-    report_header()
-    # Beside the checkout, since a temporary folder may be in memory, where a commit is free.
-    with tempfile.TemporaryDirectory(dir=os.curdir, prefix=".bench-") as folder:
-        calls(Path(folder))
-        if "--calls-only" not in sys.argv:
-            scale(Path(folder))
-
-
 if __name__ == "__main__":
-    main()
+    run(calls, scale)

@@ -142,7 +142,8 @@ def scale(folder: Path) -> None:
         print(f"\nAfter a forecast of each of those sites, peak memory is {peak_mb(pid):.0f} MB.")
 
 
-def main() -> None:
+def run(calls: Callable[[Path], None], scale: Callable[[Path], None]) -> None:
+    """Run a server's two benchmarks in a folder, or with --calls-only just the first."""
     report_header()
     # Beside the checkout, since a temporary folder may be in memory, where a commit is free.
     with tempfile.TemporaryDirectory(dir=os.curdir, prefix=".bench-") as folder:
@@ -152,4 +153,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run(calls, scale)
