@@ -51,10 +51,24 @@ def _first_problem(error: ValidationError) -> str:
         return f"There is no option called {field}."
     if past_limit := _past_limit(problem):
         return f"{field} {past_limit}"
+    if kind := _KINDS.get(problem["type"]):
+        return f"{field} is {problem['input']!r:.60}. Give {kind}."
     reason = problem["msg"].removeprefix("Value error, ")
     return f"{field} is {problem['input']!r:.60}: {reason[0].lower()}{reason[1:]}."
 
 
+_KINDS = {
+    problem: kind
+    for kind, problems in {
+        "a finite number": "finite_number",
+        "a number": "float_type float_parsing",
+        "a whole number": "int_type int_parsing int_from_float",
+        "text": "string_type",
+        "true or false": "bool_type bool_parsing",
+        "a list": "tuple_type list_type",
+    }.items()
+    for problem in problems.split()
+}
 _BOUNDS = {
     "le": "the most allowed is {0}. Give {0} or less.",
     "lt": "it must be under {0}. Give less.",

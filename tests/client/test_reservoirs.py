@@ -159,7 +159,7 @@ def test_a_file_pasted_from_a_word_processor_reads_as_a_clean_one():
         ("600", str([5, 5, -5] + [5] * 9), "capacity in March is -5"),
         ("240", "nan", "finite number"),
         ("240", "true", "should be a number"),
-        ("240", '"lots"', "valid number"),
+        ("240", '"lots"', "Give a number"),
         ("240", "2,40", "not TOML"),
         ("hm3", "m3/s", "is a rate"),
         ("hm3", "GWh", "one cannot become the other"),
