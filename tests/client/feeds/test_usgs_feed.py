@@ -310,13 +310,12 @@ def test_a_repeating_feed_outlives_outages_and_stops_cleanly(usgs, start, values
 
 
 def test_a_feed_skips_no_gauge_after_its_database_restarts(usgs, run):
+    def restart_once(query):
+        usgs.interfere = lambda query: None
+        database.stop()
+        database.start()
+
     usgs.publish(A, WEEK)
-    with running_postgres() as database, closing(Engine(database.url())) as engine:
-        server = start_server(engine, "127.0.0.1:0")
-        try:
-            database.stop()
-            database.start()
-            told = run(f"{FEED} --format csv", store=f"--server {server.address}").stdout
-        finally:
-            server.stop(0)
-    assert f"{A},7," in told
+    usgs.interfere = restart_once
+    with running_postgres() as database:
+        assert f"{A},7," in run(f"{FEED} --format csv", store=f"--db {database.url()}").stdout
