@@ -7,6 +7,9 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 
+_TIE = 1e-5
+"""A share of a flow that no gauge can tell, and that a constant river's forecast stays within."""
+
 
 def mean_of_known(values: Floats, axis: int) -> Floats:
     """The mean along an axis in which NaN is missing; NaN where all are."""
@@ -30,6 +33,11 @@ def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
     result = np.full(np.broadcast(top, bottom).shape, otherwise, dtype=np.float64)
     np.divide(top, bottom, out=result, where=bottom > 0)
     return result
+
+
+def is_under(low: float | Floats, high: float | Floats) -> Bools:
+    """`low < high` by enough that the two do not count as a tie."""
+    return np.less(low, high - _TIE * np.abs(high))
 
 
 def plain(value: float | Floats, digits: int = 6) -> str:

@@ -63,6 +63,9 @@ def test_an_error_shows_no_control_character_of_the_users():
     ("options", "words"),
     [
         ({"members": 100_001}, "members is 100001, and the most allowed is 100,000. Give 100,000"),
+        ({"months": 2.5}, "months is 2.5. Give a whole number."),
+        ({"above": np.inf}, "above is inf. Give a finite number."),
+        ({"origin": 5.5}, "origin is 5.5. Give text."),
         ({"months": 0}, "months is 0, and the least allowed is 1. Give 1 or more."),
         ({"quantiles": np.arange(1, 300) / 300}, "quantiles has 299 items, and the limit is 200."),
     ],
@@ -135,6 +138,7 @@ def test_a_cp1252_console_gets_its_own_characters_and_csv_stays_utf8():
 def test_a_constant_record_is_always_covered(flow):
     hindcast = forebay.hindcast(record_of(np.full(360, flow)), months=2, warm_up=20)
     assert hindcast.to_pandas().coverage.tolist() == [1, 1]
+    assert np.isnan([hindcast.scores.nse, hindcast.scores.kge]).all()
 
 
 def test_one_complete_year_is_not_called_a_range(memory):

@@ -9,6 +9,7 @@ import numpy as np
 
 from forebay.drawing.style import unit_text
 from forebay.page.figures import numbers, percent, share, with_unit
+from forebay_core.arrays import is_under
 from forebay_core.contract.results import Outlook
 from forebay_core.operation.briefing.briefing import Briefing, SpanBriefing
 from forebay_core.operation.briefing.track_record import Score
@@ -20,7 +21,8 @@ from forebay_core.records.units import convert, parse_unit
 _LEANING = 0.15
 """How far the chance of low flow must pass that of high, or the reverse, to be worth saying."""
 _LEAST_POINTS = 1
-_VOLUME_UNITS = {"cfs": "kaf", "ML/d": "ML", "L/s": "ML", "m3/d": "m3"}
+_FEW_YEARS = 10
+_VOLUME_UNITS = {"cfs": "kaf", "MGD": "kaf", "ML/d": "ML", "L/s": "ML", "m3/d": "m3", "m3/h": "m3"}
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,18 @@ def is_rate(briefing: Briefing) -> bool:
     return briefing.outlook.unit is not None and parse_unit(briefing.outlook.unit).is_rate
 
 
+def amount_name(briefing: Briefing) -> str:
+    """What the site's flows add up to."""
+    unit = briefing.outlook.unit
+    return "Energy" if unit and parse_unit(unit).quantity == "energy" else "Volume"
+
+
+def few_years(one: SpanBriefing) -> str | None:
+    """How many past years a median and thirds come from, where gaps or a short record leave few."""
+    count = one.past_years
+    return f"only {count} past year{'s' * (count > 1)}" if 0 < count < _FEW_YEARS else None
+
+
 def headline(briefing: Briefing) -> str:
     subject, total = span(briefing.headline.months), briefing.headline.total
     if not briefing.headline.is_known:
@@ -78,7 +92,8 @@ def headline(briefing: Briefing) -> str:
     quantity = "a mean flow" if is_rate(briefing) else "a total"
     in_unit = f" {unit_text(briefing.outlook.unit)}" if briefing.outlook.unit else ""
     ratio = briefing.headline.percent_of_median(0.5)
-    of_normal = "" if math.isnan(ratio) else f" ({percent(ratio)} of the median)"
+    of_few = f" of {few}" if (few := few_years(briefing.headline)) else ""
+    of_normal = "" if math.isnan(ratio) else f" ({percent(ratio)} of the median{of_few})"
     if low == high:
         return f"In {subject}, this outlook has {quantity} of {median}{in_unit}{of_normal}."
     opening = f"In {subject},"
@@ -106,7 +121,8 @@ def volumes(briefing: Briefing) -> Volumes | None:
     if not is_rate(briefing):
         return None
     rate, season = parse_unit(str(briefing.outlook.unit)), briefing.season
-    name = {"depth": "mm", "energy": "GWh"}.get(rate.quantity, _VOLUME_UNITS.get(rate.name, "hm3"))
+    volume = _VOLUME_UNITS.get(rate.name.split()[-1], "hm3")  # The last word, as in "1000 cfs".
+    name = {"depth": "mm", "energy": "GWh"}.get(rate.quantity, volume)
     days = days_in(np.array(season.months)).sum()
     flows = np.append(season.total.quantiles, season.total.observed)
     *values, observed = convert(flows, days, rate, parse_unit(name)).tolist()
@@ -174,7 +190,7 @@ def latest_month(briefing: Briefing) -> str | None:
     if earlier is None or math.isnan(flow + earlier.mean[0]):
         return None
     low, median, high = (float(earlier.quantile(level)[0]) for level in (0.1, 0.5, 0.9))
-    place = "below" if flow < low else "above" if flow > high else "within"
+    place = "below" if is_under(flow, low) else "above" if is_under(high, flow) else "within"
     show = numbers(briefing.outlook.mean.tolist())
     made = f" made on {day(earlier.last_day, False)}" if earlier.last_day else ""
     return (

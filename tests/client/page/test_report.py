@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import forebay
@@ -36,6 +37,34 @@ def test_python_warns_of_a_site_that_the_page_leaves_out():
     with pytest.warns(UserWarning, match='Skipped "new"'):
         forebay.report(records, "outlook.html")
     assert "<b>new</b>" in text_of("outlook.html")
+
+
+def words_of_page(record):
+    forebay.report(record, "outlook.html", season="apr-jul")
+    return " ".join(re.sub("<[^>]*>", " ", text_of("outlook.html")).split())
+
+
+@pytest.mark.parametrize("flow", [0.1, 763.71])
+def test_a_constant_river_is_normal_and_within_its_range(flow):
+    words = words_of_page(record_of(np.full(120, flow), unit="m3/s"))
+    assert words.count("normal 100%, high 0%") == 3
+    assert "That is within" in words
+
+
+def test_a_normal_that_gaps_leave_few_years_says_so():
+    flows = simulated_flows(20)
+    flows[12 * np.arange(14) + 3 + np.arange(14) % 4] = np.nan
+    assert words_of_page(record_of(flows)).count("of only 6 past years") == 3
+
+
+@pytest.mark.parametrize(
+    ("unit", "heading", "total"),
+    [("MW", "Energy (GWh)", 250 * 24 * 122 / 1e3), ("kcfs", "Volume (kaf)", 250 * 1.9835 * 122)],
+)
+def test_a_season_of_a_rate_adds_up_in_the_unit_of_its_trade(unit, heading, total):
+    words = words_of_page(record_of(np.full(120, 250.0), unit=unit))
+    shown = re.search(re.escape(heading) + r".*? 50% ([\d,]+)", words)[1]
+    assert float(shown.replace(",", "")) == pytest.approx(total, rel=1e-3)
 
 
 def test_a_held_outlook_and_an_assumed_storage_are_said_on_the_page():

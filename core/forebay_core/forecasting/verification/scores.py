@@ -37,15 +37,21 @@ def bias(means: Floats, outcomes: Floats) -> Floats:
     return ratio(np.nansum(means - outcomes, axis=0), np.abs(np.nansum(outcomes, axis=0)), np.nan)
 
 
+def _departures(values: Floats) -> Floats:
+    """From the mean down the first axis. Those that are only rounding are zero."""
+    departures = values - mean_of_known(values, axis=0)
+    return np.where(np.abs(departures) < _ROUNDING * np.abs(values), 0, departures)
+
+
 def nash_sutcliffe(means: Floats, outcomes: Floats) -> Floats:
     """1 − Σ(forecast − outcome)² / Σ(outcome − its mean)², down the first axis."""
-    variation = np.nansum((outcomes - mean_of_known(outcomes, axis=0)) ** 2, axis=0)
+    variation = np.nansum(_departures(outcomes) ** 2, axis=0)
     return 1 - ratio(np.nansum((means - outcomes) ** 2, axis=0), variation, np.nan)
 
 
 def kling_gupta(means: Floats, outcomes: Floats) -> Floats:
     """1 − √((r − 1)² + (σ_f/σ_o − 1)² + (μ_f/μ_o − 1)²) down the first axis (Gupta et al. 2009)."""
-    forecast, observed = (values - mean_of_known(values, axis=0) for values in (means, outcomes))
+    forecast, observed = _departures(means), _departures(outcomes)
     spread, observed_spread = (np.sqrt(np.nansum(v**2, axis=0)) for v in (forecast, observed))
     correlation = ratio(np.nansum(forecast * observed, axis=0), spread * observed_spread, np.nan)
     variability = ratio(spread, observed_spread, np.nan)

@@ -47,6 +47,8 @@ class SpanBriefing:
     months: range
     total: SpanTotal
     normal_median: float
+    past_years: int
+    """How many of the normal years have every month of the span."""
     yardstick: float
     """That median, or NaN where it is too near zero for a share of it to mean anything."""
     chances: Chances | None
@@ -145,6 +147,7 @@ def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) 
             months=months,
             total=plan.outlook(projection).totals[0],
             normal_median=float(Normal.of(past).median),
+            past_years=int((~np.isnan(past)).sum()),
             yardstick=float(yardstick(past)),
             chances=Chances.of(projection.traces @ record.weights(np.array(months)), past),
             score=score,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forebay_core.arrays import Floats
+from forebay_core.arrays import Floats, is_under
 from forebay_core.forecasting.outlooks.normal import Normal
 
 _LEAST_MEDIAN = 0.2
@@ -22,7 +22,7 @@ class Shares:
     @classmethod
     def of(cls, values: Floats, lower: float, upper: float) -> "Shares":
         # A tie is normal, so that a river which is usually dry is not called low for it.
-        low, high = values < lower, values > upper
+        low, high = is_under(values, lower), is_under(upper, values)
         return cls(float(low.mean()), float((~low & ~high).mean()), float(high.mean()))
 
 
