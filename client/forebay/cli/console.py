@@ -1,9 +1,13 @@
-"""Text for people, on a console whose encoding lacks some of its characters."""
+"""The console that a command runs in: characters that it lacks, and being told to stop."""
 
 import codecs
 import io
+import signal
 import sys
+import threading
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _STAND_INS = dict(zip("─━▁▂▃▄▅▆▇█−–—≤≥≈×±·°‘’“”", "--_.:-=+*#---<>~x~.o''\"\"", strict=True))
 _STAND_INS |= {"≤": "<=", "≥": ">=", "±": "+/-"}
@@ -27,3 +31,16 @@ def _stand_in(error: UnicodeError) -> tuple[str, int]:
 def _in_ascii(character: str) -> str:
     unaccented = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
     return _STAND_INS.get(character) or unaccented or "?"
+
+
+@contextmanager
+def sigterm_as_ctrl_c() -> Iterator[None]:
+    """For a command that should end in good order when a scheduler stops it."""
+    if threading.current_thread() is not threading.main_thread():  # No other may set a handler.
+        yield
+        return
+    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, earlier)

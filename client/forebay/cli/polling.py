@@ -1,7 +1,6 @@
 """Running a feed once or at an interval, and telling what each poll did."""
 
 import re
-import signal
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,6 +8,7 @@ from dataclasses import dataclass
 
 import click
 
+from forebay.cli.console import sigterm_as_ctrl_c
 from forebay.cli.messages import ExitStatus, note, tell, tell_doubts
 from forebay.cli.options import option_group
 from forebay.cli.output import Output, output_options
@@ -30,16 +30,13 @@ class Polling:
 
     def run(self, poll: Callable[[], Poll]) -> None:
         # Each write is all or nothing, so a feed may be stopped anywhere.
-        earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
-        try:
+        with sigterm_as_ctrl_c():
             if self.interval is None:
                 click.get_current_context().exit(_status(self._told(poll())))
             with suppress(KeyboardInterrupt):
                 while True:
                     self._told(poll())
                     time.sleep(self.interval)
-        finally:
-            signal.signal(signal.SIGTERM, earlier)
 
     def _told(self, poll: Poll) -> Poll:
         done = poll.changes

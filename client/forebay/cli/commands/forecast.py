@@ -1,6 +1,5 @@
 """`forebay forecast` and `forebay watch`"""
 
-import signal
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -9,6 +8,7 @@ from itertools import islice
 
 import click
 
+from forebay.cli.console import sigterm_as_ctrl_c
 from forebay.cli.explanations import FLOW_ALONE, explanation
 from forebay.cli.files import PredictorOptions, predictor_options
 from forebay.cli.messages import note
@@ -134,16 +134,12 @@ def watch(
             documents=some,
         )
 
-    earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        with suppress(KeyboardInterrupt):
-            if output.path is None and output.format != "json":
-                write(outlooks)
-            else:
-                for outlook in outlooks:
-                    write([outlook])
-    finally:
-        signal.signal(signal.SIGTERM, earlier)
+    with sigterm_as_ctrl_c(), suppress(KeyboardInterrupt):
+        if output.path is None and output.format != "json":
+            write(outlooks)
+        else:
+            for outlook in outlooks:
+                write([outlook])
 
 
 def _noted(outlooks: Iterable[Outlook], request: ForecastRequest) -> Iterator[Outlook]:

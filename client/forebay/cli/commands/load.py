@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from forebay.cli.console import sigterm_as_ctrl_c
 from forebay.cli.files import FlowFile, PredictorOptions, predictors_option, read_options
 from forebay.cli.messages import note, progress, tell_doubts
 from forebay.cli.options import idle_seed_option, site_option, strict_option, to_unit_option
@@ -114,7 +115,11 @@ def _stored(
         *(series for one in shared.values() for series in (one.daily, one.monthly)),
     ]
     source = Path(file).name.encode(errors="replace").decode()[: limits.LABEL_LENGTH]
-    with progress("Loading", sum(series.periods.size for series in layers)) as advance, unwarned():
+    with (
+        progress("Loading", sum(series.periods.size for series in layers)) as advance,
+        unwarned(),
+        sigterm_as_ctrl_c(),
+    ):
         changes = client.load(records, source=source, progress=advance, strict=strict)
     tell_doubts(summary([doubt for change in changes for doubt in change.doubts]))
     return changes
