@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, Literal
 
 from forebay.calls import writes
 from forebay.calls.base import Calls, When
@@ -268,8 +268,7 @@ class RecordCalls(Calls):
         source: str = "",
     ) -> SiteChange:
         """Have a site use a stored predictor."""
-        named = (PredictorId(station=station, variable=variable),)
-        part = SiteObservations(site=site, series=_NO_VALUES, link=named)
+        part = _naming("link", site, station, variable)
         return self.deliver([part], request_id=request_id, source=source)[0]
 
     def unlink(
@@ -282,8 +281,7 @@ class RecordCalls(Calls):
         source: str = "",
     ) -> SiteChange:
         """Stop a site from using a predictor, whose values stay in the store."""
-        named = (PredictorId(station=station, variable=variable),)
-        part = SiteObservations(site=site, series=_NO_VALUES, unlink=named)
+        part = _naming("unlink", site, station, variable)
         return self.deliver([part], request_id=request_id, source=source)[0]
 
     def withdraw(
@@ -343,3 +341,10 @@ class RecordCalls(Calls):
 def _warned(changes: tuple[SiteChange, ...]) -> tuple[SiteChange, ...]:
     warn_of([doubt for change in changes for doubt in change.doubts], depth=2)
     return changes
+
+
+def _naming(
+    field: Literal["link", "unlink"], site: str, station: str, variable: str
+) -> SiteObservations:
+    named = (PredictorId(station=station, variable=variable),)
+    return SiteObservations.model_validate({"site": site, "series": _NO_VALUES, field: named})
