@@ -94,6 +94,8 @@ class Briefing:
     effects: tuple[Effect, ...]
     """Of the predictors, on the coming months and on the season."""
     winters: Winters | None
+    has_wild_value: bool
+    """Whether the record holds a value so far out that it bends the forecast."""
 
     @property
     def headline(self) -> SpanBriefing:
@@ -184,6 +186,7 @@ def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) 
         days=DayBriefing.of(site, options, normal),
         advice=_advice(site, options),
         effects=effects(site, request, _seasons(site, options), tracks),
+        has_wild_value=without_wild_values(record) is not record,
         winters=Winters.of(record.predictors, last_day),
     )
 
