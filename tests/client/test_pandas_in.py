@@ -145,6 +145,14 @@ def test_outlooks_are_those_of_a_client(tmp_path):
         forebay.disaggregate(WIDE, 8000, unit="hm3")
 
 
+def test_the_outlooks_of_a_table_are_exported_as_they_come(tmp_path):
+    outlooks = forebay.forecast(WIDE, 3, members=2)
+    forebay.export(outlooks, tmp_path / "members.csv")
+    flows = pd.read_csv(tmp_path / "members.csv").set_index("site").flow
+    for site in WIDE:
+        np.testing.assert_allclose(flows[site], outlooks[site].members.ravel())
+
+
 def test_a_site_that_cannot_be_forecast_is_left_out_with_a_warning():
     with pytest.warns(UserWarning, match='Skipped "new"'):
         assert list(forebay.forecast(WIDE.assign(new=FLOWS[-2:]))) == list(WIDE)

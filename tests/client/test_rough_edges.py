@@ -3,14 +3,16 @@
 import csv
 import io
 import os
+import signal
 import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import forebay
-from forebay.calls import loading, writes
+from forebay.calls import loading, observations, writes
 from forebay_core.contract import limits
 from forebay_server.engine import Engine
 from tests.client.commands import LOWER, UPPER, run, write
@@ -76,6 +78,14 @@ def test_a_limit_is_named_with_its_fix(memory, options, words):
     assert words in str(refusal.value)
 
 
+@pytest.mark.parametrize("zone", [None, "Asia/Tokyo"])
+def test_timestamps_of_days_are_converted_all_at_once(memory, monkeypatch, zone):
+    monkeypatch.setattr(observations, "_flow", lambda *_: pytest.fail("It took them one by one."))
+    memory.create_site("a")
+    memory.observe("a", pd.Series([1, 2], pd.date_range("1969-12-31", periods=2, tz=zone)))
+    assert memory.record("a").dates == ("1969-12-31", "1970-01-01")
+
+
 def test_a_label_is_refused_in_plain_words(memory):
     with pytest.raises(forebay.InvalidInputError, match="has 201 characters, and the limit is 200"):
         memory.create_site("a", source="x" * 201)
@@ -97,7 +107,8 @@ def test_too_large_a_write_is_refused_before_its_values_are_converted(memory, mo
 
 
 @pytest.mark.parametrize(
-    ("failure", "status"), [(KeyboardInterrupt(), 130), (forebay.UnavailableError("Gone."), 1)]
+    ("failure", "status"),
+    [(KeyboardInterrupt(), 130), (signal.SIGTERM, 130), (forebay.UnavailableError("Gone."), 1)],
 )
 def test_a_load_cut_short_says_how_far_it_came(monkeypatch, failure, status):
     real, seen = Engine.observe, []
@@ -105,6 +116,9 @@ def test_a_load_cut_short_says_how_far_it_came(monkeypatch, failure, status):
     def observe(engine, request):
         seen.append(request)
         if len(seen) == 2:
+            if failure is signal.SIGTERM:
+                assert callable(signal.getsignal(failure))
+                signal.raise_signal(failure)
             raise failure
         return real(engine, request)
 

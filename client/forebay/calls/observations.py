@@ -60,6 +60,8 @@ def _all_at_once(values: Any, step: str | None) -> Series | None:
     if not is_pandas(values, "Series") or values.dtype.kind not in "iuf":
         return None
     index = values.index
+    if is_pandas(index, "DatetimeIndex") and (step == Step.DAILY or _has_days_running(index)):
+        index = index.tz_localize(None).to_period("D")
     if not is_pandas(index, "PeriodIndex") or index.hasnans:
         return None
     own = _PERIOD_STEPS.get(index.freqstr)
@@ -70,6 +72,12 @@ def _all_at_once(values: Any, step: str | None) -> Series | None:
     # pandas counts both from the start of 1970.
     periods = index.asi8 + (month_of(1970) if own is Step.MONTHLY else 0)
     return Series(step=own, periods=periods[known], flows=flows[known])
+
+
+def _has_days_running(stamps: "pd.DatetimeIndex") -> bool:
+    """Whether one day follows another, so that the stamps cannot stand for months or years."""
+    days = stamps.tz_localize(None).to_numpy().astype("M8[D]")
+    return bool((np.diff(days) == np.timedelta64(1, "D")).any())
 
 
 def to_dates(keys: Iterable[object], step: str | None = None) -> list[str]:

@@ -1,7 +1,7 @@
 """Members written to a file, for people's scripts and for other programs."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from forebay.writing.batches import as_batches, continuing
@@ -14,7 +14,12 @@ from forebay_core.errors import InvalidInputError
 
 
 def export(
-    members: Traces | Outlook | SystemOutlook | Iterable[Traces] | Iterable[Outlook],
+    members: Traces
+    | Outlook
+    | SystemOutlook
+    | Iterable[Traces]
+    | Iterable[Outlook]
+    | Mapping[str, Outlook],
     path: str | os.PathLike[str],
     format: str | None = None,
 ) -> tuple[str, ...]:

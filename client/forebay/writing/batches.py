@@ -1,7 +1,7 @@
 """Successive batches of members, checked and regrouped on their way to a file."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,8 @@ SLAB_VALUES = 2**19
 def as_batches(members: object) -> Iterator[Traces]:
     if isinstance(members, SystemOutlook):
         members = members.outlooks
+    if isinstance(members, Mapping):
+        members = members.values()
     # A pydantic model, such as an outlook, iterates over its fields.
     if isinstance(members, Outlook) or not isinstance(members, Iterable):
         members = [members]
