@@ -1,4 +1,4 @@
-"""Slips caught and true values doubted: `python -m benchmarks.doubts [--half 0|1] [speed]`.
+"""Slips caught and true values doubted: `python -m benchmarks.doubts [--half 0|1] [speed|written]`.
 
 The constants were chosen on half 0 of each set's sites. All of its sites are witnesses either way.
 """
@@ -11,10 +11,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+import forebay
 from benchmarks.skill import DATA
 from benchmarks.timing import median_seconds, report, report_header
+from forebay.doubts import unwarned
 from forebay.reading import read_records
-from forebay_core.records.calendar import Step, first_days, format_dates
+from forebay_core.records.calendar import Step, first_days, format_dates, format_month
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 from forebay_core.screening.doubts import doubts_of
@@ -101,6 +103,38 @@ def accuracy(files: Sequence[str], half: int | None, trials: int) -> None:
             print(f"| {file} | {'no' if alone else 'yes'} | {cells} |", flush=True)
 
 
+def written(file: str = "brazil_monthly.csv", months: int = 6) -> None:
+    """The last months, sent to an engine that holds the rest: as slips, and then as they were."""
+    records = list(read_records(DATA / file).records)
+    last = min(one.monthly.periods[-1] for one in records)
+    random = np.random.default_rng(0)
+    print("| Written live | Caught | True |\n|---|--:|--:|")
+    for together in (True, False):
+        caught, false = [], []
+        with forebay.connect(":memory:") as client, unwarned():
+            client.load([one.through(last - months) for one in records])
+            for month in range(last - months + 1, last + 1):
+                date = format_month(month)
+                true = {one.site: one.monthly.between(month, month).flows[0] for one in records}
+                order = random.permutation(list(true)).tolist()
+                for sites in [order] if together else [[site] for site in order]:
+                    sent = {site: {date: true[site]} for site in sites}
+                    for site in sites:
+                        slip = {site: {date: true[site] * random.choice(SLIPS)}}
+                        caught.append(is_doubted_live(client, sent | slip, site))
+                    false += [bool(change.doubts) for change in client.observe_many(sent)]
+        way = "All sites in one write" if together else "Site by site"
+        print(f"| {way} | {np.mean(caught):.1%} | {np.mean(false):.2%} |", flush=True)
+
+
+def is_doubted_live(client: forebay.Client, values: dict[str, dict[str, float]], site: str) -> bool:
+    """Whether a write doubts that site. Its values are withdrawn again."""
+    changes = client.observe_many(values)
+    for one, dates in values.items():
+        client.withdraw(one, list(dates))
+    return any(change.doubts for change in changes if change.site == site)
+
+
 def speed() -> None:
     random = np.random.default_rng(0)
     report_header()
@@ -135,11 +169,13 @@ def speed() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
-    parser.add_argument("sets", nargs="*", default=SETS, help="Files of real records, or `speed`.")
+    parser.add_argument("sets", nargs="*", default=SETS, help="Files, `speed` or `written`.")
     parser.add_argument("--half", type=int, choices=(0, 1))
     parser.add_argument("--trials", type=int, default=600)
     asked = parser.parse_args()
     if asked.sets == ["speed"]:
         speed()
+    elif asked.sets == ["written"]:
+        written()
     else:
         accuracy(asked.sets, asked.half, asked.trials)
