@@ -1,4 +1,4 @@
-"""Reading and loading daily rows, beside pandas, in one process with imports done."""
+"""Reading and loading tidy files, beside pandas, in one process with imports done."""
 
 import itertools
 import tempfile
@@ -24,6 +24,17 @@ def write_days(path: Path, rows: int) -> Path:
         "site": np.repeat(sites, DAYS_A_SITE),
         "date": np.tile(days, len(sites)),
         "flow": flows,
+    }
+    pd.DataFrame(table).to_csv(path, index=False)
+    return path
+
+
+def write_months(path: Path) -> Path:
+    months = pd.period_range("1931-01", periods=1000, freq="M").astype(str)
+    table = {
+        "site": np.repeat([f"site {site}" for site in range(200)], months.size),
+        "date": np.tile(months, 200),
+        "flow": np.random.default_rng(0).lognormal(5, 1, 200 * months.size).round(2),
     }
     pd.DataFrame(table).to_csv(path, index=False)
     return path
@@ -75,6 +86,11 @@ def main() -> None:
         report("Reading a million daily rows", read, "pandas' `read_csv`", pandas)
         report("Reading and loading them", load, "pandas' `read_csv`", pandas)
         report("Reading and loading them", load, "100,000 rows", tenth)
+        months = write_months(Path(folder, "months.csv"))
+        pandas, read = median_seconds(
+            partial(with_pandas, months), partial(forebay.read, months), rounds=7
+        )
+        report("Reading 200 sites of 1,000 months", read, "pandas' `read_csv`", pandas)
         readings = write_quarter_hours(Path(folder, "readings.csv"))
         pandas, read = median_seconds(
             partial(with_pandas, readings), partial(forebay.read, readings), rounds=7

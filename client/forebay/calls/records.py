@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import cache
 from typing import Any, Literal
 
 from forebay.calls import writes
@@ -18,6 +19,7 @@ from forebay.calls.loading import (
 from forebay.calls.observations import Flags, Values, to_dates
 from forebay.calls.predictors import GivenPredictors, Predictors, each_source
 from forebay.doubts import warn_of
+from forebay.reading.stated_ids import as_stored
 from forebay_core.contract import limits, requests
 from forebay_core.contract.doubting import refuse_any, twin_doubts
 from forebay_core.contract.requests import PredictorId, PredictorObservations, SiteObservations
@@ -188,7 +190,9 @@ class RecordCalls(Calls):
         `predictors` adds to the records' own, which `no_predictors` leaves out. With no records,
         they go to the sites that exist. `progress` gets each write's count of values.
         """
-        records = self._with_predictors(records_to_load(records), predictors, no_predictors)
+        stored = cache(lambda: {site.site for site in self.sites()})
+        records = [as_stored(record, stored) for record in records_to_load(records)]
+        records = self._with_predictors(records, predictors, no_predictors)
         parts = parts_of(records)
         held: dict[str, Site] = {}
         new_units: dict[str, str] = {}

@@ -9,6 +9,10 @@ from numpy.typing import NDArray
 
 from forebay_core.arrays import Bools, Ints
 
+_LONG_RUN = 4
+_LIKELY_TEXTS = 1024
+"""Left to itself, pandas makes room for every cell to differ, which is slow to search."""
+
 
 @dataclass(frozen=True)
 class Cells:
@@ -27,16 +31,19 @@ class Cells:
     @classmethod
     def of_bytes(cls, cells: NDArray[np.bytes_], lines: Ints) -> "Cells":
         """As `of`, from UTF-8 of a fixed width. It is quick as it compares 8 bytes at a time."""
-        first, *others = cells.view(np.uint64).reshape(cells.size, -1).T
-        codes, _ = pd.factorize(first)
-        for word in filter(np.any, others):
-            own, distinct = pd.factorize(word)
-            codes, _ = pd.factorize(codes * distinct.size + own)
+        words = cells.view(np.uint64).reshape(cells.size, -1).T
+        is_new = np.logical_or.reduce([word[1:] != word[:-1] for word in words])
+        if np.count_nonzero(is_new) < cells.size // _LONG_RUN:
+            # A site's rows come together, so only the first of each run needs to be looked up.
+            starts = np.append(0, np.flatnonzero(is_new) + 1)
+            runs = cls.of_bytes(cells[starts], lines[starts])
+            return cls(runs.texts, np.repeat(runs.codes, np.diff(starts, append=cells.size)), lines)
+        codes = _codes_of(words)
         rows = np.empty(codes.max() + 1, dtype=np.int64)
         rows[codes] = np.arange(cells.size)
-        return cls([cell.decode() for cell in cells[rows].tolist()], codes, lines).rewritten(
-            _trimmed
-        )
+        joined = b"\0".join(cells[rows].tolist()).decode()
+        found = cls(joined.split("\0"), codes, lines)
+        return found if joined.split() == [joined] else found.rewritten(_trimmed)
 
     @classmethod
     def stacked(cls, columns: "Sequence[Cells]") -> "Cells":
@@ -71,6 +78,15 @@ class Cells:
     def line_of(self, text: str) -> int:
         """The first line that holds `text`."""
         return int(self.lines[np.argmax(self.codes == self.texts.index(text))])
+
+
+def _codes_of(words: NDArray[np.uint64]) -> Ints:
+    """A code for each cell, the same where all its words are. `words` has a column a cell."""
+    codes: Ints = pd.factorize(words[0], size_hint=_LIKELY_TEXTS)[0]
+    for word in filter(np.any, words[1:]):
+        own, distinct = pd.factorize(word, size_hint=_LIKELY_TEXTS)
+        codes, _ = pd.factorize(codes * distinct.size + own, size_hint=_LIKELY_TEXTS)
+    return codes
 
 
 def _trimmed(text: str) -> str:

@@ -19,6 +19,7 @@ _TIME = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
 _KINDS = ("sensortype", "parameter", "variable", "grandeurhydroelab")
 _DAY_OF_YEAR = ("doy", "dayofyear", "jday", "yday", "julianday")
 SAMPLE_ROWS = 30
+_FEWEST_COUNTED = 10
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class Columns:
     week: int | None = None
     water_year: int | None = None
     """The same as `date`, if the years beside `month` are water years."""
+    local_year: int | None = None
+    """Likewise for hydrological years, whose first month differs by country."""
     day_of_year: int | None = None
     time: int | None = None
     """Of the time of day, or the hour."""
@@ -73,6 +76,8 @@ def find_columns(source: Source, header: Header, options: ReadOptions = ReadOpti
     sample = [row for _, row in rows_below(source, header, SAMPLE_ROWS)]
     chosen = tuple(place_named(source, header, name) for name in options.flow_columns)
     bare = ["" if place in chosen else bare_name(name) for place, name in enumerate(header.names)]
+    if options.date_column is None:
+        _require_one_table(source, header, sample)
     found = date_columns(source, header, options, bare, sample)
     bare = ["" if place in found.values() else name for place, name in enumerate(bare)]
     for at in places_of("site", bare):
@@ -101,7 +106,9 @@ def find_columns(source: Source, header: Header, options: ReadOptions = ReadOpti
     kinds = [at for at in free if bare[at] in _KINDS and at not in flows and holds_text(sample, at)]
     if kinds and len(flows) == 1 and not headings.says_flow(name):
         found["kind"] = kinds[0]
-    if len({*flows, *found.values()}) < len(flows) + len(found.keys() - {"water_year"}):
+    if len({*flows, *found.values()}) < len(flows) + len(
+        found.keys() - {"water_year", "local_year"}
+    ):
         raise source.error("one column is named for two roles. Name it once.", header.line)
     spare = {
         place: bare[place]
@@ -115,6 +122,19 @@ def find_columns(source: Source, header: Header, options: ReadOptions = ReadOpti
     names_site = not ("site" in found or headings.says_flow(name) or headings.is_general(name))
     wide = flows if (names_site and not (is_corrected or header.is_made)) or len(flows) > 1 else ()
     return Columns(flow=flows[0], wide=wide, nameplate=nameplate, unused=unused, **found)
+
+
+def _require_one_table(source: Source, header: Header, sample: list[list[str]]) -> None:
+    """Refuses a second column of dates under the same heading, which pandas and R number."""
+    names = [re.sub(r"(\.+|_| )?\d$", "", name) for name in header.names]
+    for first in date_places(names)[:1]:
+        for other in range(first + 1, len(names)):
+            if names[other] == names[first] and any(row[other] != row[first] for row in sample):
+                raise source.error(
+                    f"columns {first + 1} and {other + 1} hold different dates, as of tables side "
+                    "by side. Put one under the other with a site column, or each in its own file.",
+                    header.line,
+                )
 
 
 def _is_year(header: Header, place: int) -> bool:
@@ -185,7 +205,7 @@ def date_columns(
             source.notes.append(f"Took the dates from column {place + 1}.")
         return {"date": place}
     if bare[year] in headings.WATER_YEAR_NAMES:
-        if week is not None or (month is not None and bare[year] == "hydrologicalyear"):
+        if week is not None:
             raise source.error(
                 "the rows give a water year and a part of it, and the file does not say when "
                 "that year starts. Add a column of calendar years or dates.",
@@ -199,7 +219,7 @@ def date_columns(
         return {"date": year}
     parts = {"date": year, "month": month, "day": date if day is None else day}
     if bare[year] in headings.WATER_YEAR_NAMES:
-        parts["water_year"] = year
+        parts["water_year" if bare[year] in headings.OCTOBER_YEAR_NAMES else "local_year"] = year
     return {part: place for part, place in parts.items() if place is not None}
 
 
@@ -217,6 +237,7 @@ def _flow_columns(
         place
         for place in free
         if not headings.is_bookkeeping(names[place])
+        and not (place < found["date"] and _counts_rows(sample, place))
         and (headings.says_flow(names[place]) or not holds_text(sample, place))
     ]
     possible = [place for place in measured if not headings.is_other_quantity(names[place])]
@@ -249,6 +270,13 @@ def _flow_columns(
         else f"no column is named as a flow{' among ' if free else ''}{choices}"
     )
     raise source.error(f"{problem}. Give --flow-column, once for each column to read.", header.line)
+
+
+def _counts_rows(sample: list[list[str]], place: int) -> bool:
+    """Whether the column numbers the rows from 0 or 1, as R and pandas do."""
+    cells = [row[place] for row in sample]
+    counts = ([str(first + row) for row in range(len(cells))] for first in (0, 1))
+    return len(cells) >= _FEWEST_COUNTED and cells in counts
 
 
 def holds_text(sample: list[list[str]], place: int) -> bool:

@@ -9,11 +9,19 @@ import pandas as pd
 from forebay.reading import DecimalMark, ReadOptions
 from forebay.reading.cells import Cells
 from forebay.reading.columns import Columns
-from forebay.reading.dates import Dates, from_day_counts, joined_dates, joined_weeks, read_dates
+from forebay.reading.dates import (
+    Dates,
+    from_day_counts,
+    joined_dates,
+    joined_weeks,
+    read_dates,
+    water_year,
+)
 from forebay.reading.grid import Grid, Header, split_rows
 from forebay.reading.numbers import is_figure, read_numbers
 from forebay.reading.remarks import without_remarks, without_units_row
 from forebay.reading.source import Source, counted, quoted
+from forebay.reading.words import month_named
 from forebay_core.arrays import Floats, Ints
 from forebay_core.records.calendar import MONTH_NAMES, calendar_month, month_of, year_of
 
@@ -75,8 +83,11 @@ def dates_of(source: Source, columns: Columns, grid: Grid, options: ReadOptions)
         return joined_weeks(source, cells, grid.columns[columns.week])
     if columns.month is not None:
         day = None if columns.day is None else grid.columns[columns.day]
-        if columns.water_year is not None:
-            cells = _calendar_years(source, cells, grid.columns[columns.month])
+        if columns.date in (columns.water_year, columns.local_year):
+            usual = None if columns.water_year is None else 10
+            cells = _calendar_years(source, cells, grid.columns[columns.month], usual)
+        else:
+            _note_water_years(source, cells, grid.columns[columns.month])
         cells = joined_dates(source, cells, grid.columns[columns.month], day)
     elif columns.day_of_year is not None:
         cells = _days_of_years(source, cells, grid.columns[columns.day_of_year])
@@ -110,14 +121,32 @@ def _as_time(text: str) -> str:
     return f"{text}:00" if len(text) < 3 else f"{text[:-2]}:{text[-2:]}"
 
 
-def _calendar_years(source: Source, water_years: Cells, months: Cells) -> Cells:
-    """Each row's calendar year. Water years start in October, unless the rows show otherwise."""
+def _note_water_years(source: Source, years: Cells, months: Cells) -> None:
+    """Says so if a January follows the December of the same year."""
+    numbers = months.rewritten(lambda text: str(month_named(text) or text.lstrip("0")))
+    turns = numbers.where("12".__eq__)[:-1] & numbers.where("1".__eq__)[1:]
+    if turns.any() and (years.codes[:-1] == years.codes[1:])[turns].all():
+        source.notes.append(
+            f"On line {years.lines[np.argmax(turns) + 1]}, January follows December of the same "
+            'year. The years were read as calendar years: if they are not, head them "Water year".'
+        )
+
+
+def _calendar_years(source: Source, water_years: Cells, months: Cells, usual: int | None) -> Cells:
+    """Each row's calendar year. Years start in the month that the rows show, or the `usual` one."""
+    water_years = water_years.rewritten(lambda text: water_year(text) or text)
     named = read_dates(source, joined_dates(source, water_years, months, None), None).periods
     years, month = year_of(named), calendar_month(named) + 1
     # Where the next month has the next year's name, the months are thirteen apart.
     turns = np.flatnonzero(np.diff(named) == month_of(1, 2) - month_of(0, 1))
     starts = set(month[turns + 1].tolist()) - {1}
-    first = starts.pop() if len(starts) == 1 and not _runs_through(named, starts) else 10
+    first = starts.pop() if len(starts) == 1 and not _runs_through(named, starts) else usual
+    if first is None:
+        raise source.error(
+            "the rows give a water year and a part of it, and the file does not say when "
+            "that year starts. Add a column of calendar years or dates.",
+            int(months.lines[0]),
+        )
     source.notes.append(
         f"Water years were taken to start in {MONTH_NAMES[first - 1]}, and to be named for the "
         "year they end in. If not, give calendar years."

@@ -28,9 +28,23 @@ WEEK_53 = len(STEPS)
 """Marks a 53rd week in `Dates.steps`. Its period is that of the 52nd, which it joins."""
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
-_ISO_DAY = re.compile(r"(?!0000)[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_DIGITS_AS_NINES = bytes.maketrans(b"012345678", b"999999999")
 _WEEK = re.compile(r"(?!0000)([0-9]{4})[-/ ]?[Ww](0?[1-9]|[1-4][0-9]|5[0-3])")
-_SERIAL = re.compile(r"\d{5}([.,]\d+)?")
+_HINTS = (
+    (
+        re.compile(r"\d{5}([.,]\d+)?"),
+        ", but may be a spreadsheet's count of days: format it as a date",
+    ),
+    (re.compile(r"\d{4}[.,]\d+"), ", but may be a year and its fraction"),
+    (
+        re.compile(r".{4,30}( (to|bis|au?|al|-|–) |(?<=\d{4})[-–](?=.{8})|/(?=\d{4}-)).{4,30}"),
+        ", but may be a range of dates: keep only the period that it covers",
+    ),
+    (
+        re.compile(r"[^\W\d]{3,9}"),
+        ": if it is a month under its year, give the years a column of their own",
+    ),
+)
 _COUNT = re.compile(r"([0-9]{1,5})([.,][0-9]+)?")
 _LATEST_YEAR = 2200
 _WATER_YEAR = re.compile(r"wy[-_ ]?([0-9]{4})|([0-9]{4}) ?wy", re.IGNORECASE)
@@ -92,7 +106,7 @@ class _Parts(NamedTuple):
 
 
 def looks_like_date(text: str) -> bool:
-    return _split(text) is not None or bool(_WEEK.fullmatch(text) or _water_year(text))
+    return _split(text) is not None or bool(_WEEK.fullmatch(text) or water_year(text))
 
 
 def is_day_count(text: str) -> bool:
@@ -132,6 +146,11 @@ def joined_dates(source: Source, years: Cells, months: Cells, days: Cells | None
         for text in cells.texts:
             named = month_named(text) if part == "month" else None
             number = re.fullmatch(rf"({pattern})(?:[.,]0*)?", str(named or text))
+            if not text:
+                raise source.error(
+                    f"the {part.split()[-1]} is empty. Fill it in on every row.",
+                    cells.line_of(text),
+                )
             if number is None:
                 raise source.error(
                     f"{quoted(text)} is not a {part}. Correct it.", cells.line_of(text)
@@ -149,8 +168,8 @@ def read_dates(
     source: Source, cells: Cells, order: DateOrder | None, finds_midnights: bool = True
 ) -> Dates:
     """Each row's period and time. Local midnights in UTC may become the days that they begin."""
-    if not isinstance(cells, Stamps) and (days := _iso_days(cells.texts)) is not None:
-        return Dates(np.full(cells.codes.size, STEPS.index(Step.DAILY)), days[cells.codes])
+    if not isinstance(cells, Stamps) and (plain := _iso_dates(cells)):
+        return plain
     bare, clocks = days_and_times(cells)
     dates = _without_times(source, _as_water_years(source, bare), order)
     if not any(clocks.texts):
@@ -163,7 +182,7 @@ def read_dates(
     return Dates(dates.steps, dates.periods, times)
 
 
-def _water_year(text: str) -> str:
+def water_year(text: str) -> str:
     """The year in which "WY2020" or "2019/20" ends, or nothing."""
     if named := _WATER_YEAR.fullmatch(text):
         return named[1] or named[2]
@@ -173,7 +192,7 @@ def _water_year(text: str) -> str:
 
 def _as_water_years(source: Source, cells: Cells) -> Cells:
     """2000-01 is a month if it stands alone, or beside any date that is no water year."""
-    if not all(map(_water_year, cells.texts)):
+    if not all(map(water_year, cells.texts)):
         return cells
     example = cells.texts[0]
     parts = _split(example)
@@ -181,22 +200,21 @@ def _as_water_years(source: Source, cells: Cells) -> Cells:
         return cells
     source.notes.append(
         f"The dates are water years, named for the year they end in: {quoted(example)} is "
-        f"{_water_year(example)}. --year-start names their first month."
+        f"{water_year(example)}. --year-start names their first month."
     )
-    return cells.rewritten(_water_year)
+    return cells.rewritten(water_year)
 
 
 def _without_times(source: Source, cells: Cells, order: DateOrder | None) -> Dates:
-    if (days := _iso_days(cells.texts)) is not None:
-        return Dates(np.full(cells.codes.size, STEPS.index(Step.DAILY)), days[cells.codes])
+    if plain := _iso_dates(cells):
+        return plain
     if any(map(_WEEK.fullmatch, cells.texts)):
         return _weeks(source, cells)
     dates = {}
     for text in cells.texts:
         if (parts := _split(text)) is None:
             problem = f"{quoted(text)} is not a date" if text else "the date is empty"
-            if _SERIAL.fullmatch(text):
-                problem += ", but may be a spreadsheet's count of days: format it as a date"
+            problem += next((hint for form, hint in _HINTS if form.fullmatch(text)), "")
             raise source.error(
                 f"{problem}. Write a year, month or day as 1931, 1931-01 or 1931-01-15.",
                 cells.line_of(text),
@@ -239,13 +257,23 @@ def _weeks(source: Source, cells: Cells) -> Dates:
     return Dates(steps[cells.codes], periods[cells.codes])
 
 
-def _iso_days(texts: list[str]) -> Ints | None:
+def _iso_dates(cells: Cells) -> Dates | None:
+    """The quick way, for dates that are all like 1931-01-15, or all like 1931-01."""
+    texts = cells.texts
+    spelled = "\n".join([*texts, ""]).encode().translate(_DIGITS_AS_NINES)
     try:
-        if all(map(_ISO_DAY.fullmatch, texts)):
-            return np.array(texts, dtype="M8[D]").astype(np.int64)
+        if spelled == b"9999-99-99\n" * len(texts):
+            step, periods = Step.DAILY, np.array(texts, dtype="M8[D]").astype(np.int64)
+        elif spelled == b"9999-99\n" * len(texts) and not all(map(water_year, texts)):
+            months = np.array(texts, dtype="M8[M]").astype(np.int64)
+            step, periods = Step.MONTHLY, months + month_of(1970, 1)
+        else:
+            return None
     except ValueError:
-        pass  # The slower way names the impossible date and its line.
-    return None
+        return None  # The slower way names the impossible date and its line.
+    if min(texts, default="") < "0001":
+        return None
+    return Dates(np.full(cells.codes.size, STEPS.index(step)), periods[cells.codes])
 
 
 def _split(text: str) -> _Parts | None:

@@ -87,6 +87,8 @@ def header_candidates(source: Source) -> Iterator[Header]:
         end += len(raw)
         text = raw[:_LONGEST_HEADER].decode(errors="ignore").strip(" \n")
         for separator in SEPARATORS:
+            if separator not in text and separator not in ", ":
+                continue  # The line would be one name.
             names = split_line(text.lstrip("# "), separator)
             if separator == " " and '"' not in text:
                 names = _NAME_AND_UNIT.findall(" ".join(names))
@@ -121,15 +123,19 @@ def split_rows(
     if (above := header.line - (not header.is_made)) > 0:
         start = "table" if header.is_made else "header"
         source.notes.append(f"Skipped {counted(above, 'line')} above the {start}.")
-    body = source.text[header.end :].rstrip(b"\n")
-    return _split_clean(body, header, numeric, dated) or _split_untidy(source, body, header)
+    return _split_clean(source.text, header, numeric, dated) or _split_untidy(source, header)
 
 
 def _split_clean(
-    body: bytes, header: Header, numeric: Sequence[int], dated: int | None
+    text: bytes, header: Header, numeric: Sequence[int], dated: int | None
 ) -> Grid | None:
     """The quick way, for one full row on each line. None if the body is anything else."""
-    characters = np.frombuffer(body, dtype=np.uint8)
+    # The rows are read where they lie, since a copy of a large file takes long.
+    body, end = io.BytesIO(text), len(text)
+    body.seek(header.end)
+    while end > header.end and text[end - 1] == ord("\n"):
+        end -= 1
+    characters = np.frombuffer(text, dtype=np.uint8)[header.end : end]
     count, width = int(np.count_nonzero(characters == ord("\n"))) + 1, len(header.names)
     # pandas pads a short row silently but refuses a long one, so the total shows any short row.
     if np.count_nonzero(characters == ord(header.separator)) != count * (width - 1):
@@ -137,13 +143,13 @@ def _split_clean(
     # Bytes of a fixed width spare pandas a Python string for every cell.
     types = {
         place: "float64" if place in numeric else f"S{size}"
-        for place, size in enumerate(_cell_sizes(body, header, count))
+        for place, size in enumerate(_cell_sizes(text, header, count))
     }
     # pandas takes columns by place, though its type stubs allow only names.
     by_place: dict[str, Any] = {"dtype": types, "na_values": {place: [""] for place in numeric}}
     try:
         table: pd.DataFrame = pd.read_csv(
-            io.BytesIO(body),
+            body,
             sep=header.separator,
             header=None,
             keep_default_na=False,
@@ -182,23 +188,24 @@ def _split_clean(
     return Grid(columns, numbers, lines, np.full(count, width))
 
 
-def _cell_sizes(body: bytes, header: Header, count: int) -> list[int]:
+def _cell_sizes(text: bytes, header: Header, count: int) -> list[int]:
     """Room for each column's longest cell among rows sampled throughout, in whole 8-byte words."""
     longest = [0] * len(header.names)
-    for position in range(0, len(body), len(body) // min(count, _SAMPLED_ROWS) + 1):
-        start, end = body.rfind(b"\n", 0, position) + 1, body.find(b"\n", position)
-        row = body[start : end if end >= 0 else None].split(header.separator.encode())
+    stride = (len(text) - header.end) // min(count, _SAMPLED_ROWS) + 1
+    for position in range(header.end, len(text), stride):
+        start, end = text.rfind(b"\n", 0, position) + 1, text.find(b"\n", position)
+        row = text[start : end if end >= 0 else None].split(header.separator.encode())
         for place, cell in enumerate(row[: len(longest)]):
             longest[place] = max(longest[place], min(len(cell), _LONGEST_QUICK_CELL))
     return [(size // 8 + 1) * 8 for size in longest]
 
 
-def _split_untidy(source: Source, body: bytes, header: Header) -> Grid:
+def _split_untidy(source: Source, header: Header) -> Grid:
     width, names = len(header.names), [name.lower() for name in header.names]
     cells: list[str] = []
     lines, widths, repeats = [], [], 0
     notes: dict[int, str] = {}
-    for line, row in _rows(source, body, header):
+    for line, row in _rows(source, header):
         if len(row) > width and (note := _side_note(row, header)):
             notes[line] = note
             del row[width:]
@@ -235,8 +242,9 @@ def _side_note(row: list[str], header: Header) -> str:
     return "" if beyond[0] and is_split else " ".join(filter(None, beyond))
 
 
-def _rows(source: Source, body: bytes, header: Header) -> Iterator[tuple[int, list[str]]]:
+def _rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
     """pandas cannot tell a row's line, nor a short row from one that ends in empty cells."""
+    body = source.text[header.end :].rstrip(b"\n")
     body = body.replace(b"\t", b" ") if header.separator == " " else body
     texts = (line.decode().rstrip(" \n") + "\n" for line in io.BytesIO(body))
     reader = csv.reader(texts, delimiter=header.separator, skipinitialspace=True, strict=True)

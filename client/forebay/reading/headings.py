@@ -5,7 +5,13 @@ import re
 from forebay.reading.stated_units import is_power, unit_in_heading
 from forebay.reading.words import words_of
 
-WATER_YEAR_NAMES = ("wateryear", "wy", "hydrologicalyear")
+OCTOBER_YEAR_NAMES = ("wateryear", "wy")
+WATER_YEAR_NAMES = (
+    *OCTOBER_YEAR_NAMES,
+    *("hydrologicalyear", "hydrologicyear", "hydroyear", "hydrologischesjahr", "abflussjahr"),
+    *("anohidrologico", "anneehydrologique"),
+)
+AGENCY_ID_NAMES = ("codestation", "stationsnummer", "indroea", "refceh")
 
 # Within a role, earlier groups of names outrank later ones.
 _ROLES = {
@@ -15,15 +21,15 @@ _ROLES = {
         "gauge gaugeid gage gageid estacao estacion posto messstelle stazione",
         "sitename stationname gaugename",
         "river reservoir location locationid basin catchment",
-        "codestation stationsnummer",
+        " ".join(AGENCY_ID_NAMES),
     ),
     "date": (
         "date",
-        "datetime timestamp dates fecha datum yyyymmdd yyyymm yearmonth дата 日期",
+        "datetime timestamp dates fecha datum yyyymmdd yyyymm yearmonth anomes дата 日期",
     ),
     "vague date": ("time data period periodo periode zeit tiempo ds dt", "zeitstempel"),
     "year": (
-        "year yr yyyy yy years ano anio annee an jahr anno jaar год 年",
+        "year yr yyyy yy years ano anio agno annee an jahr anno jaar год 年",
         " ".join(WATER_YEAR_NAMES),
     ),
     "month": ("month mon mo mm mnth mes mois monat mese maand месяц 月",),
@@ -49,19 +55,20 @@ _GENERAL = (
     "mittelwert tagesmittel "
     "daily monthly annual diaria diario mensal mensual anual total volume vol spec rate "
     "obs observed measured sim simulated modelled modeled natural net stream river in of de "
-    "cfs cms cumecs m3 m3s ft3 s sec l ls ml d day mm af kaf taf"
+    "per aver cum cfs cms cumecs m3 m3s ft3 s sec l ls ml d day mm af kaf taf"
 )
 _OTHER_QUANTITIES = (
     "p e t h pr pp ppt prcp pet et eto etp aet swe snow tmax tmin tmean tavg temp tas level levels "
     "stage height depth elevation storage peak max min maximum minimum maxima minima maximo "
     "minimo pico chuva lluvia pluie niederschlag pioggia neerslag cota nivel niveau hauteur "
-    "wasserstand pegel livello baseflow velocity wind humidity radiation sediment turbidity ph area"
+    "wasserstand pegel livello baseflow velocity wind humidity radiation sediment turbidity ph "
+    "area waterlevel peti altura reserva vannstand"
 )
 _OTHER_STEMS = ("rain", "precip", "evap", "temperat", "conduct")
 _BOOKKEEPING = (
     "id index unnamed no row flag flags quality qc code cd status symbol note notes remark remarks "
     "comment comments lat latitude lon long longitude doy hour minute week first last "
-    "hhmm qcode"
+    "hhmm qcode ordinate count std stdev"
 )
 _DATE_AT_AN_END = re.compile(r"^date|(?<!up)date$")
 _WATERS = ("creek", "river", "brook", "fork", "dam")
@@ -126,7 +133,7 @@ def is_bookkeeping(heading: str) -> bool:
     words, name = words_of(heading), bare_name(heading)
     return (
         not heading
-        or words[:1] in (["unnamed"], ["code"])
+        or words[:1] in (["unnamed"], ["code"], ["zeitpunkt"])
         or name in ("sensornumber", "sensornum")
         or bool(words and words[-1] in _BOOKKEEPING.split())
         or any(places_of(role, [name]) for role in _ROLES if name != "data")

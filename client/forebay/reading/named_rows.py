@@ -94,7 +94,7 @@ def _separator(source: Source, is_header: HeaderTest) -> str | None:
     for raw in islice(lines, _LATEST_HEADER_LINE):
         text = raw[:_LONGEST_HEADER].decode(errors="ignore").strip(" \n")
         for separator in _SEPARATORS:
-            if _header_names(_cells(text, separator), is_header):
+            if separator in text and _header_names(_cells(text, separator), is_header):
                 return separator
     return None
 

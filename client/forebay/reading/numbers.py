@@ -16,11 +16,23 @@ _MISSING_WORDS = frozenset(
         *("na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd", "missing", "m", "\\n"),
         *("ice", "eqp", "bkw", "dis", "fld", "mnt", "rat", "ssn", "tst"),
         *("art", "brt"),  # California's "above" and "below the rating table".
-        *("gap", "no data", "nodata", "n.d.", "s/d", "sin dato", "sem dado", "falha", "lacune"),
+        *(
+            "gap",
+            "no data",
+            "no record",
+            "nodata",
+            "n.d.",
+            "s/d",
+            "sin dato",
+            "sem dado",
+            "falha",
+            "lacune",
+        ),
         *("lücke", "luecke", "fehlt", "manquant", "mancante", "saknas", "mangler"),
     )
 )
 _CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -999.999, -9999, -9999.9, -9999.99)
+_HEC_CODES = (-901, -902)
 _LONG_CODES = (-99_999, -999_999, -9_999_999)
 
 
@@ -128,7 +140,7 @@ def codes_among(flows: Floats) -> dict[float, bool]:
     It is if other negative flows reach half its size, and it recurs little more than they do.
     """
     values, counts = np.unique(flows[flows < 0], return_counts=True)
-    is_code = np.isin(values, _CODES + _LONG_CODES)
+    is_code = np.isin(values, _CODES + _HEC_CODES + _LONG_CODES)
     lowest, commonest = values[~is_code].min(initial=0), counts[~is_code].max(initial=0)
     return {
         float(code): bool(lowest <= code / 2 and count <= commonest + 1)

@@ -43,7 +43,7 @@ def reading_of(
     source: Source,
     found: Iterable[Found],
     options: ReadOptions,
-    usual: DecimalMark = ".",
+    usual: DecimalMark | None = ".",
 ) -> Reading:
     """The records of all that was found in a file. `usual` is the agency's decimal mark."""
     observations = []

@@ -23,6 +23,9 @@ _KEYS = {
     "quantity": "(?:datatype)?parameter(?:name|namn)?|variable|datasetcontent|exportzeitreihe",
 }
 _ID = re.compile(r"\w[\w.\-]{0,39}")
+_LEVELS = re.compile(
+    r"(level|stage|wasserstand|hauteur|nivel)\b.{0,20}[(\[](c?m|ft)[)\]]", re.IGNORECASE
+)
 _NOT_OF_FLOW = re.compile(r"c?m|ft|feet|m ü\. ?a\.?|°[cf]", re.IGNORECASE)
 
 
@@ -57,6 +60,9 @@ def read_preamble(source: Source, header: Header) -> Preamble:
         if value and (field := _field(key)):
             stated.setdefault(field, set()).add(value)
     facts = {field: min(values) for field, values in stated.items() if len(values) == 1}
+    last = "".join(lines[-2:])[:_LONGEST_LINE]
+    if "quantity" not in stated and not header.is_made and _LEVELS.search(last):
+        facts["quantity"] = last.strip('#" ')
     if "site" not in stated and re.fullmatch(r"[A-Z]{0,3}\d[\dA-Z.\-]+", facts.get("name", "")):
         facts["site"] = facts.pop("name")
     if not _ID.fullmatch(facts.get("site", "")):

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -22,8 +23,8 @@ from forebay_core.records import calendar
 from forebay_core.records.calendar import Step, first_day_of
 from forebay_core.records.coarsening import with_53rd_weeks
 from forebay_core.records.record import Record
-from forebay_core.records.series import LARGEST_FLOW, Series
-from forebay_core.records.settings import Nameplate, SiteSettings
+from forebay_core.records.series import LARGEST_FLOW, Series, trusted_series
+from forebay_core.records.settings import SiteSettings
 from forebay_core.records.units import parse_unit
 
 _STRAY_YEARS = 50
@@ -51,6 +52,7 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
 
     `unit` is the user's, and says whether flows add up or average if the file names no unit.
     """
+    rows = _without_lowest_floats(source, rows)
     days = _as_days(source, rows, unit)
     rows = days or rows
     nameplates, sites_in_file = nameplates_of(rows.mentions, source.notes), rows.sites
@@ -62,7 +64,7 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
     sites = rows_of_each(rows.sites.codes)
     dates = _at_true_steps(source, rows.dates, sites)
     flows = rows.flows if days else _without_codes(source, rows, sites)
-    records, repeats = [], 0
+    records, repeats, blank = [], 0, Record("")
     for own in sites:
         seen = own[~np.isnan(flows[own])]
         site = rows.sites[own[0]]
@@ -70,14 +72,15 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
             source.notes.append(f"Site {quoted(site)} has no flows, and was left out.")
             continue
         settings = SiteSettings(unit=_unit_of(source, site, units, seen))
-        nameplate = nameplates.get(sites_in_file[own[0]]) or Nameplate()
-        record = Record(site, settings, nameplate=nameplate)
+        nameplate = nameplates.get(sites_in_file[own[0]]) or blank.nameplate
+        record = replace(blank, site=site, settings=settings, nameplate=nameplate)
+        steps = dates.steps[seen]
         for place, step in enumerate(STEPS):
-            if (picked := seen[dates.steps[seen] == place]).size:
+            if (picked := seen[steps == place]).size:
                 series = _series(source, rows, step, dates.periods[picked], picked)
                 repeats += picked.size - series.periods.size
                 record = record.with_series(series)
-        if (picked := seen[dates.steps[seen] == WEEK_53]).size:
+        if (picked := seen[steps == WEEK_53]).size:
             extra = _series(source, rows, Step.WEEKLY, dates.periods[picked], picked)
             record = _with_53rd_weeks(source, record, extra, record.settings.unit or unit)
         records.append(record)
@@ -95,6 +98,17 @@ def rows_of_each(codes: Ints) -> list[Ints]:
     if not codes.any():
         return [np.arange(codes.size)]
     return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+
+
+def _without_lowest_floats(source: Source, rows: Rows) -> Rows:
+    """HEC-DSS and many grids write the lowest 32-bit number for a missing value."""
+    low = np.flatnonzero(rows.flows < -LARGEST_FLOW)
+    if not (coded := low[np.isclose(rows.flows[low], np.finfo("f4").min, rtol=1e-3)]).size:
+        return rows
+    source.notes.append(f"Took -3.4e38 as missing in {counted(coded.size, 'row')}.")
+    flows = rows.flows.copy()
+    flows[coded] = np.nan
+    return replace(rows, flows=flows)
 
 
 def _as_days(source: Source, rows: Rows, unit: str | None) -> Rows | None:
@@ -303,14 +317,16 @@ def _unit_of(source: Source, site: str, units: Cells | None, own: Ints) -> str |
 
 def _at_true_steps(source: Source, dates: Dates, sites: list[Ints]) -> Dates:
     """The dates, with those that a spreadsheet turned from 2020-01 into a day as months again."""
+    is_day = dates.steps == STEPS.index(Step.DAILY)
+    if not is_day.any():
+        return dates
     steps, periods = dates.steps.copy(), dates.periods.copy()
-    is_day = steps == STEPS.index(Step.DAILY)
     changed: Counter[Step] = Counter()
-    whole_file = coarser_step(periods[is_day])
+    whole_file = cache(lambda: coarser_step(dates.periods[is_day]))
     for own in sites:
         days = own[is_day[own]]
         # One date is no evidence, so it follows the rest of the file.
-        step = coarser_step(periods[days]) if days.size != 1 else whole_file
+        step = coarser_step(periods[days]) if days.size != 1 else whole_file()
         if step is None:
             continue
         months = calendar.month_of_day(periods[days])
@@ -372,6 +388,8 @@ def _fix_for_a_clash(source: Source, rows: Rows) -> str:
 
 
 def _series(source: Source, rows: Rows, step: Step, periods: Ints, picked: Ints) -> Series:
+    if (periods[1:] > periods[:-1]).all():
+        return trusted_series(step, periods, rows.flows[picked], _flags(rows, picked))
     order = np.argsort(periods, kind="stable")
     periods, picked = periods[order], picked[order]
     flows, lines = rows.flows[picked], rows.sites.lines
@@ -384,7 +402,10 @@ def _series(source: Source, rows: Rows, step: Step, periods: Ints, picked: Ints)
             f"{lines[other]}). {_fix_for_a_clash(source, rows)}",
             int(lines[other]),
         )
-    flags: tuple[str, ...] = ()
-    if rows.flags is not None:
-        flags = tuple(map(rows.flags.texts.__getitem__, rows.flags.codes[picked].tolist()))
-    return Series(step=step, periods=periods, flows=flows, flags=flags)
+    return Series(step=step, periods=periods, flows=flows, flags=_flags(rows, picked))
+
+
+def _flags(rows: Rows, picked: Ints) -> tuple[str, ...]:
+    if rows.flags is None:
+        return ()
+    return tuple(map(rows.flags.texts.__getitem__, rows.flags.codes[picked].tolist()))

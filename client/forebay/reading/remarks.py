@@ -41,7 +41,9 @@ def without_units_row(source: Source, columns: Columns, grid: Grid) -> tuple[Gri
     if re.search(r"\d", grid.columns[columns.date][0]) or re.fullmatch(r"[-+.,eE\d ]+", unit):
         return grid, ""
     source.notes.append(f"Took line {grid.lines[0]} as the columns' units.")
-    return grid.select(grid.lines > grid.lines[0]), unit
+    # HEC-DSS says under the units whether the values are means.
+    has_type = grid.columns[columns.flow][1].upper().startswith(("PER-", "INST-"))
+    return grid.select(grid.lines > grid.lines[int(has_type)]), unit
 
 
 def _comments(source: Source, header: Header, columns: Columns, grid: Grid) -> Bools:

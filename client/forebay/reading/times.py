@@ -78,14 +78,8 @@ def stamps_of_bytes(cells: NDArray[np.bytes_], lines: Ints) -> Stamps | None:
     times = Cells.of_bytes(_in_words(letters[:, len(day + gap) :]), lines)
     if not _are_times(times, day, gap):
         return None
-    # Readings come a day at a time, so only the first of each run needs to be looked up.
-    dates = _in_words(letters[:, : len(day)])
-    words = dates.view(np.uint64).reshape(cells.size, -1).T
-    is_new = np.logical_or.reduce([word[1:] != word[:-1] for word in words])
-    starts = np.append(0, np.flatnonzero(is_new) + 1)
-    days = Cells.of_bytes(dates[starts], lines[starts])
-    codes = np.repeat(days.codes, np.diff(starts, append=cells.size))
-    return Stamps(days.texts, codes, lines, times, gap)
+    days = Cells.of_bytes(_in_words(letters[:, : len(day)]), lines)
+    return Stamps(days.texts, days.codes, lines, times, gap)
 
 
 def _in_words(letters: NDArray[np.uint8]) -> NDArray[np.bytes_]:

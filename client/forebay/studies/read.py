@@ -9,6 +9,7 @@ from typing import Any
 from forebay.calls.predictors import GivenPredictors, Predictors
 from forebay.doubts import doubts_among, warn_of
 from forebay.reading import DateOrder, DecimalMark, Reading, ReadOptions, read_records
+from forebay.reading.stated_ids import RecordsBySite
 from forebay.studies.sites import with_settings
 from forebay_core.contract.doubting import refuse_any
 from forebay_core.contract.limits import check_site_id
@@ -86,7 +87,7 @@ def read(
     if strict:
         refuse_any(doubts)
     warn_of(doubts)
-    return records
+    return RecordsBySite(records)
 
 
 def _only_site(reading: Reading, site: str, path: str | os.PathLike[str]) -> Record:

@@ -23,8 +23,9 @@ def expected_rows():
     return [pytest.param(row, id=f"{row['file']}:{row['site']}") for row in rows]
 
 
-def is_table(row):
-    return row["file"].startswith(("expected", "cdec", "ehyd", "nve", "user_csv"))
+def text_files():
+    names = dict.fromkeys(row.values[0]["file"] for row in expected_rows())
+    return [name for name in names if not name.endswith(".xlsx")]
 
 
 @pytest.mark.parametrize("row", expected_rows())
@@ -34,18 +35,32 @@ def test_a_real_file_gives_its_known_series_with_no_options(row):
 
 @pytest.mark.parametrize(
     ("separator", "encoding", "newline"),
-    [("\t", "utf-16", "\r\n"), (",", "utf-8-sig", "\r"), (";", "cp1252", "\r\n")],
+    [
+        ("\t", "utf-16", "\r\n"),
+        (",", "utf-8-sig", "\r"),
+        (";", "cp1252", "\r\n"),
+    ],
 )
-@pytest.mark.parametrize("row", [row for row in expected_rows() if is_table(row.values[0])])
-def test_a_real_table_gives_the_same_when_saved_again(row, separator, encoding, newline, tmp_path):
-    text = as_utf8(shared(f"files/{row['file']}").read_bytes())[0].decode()
-    own = max("\t;,", key=lambda mark: text.count(mark) * (2 if mark == ";" else 1))
-    lines = text.splitlines()
-    rows = csv.reader(lines, delimiter=own) if own in lines[-2] else map(str.split, lines)
-    path = tmp_path / Path(row["file"]).name
+@pytest.mark.parametrize("name", text_files())
+def test_a_real_file_gives_the_same_when_saved_again(name, separator, encoding, newline, tmp_path):
+    text = as_utf8(shared(f"files/{name}").read_bytes())[0].decode()
+    path = tmp_path / Path(name).name
     with path.open("w", encoding=encoding, newline="") as file:
-        csv.writer(file, delimiter=separator, lineterminator=newline).writerows(rows)
-    assert_gives(row, read_records(path))
+        if text.startswith(("<", "{")):  # XML and JSON have no separator to change.
+            file.write(text.replace("\n", newline))
+        else:
+            csv.writer(file, delimiter=separator, lineterminator=newline).writerows(cells_of(text))
+    reading = read_records(path)
+    for row in expected_rows():
+        if row.values[0]["file"] == name:
+            assert_gives(row.values[0], reading)
+
+
+def cells_of(text):
+    """Each line as a spreadsheet would split it, comments too."""
+    lines = text.splitlines()
+    own = next((mark for mark in "\t;," if mark in lines[-2]), None)
+    return csv.reader(lines, delimiter=own) if own else map(str.split, lines)
 
 
 def assert_gives(row, reading):

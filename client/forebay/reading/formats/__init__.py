@@ -32,11 +32,11 @@ _OWN_TABLES = ("year_by_month", "tidy")
 
 def read_by_format(source: Source, options: ReadOptions) -> Reading:
     """The source as the first format that recognises it reads it."""
-    for name in _AGENCY_FORMATS + _OWN_TABLES:
+    names_columns = options.date_column or options.flow_columns or options.site_column
+    for name in _AGENCY_FORMATS + ("crossed",) * (not names_columns) + _OWN_TABLES:
         format: Format = resolve_name(f"{__name__}.{name}:")
         if format.recognises(source):
             break
-    names_columns = options.date_column or options.flow_columns or options.site_column
     if name in _AGENCY_FORMATS and names_columns:
         source.notes.append("An agency's file has fixed columns, so those named were not used.")
     return format.read(source, options)

@@ -25,12 +25,13 @@ from forebay.reading.dates import (
 )
 from forebay.reading.grid import Grid, Header
 from forebay.reading.headers import table_header
-from forebay.reading.headings import is_other_kind
+from forebay.reading.headings import AGENCY_ID_NAMES, bare_name, is_other_kind, says_flow
 from forebay.reading.nameplates import Mention
 from forebay.reading.preamble import Preamble, end_of_preamble, read_preamble, require_one_station
 from forebay.reading.predictors.variables import known_variable
 from forebay.reading.records import Rows, build_records, unit_name
 from forebay.reading.source import Source, counted, listed, quoted
+from forebay.reading.stated_ids import StatedId
 from forebay.reading.stated_units import unit_in_heading, unit_in_titles
 from forebay_core.records.calendar import Step, calendar_month, first_month_of
 from forebay_core.records.record import Record
@@ -69,7 +70,14 @@ def read(source: Source, options: ReadOptions) -> Reading:
         firsts = Cells.stacked([grid.columns[columns.first_month]] * count)
         records = _with_year_starts(source, records, rows, firsts)
     names_sites = columns.site is not None or bool(columns.wide)
+    if len(records) == 1 and (preamble.site or _has_agency_ids(header, columns)):
+        records = (replace(records[0], site=StatedId.of(records[0].site, source.stem)),)
+        names_sites = False
     return Reading(records, tuple(source.notes), names_sites)
+
+
+def _has_agency_ids(header: Header, columns: Columns) -> bool:
+    return columns.site is not None and bare_name(header.names[columns.site]) in AGENCY_ID_NAMES
 
 
 def _note_unused(source: Source, columns: Columns) -> None:
@@ -91,6 +99,11 @@ def _preamble(source: Source, header: Header, columns: Columns, options: ReadOpt
         raise source.error(
             f"the lines above the table say {quoted(preamble.other_quantity)}, so it is not of "
             f"flows. If it is, give --flow-column {columns.flow + 1}."
+        )
+    if preamble.other_quantity and not says_flow(header.names[columns.flow]):
+        source.notes.append(
+            f"The lines above the table say {quoted(preamble.other_quantity)}, so it may not be "
+            "of flows. Check that it is the file you meant."
         )
     if preamble.site:
         require_one_station(source, header, preamble.site)

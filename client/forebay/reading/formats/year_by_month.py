@@ -30,6 +30,8 @@ _YEAR = re.compile(
     r"(?:wy ?)?([12])[,. ]?(\d{3})(?:[.,]0*|\s*[-/–]\s*(\d\d|\d{4}))?", re.IGNORECASE
 )
 _FIGURE = re.compile(r"[-+−]?[\d.,]+")
+_COMMENT = re.compile(r"^#|\s#|[,;|]#(?![A-Z/0]+[!?]|N/A|#)")
+"""After a separator, the mark may instead start a spreadsheet's error, such as #N/A."""
 
 _Row = tuple[int, list[str]]
 
@@ -113,8 +115,10 @@ def _layout(source: Source) -> _Layout | None:
 def _months_named(names: Sequence[str]) -> dict[int, int]:
     months = {}
     for place, name in enumerate(names):
+        if re.search(r"\d{2}", name.partition("(")[0]):
+            continue
         found = [month for word in words_of(name)[:3] if (month := month_named(word))]
-        if len(found) == 1 and not re.search(r"\d{2}", name.partition("(")[0]):
+        if len(found) == 1:
             months[place] = found[0]
     if len(set(months.values())) == len(months) >= max(_FEWEST_MONTHS, len(names) / 2):
         return months
@@ -160,7 +164,7 @@ def _rows(source: Source, layout: _Layout, year: int) -> list[_Row]:
     remarks: list[_Row] = []
     skipped = 0
     for line, raw in enumerate(io.BytesIO(source.text[header.end :]), start=header.line + 1):
-        text, comment, _ = re.sub(r"^#|\s#", "\0", raw.decode()).partition("\0")
+        text, comment, _ = _COMMENT.sub("\0", raw.decode()).partition("\0")
         row = split_line(text, header.separator)
         skipped += bool(comment)
         if not any(row):

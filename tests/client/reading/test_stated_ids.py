@@ -1,0 +1,47 @@
+"""A file that states its station's id still answers to its own name, as it did before."""
+
+import pytest
+from click.testing import CliRunner
+
+import forebay
+from forebay.cli import main
+
+pytestmark = pytest.mark.filterwarnings("ignore:Took|Skipped")
+
+
+@pytest.fixture(
+    params=["Station ID: 77\ndate,flow\n2020-01,5\n", "indroea,date,flow\n77,2020-01,5\n"]
+)
+def file(request, tmp_path):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "mill.csv").write_text(request.param)
+    return tmp_path / "in" / "mill.csv"
+
+
+def test_the_file_s_name_finds_the_record_of_the_stated_id(file):
+    records = forebay.read(file)
+    assert list(records) == ["77"]
+    assert records["mill"] == records.get("mill") == forebay.read(file, site="mill")["mill"]
+    assert records["mill"].site == "mill"
+    assert "mill" in records
+    assert "weir" not in records
+
+
+@pytest.mark.parametrize("way", ["python", "load", "feed"])
+@pytest.mark.parametrize(
+    ("held", "filled"), [([], "77"), (["mill"], "mill"), (["mill", "77"], "77")]
+)
+def test_a_store_that_knows_the_site_by_the_file_s_name_keeps_it(file, tmp_path, way, held, filled):
+    db = str(tmp_path / "rivers.db")
+    with forebay.connect(db) as client:
+        for site in held:
+            client.create_site(site)
+        if way == "python":
+            client.load(forebay.read(file).values())
+    feed = ["feed", "folder", str(file.parent), "--settle", "0"]
+    if command := {"load": ["load", str(file)], "feed": feed}.get(way):
+        result = CliRunner().invoke(main, [*command, "--db", db])
+        assert result.exit_code == 0, result.output
+    with forebay.connect(db) as client:
+        assert {site.site for site in client.sites()} == {*held, filled}
+        assert client.records(filled)[filled].monthly.flows.tolist() == [5]
