@@ -19,7 +19,7 @@ from forebay.calls.loading import (
 from forebay.calls.observations import Flags, Values, to_dates
 from forebay.calls.predictors import GivenPredictors, Predictors, each_source
 from forebay.doubts import warn_of
-from forebay.reading.stated_ids import as_stored
+from forebay.reading.former_ids import as_known
 from forebay_core.contract import limits, requests
 from forebay_core.contract.doubting import refuse_any, twin_doubts
 from forebay_core.contract.requests import PredictorId, PredictorObservations, SiteObservations
@@ -191,7 +191,7 @@ class RecordCalls(Calls):
         they go to the sites that exist. `progress` gets each write's count of values.
         """
         stored = cache(lambda: {site.site for site in self.sites()})
-        records = [as_stored(record, stored) for record in records_to_load(records)]
+        records = [as_known(record, stored) for record in records_to_load(records)]
         records = self._with_predictors(records, predictors, no_predictors)
         parts = parts_of(records)
         held: dict[str, Site] = {}

@@ -11,6 +11,7 @@ from forebay.cli.messages import note
 from forebay.cli.options import option_group
 from forebay.cli.settings import SettingChanges
 from forebay.reading import ReadOptions
+from forebay.reading.former_ids import as_known
 from forebay_core.contract.limits import check_site_id
 from forebay_core.errors import InvalidInputError, SiteNotFoundError
 from forebay_core.records.record import Record
@@ -40,9 +41,10 @@ class FlowFile:
         )
 
     def naming(self, sites: Sequence[str]) -> "FlowFile":
-        """A file that names no site takes the one id that is asked of it."""
+        """A file that names no site takes the one id that is asked of it. Former ids hold too."""
         if self.names_sites or len(self.records) > 1 or len(set(sites)) != 1:
-            return self
+            records = (as_known(record, lambda: sites) for record in self.records.values())
+            return replace(self, records={record.site: record for record in records})
         (only,), site = self.records.values(), check_site_id(sites[0])
         return FlowFile(self.name, {site: replace(only, site=site)}, names_sites=True)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from forebay.calls.loading import check_same_meaning
 from forebay.feeds.destination import Destination, Poll, unchanged
 from forebay.feeds.folder_files import File, files_in, let_settle, version_of
-from forebay.reading.stated_ids import as_stored
+from forebay.reading.former_ids import as_known
 from forebay_core.contract import limits
 from forebay_core.contract.results import Site
 from forebay_core.errors import ForebayError
@@ -120,7 +120,7 @@ class FolderFeed:
         file.check_date()
         if version_of(path) == file:
             stored = cache(lambda: {site.site for site in self.destination.client.sites()})
-            records = [as_stored(record, stored) for record in self.read(path)]
+            records = [as_known(record, stored) for record in self.read(path)]
             if version_of(path) == file:
                 self._sites_in[file] = [record.site for record in records]
                 return records

@@ -138,3 +138,9 @@ def _unstated_offsets(local: Ints) -> Ints:
         elif not repeats.size and clocks[gaps.argmax() + 1] in (2 * HOUR, 3 * HOUR, 4 * HOUR):
             offsets[local > days[rows[0]] * DAY + clocks[gaps.argmax()]] += HOUR
     return offsets
+
+
+def rarest_flags(codes: Ints, starts: Ints) -> Ints:
+    """Of each day's flags, the one that the series has least often, which says the most."""
+    by_rarity = np.argsort(np.bincount(codes), kind="stable")
+    return by_rarity[np.minimum.reduceat(np.argsort(by_rarity)[codes], starts)]

@@ -12,6 +12,7 @@ WATER_YEAR_NAMES = (
     *("anohidrologico", "anneehydrologique"),
 )
 AGENCY_ID_NAMES = ("codestation", "stationsnummer", "indroea", "refceh")
+GERMAN_MEANS = ("mittelwert", "tagesmittel")
 
 # Within a role, earlier groups of names outrank later ones.
 _ROLES = {
@@ -52,7 +53,7 @@ _FLOW = (
 )
 _GENERAL = (
     "value values val valor valeur wert valore data mean average avg media medio moyen mittel "
-    "mittelwert tagesmittel "
+    f"{' '.join(GERMAN_MEANS)} "
     "daily monthly annual diaria diario mensal mensual anual total volume vol spec rate "
     "obs observed measured sim simulated modelled modeled natural net stream river in of de "
     "per aver cum cfs cms cumecs m3 m3s ft3 s sec l ls ml d day mm af kaf taf"
@@ -62,7 +63,7 @@ _OTHER_QUANTITIES = (
     "stage height depth elevation storage peak max min maximum minimum maxima minima maximo "
     "minimo pico chuva lluvia pluie niederschlag pioggia neerslag cota nivel niveau hauteur "
     "wasserstand pegel livello baseflow velocity wind humidity radiation sediment turbidity ph "
-    "area waterlevel peti altura reserva vannstand"
+    "area waterlevel peti vannstand"
 )
 _OTHER_STEMS = ("rain", "precip", "evap", "temperat", "conduct")
 _BOOKKEEPING = (

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forebay.reading.numbers import codes_among
+from forebay.reading.source import Source, counted
 from forebay_core.arrays import Floats, Ints
 
 _ALIKE = 5
@@ -25,6 +26,16 @@ def codes_in_flows(flows: Floats, instants: Ints) -> dict[float, bool]:
     if not recurring:
         return usual
     return dict.fromkeys(recurring, False) | codes_among(flows[~np.isin(flows, recurring)])
+
+
+def without_lowest_floats(source: Source, flows: Floats) -> Floats:
+    """The flows with NaN for the lowest 32-bit number, which HEC-DSS writes for a gap."""
+    lowest = float(np.finfo(np.float32).min)
+    coded = (flows < 0.999 * lowest) & (flows > 1.001 * lowest)
+    if not coded.any():
+        return flows
+    source.notes.append(f"Took -3.4e38 as missing in {counted(int(coded.sum()), 'row')}.")
+    return np.where(coded, np.nan, flows)
 
 
 def _recurring(flows: Floats) -> list[float]:

@@ -10,9 +10,14 @@ import numpy as np
 import pandas as pd
 
 from forebay.reading.cells import Cells
-from forebay.reading.daily_means import TwoValuesError, daily_values, has_several_a_day
+from forebay.reading.daily_means import (
+    TwoValuesError,
+    daily_values,
+    has_several_a_day,
+    rarest_flags,
+)
 from forebay.reading.dates import STEPS, WEEK_53, Dates
-from forebay.reading.missing_codes import codes_in_flows
+from forebay.reading.missing_codes import codes_in_flows, without_lowest_floats
 from forebay.reading.nameplates import Mention, nameplates_of
 from forebay.reading.source import Source, counted, quoted
 from forebay.reading.times import DAY
@@ -52,7 +57,7 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
 
     `unit` is the user's, and says whether flows add up or average if the file names no unit.
     """
-    rows = _without_lowest_floats(source, rows)
+    rows = replace(rows, flows=without_lowest_floats(source, rows.flows))
     days = _as_days(source, rows, unit)
     rows = days or rows
     nameplates, sites_in_file = nameplates_of(rows.mentions, source.notes), rows.sites
@@ -100,17 +105,6 @@ def rows_of_each(codes: Ints) -> list[Ints]:
     return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
 
 
-def _without_lowest_floats(source: Source, rows: Rows) -> Rows:
-    """HEC-DSS and many grids write the lowest 32-bit number for a missing value."""
-    low = np.flatnonzero(rows.flows < -LARGEST_FLOW)
-    if not (coded := low[np.isclose(rows.flows[low], np.finfo("f4").min, rtol=1e-3)]).size:
-        return rows
-    source.notes.append(f"Took -3.4e38 as missing in {counted(coded.size, 'row')}.")
-    flows = rows.flows.copy()
-    flows[coded] = np.nan
-    return replace(rows, flows=flows)
-
-
 def _as_days(source: Source, rows: Rows, unit: str | None) -> Rows | None:
     """The rows with each day's readings as one, and no codes. None if no day has several."""
     days, times = rows.dates.periods, rows.dates.times
@@ -154,7 +148,7 @@ def _as_days(source: Source, rows: Rows, unit: str | None) -> Rows | None:
         if units is not None and stated:
             units.codes[firsts] = units.texts.index(stated)
         if flags is not None:
-            flags.codes[firsts] = _rarest(flags.codes[used], found.starts)
+            flags.codes[firsts] = rarest_flags(flags.codes[used], found.starts)
         way = "means, weighted by time" if is_rate else "sums"
         ways[way if name else f"{way} (an amount needs --unit, to be summed)"] += seen.size
         thin, changes = thin + int(np.isnan(found.flows).sum()), changes + found.clock_changes
@@ -169,12 +163,6 @@ def _as_days(source: Source, rows: Rows, unit: str | None) -> Rows | None:
     units, flags, series = (each and each.select(kept) for each in (units, flags, rows.series))
     dates = Dates(rows.dates.steps[kept], days[kept])
     return Rows(rows.sites.select(kept), dates, flows[kept], units, flags, series, rows.mentions)
-
-
-def _rarest(codes: Ints, starts: Ints) -> Ints:
-    """Of each day's flags, the one that the series has least often, which says the most."""
-    by_rarity = np.argsort(np.bincount(codes), kind="stable")
-    return by_rarity[np.minimum.reduceat(np.argsort(by_rarity)[codes], starts)]
 
 
 def _require_no_stray_date(source: Source, rows: Rows) -> None:

@@ -19,13 +19,15 @@ _REWRITES: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"\b10(?:\^|\*\*)([1-9])|\b1e\+?0?([1-9])", lambda m: f"{10 ** int(m[1] or m[2])} "),
     (r"10([³⁶⁹])", lambda m: f"{1000 ** ('³⁶⁹'.index(m[1]) + 1)} "),
     (r"(?<=\d)[, ](?=000)", ""),
+    # A mill is also a place on a river, as in "Paper Mill (cfs)".
+    (r"\bmill\.? (?![(\[]|c[fm]s|cumec|\S+/s)", "million "),
     *(
         (rf"\b(?:{words})\.?(?: of| de)? ", f"{10**power} ")
         for power, words in (
             (1, "tens"),
             (2, "hundreds?"),
             (3, "thousands?|miles de|mil"),
-            (6, "millions?|millones|milh[oõ]es|mio|mill"),
+            (6, "millions?|millones|milh[oõ]es|mio"),
             (9, "billions?"),
         )
     ),

@@ -9,7 +9,7 @@ from typing import Any
 from forebay.calls.predictors import GivenPredictors, Predictors
 from forebay.doubts import doubts_among, warn_of
 from forebay.reading import DateOrder, DecimalMark, Reading, ReadOptions, read_records
-from forebay.reading.stated_ids import RecordsBySite
+from forebay.reading.former_ids import RecordsBySite, as_known
 from forebay.studies.sites import with_settings
 from forebay_core.contract.doubting import refuse_any
 from forebay_core.contract.limits import check_site_id
@@ -51,6 +51,8 @@ def read(
     flow_columns = (flow_column,) if isinstance(flow_column, str) else tuple(flow_column)
     options = ReadOptions(date_order, decimal, date_column, flow_columns, site_column, sheet, unit)
     reading = read_records(os.fspath(path), options)
+    asked = [] if site is None else [site]
+    reading = replace(reading, records=tuple(as_known(r, lambda: asked) for r in reading.records))
     for note in reading.notes:
         warnings.warn(note, stacklevel=2)
     records = {}

@@ -124,3 +124,11 @@ def test_thirty_one_numbered_sites_are_not_days(read):
 )
 def test_a_layout_that_would_be_misread_is_refused_with_its_cause(refusal, content, message):
     assert message in refusal(content)
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"),
+    [("Paper Mill (m3/s)", "m3/s"), ("Mill_cfs", "cfs"), ("Flow (Mill. m3)", "hm3")],
+)
+def test_a_mill_on_a_river_is_not_a_million(read, heading, unit):
+    assert read(f"date,{heading}\n2020-01,5\n").records[0].settings.unit == unit

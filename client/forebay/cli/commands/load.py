@@ -18,7 +18,7 @@ from forebay.cli.tables.layout import Column, Table
 from forebay.client import Client
 from forebay.doubts import doubts_among, unwarned
 from forebay.reading import ReadOptions
-from forebay.reading.stated_ids import as_stored
+from forebay.reading.former_ids import as_known
 from forebay_core.contract import limits
 from forebay_core.contract.doubting import refuse_any, summary
 from forebay_core.contract.results import SiteChange
@@ -86,7 +86,7 @@ def load(
 
     client = _connected(store, records, strict)
     held = {site.site: site.settings for site in client.sites()}
-    records = [as_stored(record, held.keys) for record in records]
+    records = [as_known(record, held.keys) for record in records]
     for record in records:
         if record.site in held:
             # Units are left to the load itself, which also knows the file's.

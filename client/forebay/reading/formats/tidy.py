@@ -23,15 +23,21 @@ from forebay.reading.dates import (
     STEPS,
     read_dates,
 )
+from forebay.reading.former_ids import NewId
 from forebay.reading.grid import Grid, Header
 from forebay.reading.headers import table_header
-from forebay.reading.headings import AGENCY_ID_NAMES, bare_name, is_other_kind, says_flow
+from forebay.reading.headings import (
+    AGENCY_ID_NAMES,
+    GERMAN_MEANS,
+    bare_name,
+    is_other_kind,
+    says_flow,
+)
 from forebay.reading.nameplates import Mention
 from forebay.reading.preamble import Preamble, end_of_preamble, read_preamble, require_one_station
 from forebay.reading.predictors.variables import known_variable
 from forebay.reading.records import Rows, build_records, unit_name
 from forebay.reading.source import Source, counted, listed, quoted
-from forebay.reading.stated_ids import StatedId
 from forebay.reading.stated_units import unit_in_heading, unit_in_titles
 from forebay_core.records.calendar import Step, calendar_month, first_month_of
 from forebay_core.records.record import Record
@@ -70,10 +76,19 @@ def read(source: Source, options: ReadOptions) -> Reading:
         firsts = Cells.stacked([grid.columns[columns.first_month]] * count)
         records = _with_year_starts(source, records, rows, firsts)
     names_sites = columns.site is not None or bool(columns.wide)
+    formers = {_site_in(header.names[place]): header.names[place] for place in columns.wide}
     if len(records) == 1 and (preamble.site or _has_agency_ids(header, columns)):
-        records = (replace(records[0], site=StatedId.of(records[0].site, source.stem)),)
-        names_sites = False
+        formers, names_sites = {records[0].site: source.stem}, False
+    elif not names_sites and bare_name(header.names[columns.flow]) in GERMAN_MEANS:
+        formers = {source.stem: header.names[columns.flow]}
+    records = tuple(_with_former_id(record, formers.get(record.site)) for record in records)
     return Reading(records, tuple(source.notes), names_sites)
+
+
+def _with_former_id(record: Record, former: str | None) -> Record:
+    if former is None or unguarded(former) == record.site:
+        return record
+    return replace(record, site=NewId.of(record.site, former))
 
 
 def _has_agency_ids(header: Header, columns: Columns) -> bool:

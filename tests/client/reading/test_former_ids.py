@@ -1,4 +1,4 @@
-"""A file that states its station's id still answers to its own name, as it did before."""
+"""A site still answers to the id that the last release gave it."""
 
 import pytest
 from click.testing import CliRunner
@@ -45,3 +45,20 @@ def test_a_store_that_knows_the_site_by_the_file_s_name_keeps_it(file, tmp_path,
     with forebay.connect(db) as client:
         assert {site.site for site in client.sites()} == {*held, filled}
         assert client.records(filled)[filled].monthly.flows.tolist() == [5]
+
+
+@pytest.mark.parametrize(
+    ("content", "former", "new"),
+    [
+        ("Station ID: 77\ndate,flow\n2020-01,5\n", "mill", "77"),
+        ("date,Shasta (kcfs),Folsom (kcfs)\n2020-01,5,6\n", "Shasta (kcfs)", "Shasta"),
+        ("Datum;Mittelwert\n2020-01;5\n", "Mittelwert", "mill"),
+    ],
+)
+def test_a_site_may_be_asked_for_by_its_former_id(tmp_path, content, former, new):
+    (file := tmp_path / "mill.csv").write_text(content)
+    assert next(iter(forebay.read(file))) == new
+    for record in (forebay.read(file)[former], *forebay.read(file, site=former).values()):
+        assert (record.site, record.monthly.flows.tolist()) == (former, [5])
+    result = CliRunner().invoke(main, ["read", str(file), "--site", former, "--format", "csv"])
+    assert result.stdout.splitlines()[1].startswith(f"{former},2020-01,5")

@@ -1,0 +1,50 @@
+"""Site ids that also answer to the name that earlier releases gave the same site.
+
+Those named a site after its file even if the file stated an id, and kept in a column's heading a
+unit that they did not know. Scripts and stores may still use such a name.
+"""
+
+from collections.abc import Callable, Container
+from dataclasses import replace
+from typing import Any, Self
+
+from forebay_core.records.record import Record
+
+
+class NewId(str):
+    """An id that carries the `former` one with it, so a record that is renamed loses both."""
+
+    former: str
+
+    @classmethod
+    def of(cls, site: str, former: str) -> Self:
+        new = cls(site)
+        new.former = former
+        return new
+
+
+class RecordsBySite(dict[str, Record]):
+    """Records by site, where a former id also finds its record, under that id."""
+
+    def __missing__(self, name: object) -> Record:
+        for record in self.values():
+            if isinstance(record.site, NewId) and record.site.former == name:
+                return replace(record, site=record.site.former)
+        raise KeyError(name)
+
+    def __contains__(self, name: object) -> bool:
+        return self.get(name) is not None
+
+    def get(self, name: Any, default: Any = None) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            return default
+
+
+def as_known(record: Record, known: Callable[[], Container[str]]) -> Record:
+    """The record under its former id, if the `known` ids include that and not the new one."""
+    site = record.site
+    if isinstance(site, NewId) and site not in (ids := known()) and site.former in ids:
+        return replace(record, site=site.former)
+    return record
