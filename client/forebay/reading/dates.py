@@ -29,6 +29,10 @@ WEEK_53 = len(STEPS)
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _DIGITS_AS_NINES = bytes.maketrans(b"012345678", b"999999999")
+_EVIDENT = re.compile(
+    r"(?P<date>\d{4}-\d\d(-\d\d([ T]\d\d:\d\d(:\d\d)?)?)?)|\d{1,3}\.\d\d?|[A-Za-z]*", re.ASCII
+)
+"""The commonest cells, dates or not, which are spared the trial of every spelling."""
 _WEEK = re.compile(r"(?!0000)([0-9]{4})[-/ ]?[Ww](0?[1-9]|[1-4][0-9]|5[0-3])")
 _HINTS = (
     (
@@ -106,6 +110,8 @@ class _Parts(NamedTuple):
 
 
 def looks_like_date(text: str) -> bool:
+    if evident := _EVIDENT.fullmatch(text):
+        return bool(evident["date"])
     return _split(text) is not None or bool(_WEEK.fullmatch(text) or water_year(text))
 
 

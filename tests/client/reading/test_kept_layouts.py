@@ -116,6 +116,7 @@ def test_thirty_one_numbered_sites_are_not_days(read):
         ("Date,Flow,,Date,Flow\n2020-01,5,,2022-01,6\n", "side by side"),
         ("Date,Mill,Date.1,Lee\n2020-01,5,2022-01,6\n", "side by side"),
         ("Period,Flow\n2020-01-01 to 2020-01-31,5\n", "range of dates"),
+        ("Day,Jan,Feb,Mar\n1,5,6,7\n", "Add a column Year"),
         ("time,flow\n2018.833,5\n", "a year and its fraction"),
         ("Year,Month,Flow\n2020,1,5\n,2,6\n", "the year is empty"),
         ("Month,2018,2019,2020\nNov,1,2,3\nDec,1,2,3\nJan,1,2,3\n", "water years"),

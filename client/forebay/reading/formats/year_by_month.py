@@ -63,6 +63,10 @@ def rows_of(source: Source, options: ReadOptions) -> tuple[Rows, bool]:
     if above := header.line - bool(header.names):
         source.notes.append(f"Skipped {counted(above, 'line')} above the table.")
     year, site = _label_places(source, header, months, options)
+    if places_of("day", [bare_name(name) for name in header.names[year : year + 1]]):
+        raise source.error(
+            "the rows are days and the columns months. Add a column Year.", header.line
+        )
     rows = _rows(source, layout, year)
     is_water_year = bool(header.names) and bare_name(header.names[year]) in WATER_YEAR_NAMES
     first_month = _first_month(source, layout, is_water_year)
