@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from functools import partial
 from queue import SimpleQueue
 from typing import Any
@@ -45,14 +46,19 @@ class RemoteService:
         self._address, self._timeout = address, timeout
         self._uses_tls = credentials.roots is not None
         self._channel = _channel_to(address, credentials.roots, timeout)
-        token = credentials.token
-        self._headers = (("authorization", f"Bearer {token}"),) if token else None
-        self._senders: dict[str, Callable[[bytes, float], bytes]] = {
-            method: partial(self._channel.unary_unary(call.path), metadata=self._headers)
+        self._headers = _bearing(credentials.token)
+        self._senders: dict[str, Any] = {
+            method: self._channel.unary_unary(call.path)
             for method, call in codec.CALLS.items()
             if not call.streams_answers
         }
         self._closed = threading.Event()
+
+    def with_token(self, token: str) -> "RemoteService":
+        """The same connection, for another caller. Closing either closes both."""
+        other = copy(self)
+        other._headers = _bearing(token)
+        return other
 
     def observe_stream(
         self, stream: Iterable[requests.ObserveRequest]
@@ -98,7 +104,8 @@ class RemoteService:
         """Each call of one request and one answer, by its name in `Service`."""
         if method not in codec.CALLS:
             raise AttributeError(method)
-        return partial(self._answer, codec.CALLS[method], send=self._senders[method])
+        send = partial(self._senders[method], metadata=self._headers)
+        return partial(self._answer, codec.CALLS[method], send=send)
 
     def _answer(
         self, call: codec.Call, request: Frozen, send: Callable[[bytes, float], bytes]
@@ -194,6 +201,10 @@ class _Exchange:
         self._outbox.put(None)
         if self._answers is not None:
             self._answers.cancel()
+
+
+def _bearing(token: str) -> tuple[tuple[str, str], ...] | None:
+    return (("authorization", f"Bearer {token}"),) if token else None
 
 
 def _channel_to(address: Address, roots: bytes | None, timeout: float) -> grpc.Channel:

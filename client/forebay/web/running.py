@@ -1,0 +1,47 @@
+"""Serving the front on a thread of this process."""
+
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import uvicorn
+
+from forebay.transport.remote import RemoteService
+from forebay.web.app import web_front
+from forebay_core.errors import UnavailableError
+from forebay_proto.addresses import Address
+
+_GRACE_SECONDS = 2
+
+
+@contextmanager
+def running_front(upstream: RemoteService, listen: Address) -> Iterator[Address]:
+    """Serve until the block ends. Gives the address, with the port taken if 0 was asked for."""
+    with _bound(listen) as listener:
+        config = uvicorn.Config(
+            web_front(upstream),
+            log_config=None,
+            access_log=False,
+            server_header=False,
+            timeout_graceful_shutdown=_GRACE_SECONDS,
+        )
+        server = uvicorn.Server(config)
+        thread = threading.Thread(target=server.run, args=([listener],), name="forebay-web")
+        address = Address(listen.host, listener.getsockname()[1])
+        thread.start()
+        try:
+            yield address
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
+def _bound(listen: Address) -> socket.socket:
+    family = socket.AF_INET6 if listen.host.startswith("[") else socket.AF_INET
+    try:
+        return socket.create_server((listen.host.strip("[]"), listen.port), family=family)
+    except OSError as error:
+        raise UnavailableError(
+            f"Cannot listen on {listen} ({error.strerror}). Choose another address for --http."
+        ) from None
