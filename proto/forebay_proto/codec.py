@@ -9,6 +9,8 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any
 
 import grpc
@@ -18,8 +20,7 @@ from google.protobuf.message_factory import GetMessageClass
 from google.rpc import error_details_pb2, status_pb2
 from grpc_status import rpc_status
 
-from forebay_core import errors
-from forebay_core.contract import as_of, requests, reservoir, results, spans, systems
+from forebay_core import contract, errors
 from forebay_core.frozen import Frozen
 from forebay_core.records import series, settings
 from forebay_proto.v1 import service_pb2
@@ -38,7 +39,8 @@ CHANNEL_OPTIONS = (
 STREAM_ADMITTED = ("forebay-stream", "admitted")
 """The header by which a caller knows that a stream is open, though it has nothing to send yet."""
 
-_MODULES = (as_of, requests, reservoir, results, spans, systems, series, settings)
+_CONTRACT = iter_modules(contract.__path__, f"{contract.__name__}.")
+_MODULES = (*(import_module(found.name) for found in _CONTRACT), series, settings)
 TYPES: dict[str, type[Frozen]] = {
     name: kind
     for module in _MODULES

@@ -14,13 +14,13 @@ from forebay_core.contract.service import Service
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.series import Series
 from forebay_proto import codec
-from forebay_proto.v1 import outlooks_pb2, records_pb2, reservoirs_pb2, systems_pb2
+from forebay_proto.v1 import outlooks_pb2, records_pb2
 
 PROTO = Path(__file__).resolve().parents[2] / "proto"
 MESSAGES = {
     name: message
-    for module in (records_pb2, outlooks_pb2, reservoirs_pb2, systems_pb2)
-    for name, message in module.DESCRIPTOR.message_types_by_name.items()
+    for file in codec.SERVICE.file.dependencies
+    for name, message in file.message_types_by_name.items()
     if name != "Matrix"
 }
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
-from forebay_core.contract import requests, reservoir, results, systems
+from forebay_core.contract import requests, reservoir, results, status, systems
 
 
 class Service(Protocol):
@@ -14,6 +14,8 @@ class Service(Protocol):
     def get_site(self, request: requests.GetSiteRequest) -> results.Site: ...
 
     def list_sites(self, request: requests.ListSitesRequest) -> results.SitePage: ...
+
+    def list_status(self, request: status.ListStatusRequest) -> status.StatusPage: ...
 
     def delete_site(self, request: requests.DeleteSiteRequest) -> results.WriteResult: ...
 

@@ -1,6 +1,7 @@
 from forebay_proto.v1 import outlooks_pb2 as _outlooks_pb2
 from forebay_proto.v1 import records_pb2 as _records_pb2
 from forebay_proto.v1 import reservoirs_pb2 as _reservoirs_pb2
+from forebay_proto.v1 import status_pb2 as _status_pb2
 from forebay_proto.v1 import systems_pb2 as _systems_pb2
 from google.protobuf import descriptor as _descriptor
 from typing import ClassVar as _ClassVar

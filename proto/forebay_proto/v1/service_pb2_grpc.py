@@ -6,6 +6,7 @@ import warnings
 from forebay_proto.v1 import outlooks_pb2 as forebay__proto_dot_v1_dot_outlooks__pb2
 from forebay_proto.v1 import records_pb2 as forebay__proto_dot_v1_dot_records__pb2
 from forebay_proto.v1 import reservoirs_pb2 as forebay__proto_dot_v1_dot_reservoirs__pb2
+from forebay_proto.v1 import status_pb2 as forebay__proto_dot_v1_dot_status__pb2
 from forebay_proto.v1 import systems_pb2 as forebay__proto_dot_v1_dot_systems__pb2
 
 GRPC_GENERATED_VERSION = '1.86.0'
@@ -60,6 +61,11 @@ class ForebayServiceStub:
                 '/forebay_proto.v1.ForebayService/ListSites',
                 request_serializer=forebay__proto_dot_v1_dot_records__pb2.ListSitesRequest.SerializeToString,
                 response_deserializer=forebay__proto_dot_v1_dot_records__pb2.SitePage.FromString,
+                _registered_method=True)
+        self.ListStatus = channel.unary_unary(
+                '/forebay_proto.v1.ForebayService/ListStatus',
+                request_serializer=forebay__proto_dot_v1_dot_status__pb2.ListStatusRequest.SerializeToString,
+                response_deserializer=forebay__proto_dot_v1_dot_status__pb2.StatusPage.FromString,
                 _registered_method=True)
         self.DeleteSite = channel.unary_unary(
                 '/forebay_proto.v1.ForebayService/DeleteSite',
@@ -163,6 +169,13 @@ class ForebayServiceServicer:
 
     def ListSites(self, request, context):
         """Lists the sites, a page at a time.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListStatus(self, request, context):
+        """Gives each site's latest flow, outlook against normal, alerts and doubts, a page at a time.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -289,6 +302,11 @@ def add_ForebayServiceServicer_to_server(servicer, server):
                     servicer.ListSites,
                     request_deserializer=forebay__proto_dot_v1_dot_records__pb2.ListSitesRequest.FromString,
                     response_serializer=forebay__proto_dot_v1_dot_records__pb2.SitePage.SerializeToString,
+            ),
+            'ListStatus': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListStatus,
+                    request_deserializer=forebay__proto_dot_v1_dot_status__pb2.ListStatusRequest.FromString,
+                    response_serializer=forebay__proto_dot_v1_dot_status__pb2.StatusPage.SerializeToString,
             ),
             'DeleteSite': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteSite,
@@ -473,6 +491,33 @@ class ForebayService:
             '/forebay_proto.v1.ForebayService/ListSites',
             forebay__proto_dot_v1_dot_records__pb2.ListSitesRequest.SerializeToString,
             forebay__proto_dot_v1_dot_records__pb2.SitePage.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListStatus(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/forebay_proto.v1.ForebayService/ListStatus',
+            forebay__proto_dot_v1_dot_status__pb2.ListStatusRequest.SerializeToString,
+            forebay__proto_dot_v1_dot_status__pb2.StatusPage.FromString,
             options,
             channel_credentials,
             insecure,

@@ -18,6 +18,7 @@ from forebay_core.forecasting.outlooks.normal import Normal
 from forebay_core.forecasting.outlooks.summary import normal_years
 from forebay_core.operation.briefing.days import DayBriefing
 from forebay_core.operation.briefing.effects import Effect, effects
+from forebay_core.operation.briefing.glance import COMING_MONTHS
 from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.operation.briefing.track_record import Score, TrackRecords, monthly_origin_day
 from forebay_core.operation.briefing.usual_days import USUAL_LEVELS
@@ -38,7 +39,6 @@ from forebay_core.records.series import dense
 from forebay_core.screening.wild import without_wild_values
 
 _RECENT_MONTHS = 12
-_COMING_MONTHS = 3
 _WET_SEASON_MONTHS = 4
 
 
@@ -128,7 +128,7 @@ def brief(
 
 def _seasons(site: FittedSite, options: BriefingOptions) -> tuple[Season, Season]:
     """The coming months, and the season whose volume is given."""
-    return _season_from(site.origin + 1, _COMING_MONTHS), options.season or wet_season(site.record)
+    return _season_from(site.origin + 1, COMING_MONTHS), options.season or wet_season(site.record)
 
 
 def _season_from(first: int, length: int) -> Season:

@@ -1,0 +1,83 @@
+"""The call that lists the sites at a glance."""
+
+import time
+from functools import cached_property
+
+from forebay_core.cancellation import checkpoint
+from forebay_core.contract.status import ListStatusRequest, SiteStatus, StatusPage
+from forebay_core.errors import InvalidInputError
+from forebay_core.operation.briefing.glance import coming_months, last_day_in_time, latest_value
+from forebay_server.board import Board, Glance, Row, folded, in_order
+from forebay_server.calls.base import Calls
+from forebay_server.store.entries import SeriesKey
+
+_SECONDS_TO_PLACE = 1.0
+"""How long one call may work on sites that it needs only to sort."""
+_SECONDS_A_DAY = 86_400
+
+
+class StatusCalls(Calls):
+    @cached_property
+    def _board(self) -> Board:
+        return Board()
+
+    def list_status(self, request: ListStatusRequest) -> StatusPage:
+        with self._store.reading() as log:
+            rows = self._board.rows(log)
+        for word in folded(request.search).split():
+            rows = [row for row in rows if word in row.words]
+        pending = 0 if request.order == "name" else self._work_on(rows)
+        today = int(time.time() // _SECONDS_A_DAY)
+        alerts: dict[str, list[str]] = {}
+        start = (request.page - 1) * request.page_size
+        shown = in_order(rows, request.order, today, alerts)[start : start + request.page_size]
+        sites = [
+            one.status.model_copy(
+                update={
+                    "feed_is_late": one.is_late(today),
+                    "alerts": tuple(alerts.get(one.status.site, ())),
+                }
+            )
+            for one in map(self._glance, shown)
+            if one
+        ]
+        return StatusPage(sites=tuple(sites), found=len(rows), pending=pending)
+
+    def _work_on(self, rows: list[Row]) -> int:
+        """Give rows their glances for a while, and count those that are left."""
+        lacking = [row for row in rows if row.glance is None]
+        stop = time.monotonic() + _SECONDS_TO_PLACE
+        while lacking and time.monotonic() < stop:
+            self._glance(lacking.pop())
+        return len(lacking)
+
+    def _glance(self, row: Row) -> Glance | None:
+        """None for a site that was deleted a moment ago."""
+        if row.glance is not None:
+            return row.glance
+        checkpoint()
+        with self._store.reading() as log:
+            if (head := log.head(SeriesKey(row.site))) is None:
+                return None
+            # Not kept, or a listing would push out the sites in use.
+            live = self._live.at(head, log)
+        record, latest = live.record, latest_value(live.record)
+        status = SiteStatus(
+            site=row.site,
+            revision=live.revision,
+            name=record.nameplate.name,
+            river=record.nameplate.river,
+            unit=record.settings.unit,
+            feed=head.feed,
+        )
+        if latest is None:
+            row.glance = Glance(status.model_copy(update={"note": "It has no values yet."}))
+            return row.glance
+        more: dict[str, object] = {"date": latest.dates[0], "flow": float(latest.flows[0])}
+        try:
+            more["doubts"] = tuple(live.fitted().doubts)
+            more |= coming_months(live.fitted())
+        except InvalidInputError as error:
+            more["note"] = str(error)
+        row.glance = Glance(status.model_copy(update=more), last_day_in_time(latest, record))
+        return row.glance
