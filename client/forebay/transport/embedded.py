@@ -6,7 +6,7 @@ from time import monotonic
 from typing import Any
 
 from forebay_core.cancellation import while_wanted
-from forebay_core.contract import requests, results
+from forebay_core.contract import changes, requests, results
 from forebay_core.contract.service import Service
 
 
@@ -24,6 +24,9 @@ class EmbeddedService:
 
     def watch(self, request: requests.WatchRequest) -> Iterator[results.Outlook]:
         return self._engine.watch(request)
+
+    def watch_sites(self, request: changes.WatchSitesRequest) -> Iterator[changes.SitesChanged]:
+        return self._engine.watch_sites(request)
 
     def close(self) -> None:
         self._engine.close()

@@ -2,7 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
 from copy import copy
 from functools import partial
 from queue import SimpleQueue
@@ -11,7 +12,7 @@ from typing import Any
 import grpc
 
 from forebay.transport.credentials import Credentials
-from forebay_core.contract import requests, results
+from forebay_core.contract import changes, requests, results
 from forebay_core.errors import (
     DeadlineExceededError,
     ForebayError,
@@ -74,17 +75,29 @@ class RemoteService:
             exchange.close()
 
     def watch(self, request: requests.WatchRequest) -> Iterator[results.Outlook]:
-        """Once open, it resumes after any outage that is shorter than the timeout."""
-        call = codec.CALLS["watch"]
+        def from_last_seen() -> Frozen:
+            return request.model_copy(update={"after_revision": seen})
+
+        seen = request.after_revision
+        with closing(self._resuming(codec.CALLS["watch"], from_last_seen)) as outlooks:
+            for outlook in outlooks:
+                seen = outlook.revision
+                yield outlook
+
+    def watch_sites(self, request: changes.WatchSitesRequest) -> Iterator[changes.SitesChanged]:
+        return self._resuming(codec.CALLS["watch_sites"], lambda: request)
+
+    def _resuming(
+        self, call: codec.Call, request: Callable[[], Frozen]
+    ) -> Generator[Any, None, None]:
+        """A stream that, once open, resumes after any outage that is shorter than the timeout."""
         open_stream: Any = self._channel.unary_stream(call.path)
         give_up_at = 0.0
         while not self._closed.is_set():
-            stream = open_stream(codec.encode(request, call.request), metadata=self._headers)
+            stream = open_stream(codec.encode(request(), call.request), metadata=self._headers)
             try:
                 for data in stream:
-                    outlook = codec.decode(data, call.answer)
-                    request = request.model_copy(update={"after_revision": outlook.revision})
-                    yield outlook
+                    yield codec.decode(data, call.answer)
                 return
             except grpc.RpcError as failure:
                 if codec.STREAM_ADMITTED in (stream.initial_metadata() or ()):

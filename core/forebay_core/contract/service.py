@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
-from forebay_core.contract import requests, reservoir, results, status, systems
+from forebay_core.contract import changes, requests, reservoir, results, status, systems
 
 
 class Service(Protocol):
@@ -16,6 +16,9 @@ class Service(Protocol):
     def list_sites(self, request: requests.ListSitesRequest) -> results.SitePage: ...
 
     def list_status(self, request: status.ListStatusRequest) -> status.StatusPage: ...
+
+    def watch_sites(self, request: changes.WatchSitesRequest) -> Iterator[changes.SitesChanged]:
+        """An empty message once the stream is open, and then the ids of sites as they change."""
 
     def delete_site(self, request: requests.DeleteSiteRequest) -> results.WriteResult: ...
 

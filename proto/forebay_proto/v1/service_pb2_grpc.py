@@ -3,6 +3,7 @@
 import grpc
 import warnings
 
+from forebay_proto.v1 import changes_pb2 as forebay__proto_dot_v1_dot_changes__pb2
 from forebay_proto.v1 import outlooks_pb2 as forebay__proto_dot_v1_dot_outlooks__pb2
 from forebay_proto.v1 import records_pb2 as forebay__proto_dot_v1_dot_records__pb2
 from forebay_proto.v1 import reservoirs_pb2 as forebay__proto_dot_v1_dot_reservoirs__pb2
@@ -66,6 +67,11 @@ class ForebayServiceStub:
                 '/forebay_proto.v1.ForebayService/ListStatus',
                 request_serializer=forebay__proto_dot_v1_dot_status__pb2.ListStatusRequest.SerializeToString,
                 response_deserializer=forebay__proto_dot_v1_dot_status__pb2.StatusPage.FromString,
+                _registered_method=True)
+        self.WatchSites = channel.unary_stream(
+                '/forebay_proto.v1.ForebayService/WatchSites',
+                request_serializer=forebay__proto_dot_v1_dot_changes__pb2.WatchSitesRequest.SerializeToString,
+                response_deserializer=forebay__proto_dot_v1_dot_changes__pb2.SitesChanged.FromString,
                 _registered_method=True)
         self.DeleteSite = channel.unary_unary(
                 '/forebay_proto.v1.ForebayService/DeleteSite',
@@ -176,6 +182,13 @@ class ForebayServiceServicer:
 
     def ListStatus(self, request, context):
         """Gives each site's latest flow, outlook against normal, alerts and doubts, a page at a time.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WatchSites(self, request, context):
+        """Names the sites that change, as they do. The first message is empty: the stream is open.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -307,6 +320,11 @@ def add_ForebayServiceServicer_to_server(servicer, server):
                     servicer.ListStatus,
                     request_deserializer=forebay__proto_dot_v1_dot_status__pb2.ListStatusRequest.FromString,
                     response_serializer=forebay__proto_dot_v1_dot_status__pb2.StatusPage.SerializeToString,
+            ),
+            'WatchSites': grpc.unary_stream_rpc_method_handler(
+                    servicer.WatchSites,
+                    request_deserializer=forebay__proto_dot_v1_dot_changes__pb2.WatchSitesRequest.FromString,
+                    response_serializer=forebay__proto_dot_v1_dot_changes__pb2.SitesChanged.SerializeToString,
             ),
             'DeleteSite': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteSite,
@@ -518,6 +536,33 @@ class ForebayService:
             '/forebay_proto.v1.ForebayService/ListStatus',
             forebay__proto_dot_v1_dot_status__pb2.ListStatusRequest.SerializeToString,
             forebay__proto_dot_v1_dot_status__pb2.StatusPage.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WatchSites(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/forebay_proto.v1.ForebayService/WatchSites',
+            forebay__proto_dot_v1_dot_changes__pb2.WatchSitesRequest.SerializeToString,
+            forebay__proto_dot_v1_dot_changes__pb2.SitesChanged.FromString,
             options,
             channel_credentials,
             insecure,

@@ -1,14 +1,18 @@
 """The call that lists the sites at a glance."""
 
 import time
+from collections.abc import Iterator
 from functools import cached_property
 
 from forebay_core.cancellation import checkpoint
+from forebay_core.contract.changes import SitesChanged, WatchSitesRequest
 from forebay_core.contract.status import ListStatusRequest, SiteStatus, StatusPage
 from forebay_core.errors import InvalidInputError
 from forebay_core.operation.briefing.glance import coming_months, last_day_in_time, latest_value
 from forebay_server.board import Board, Glance, Row, folded, in_order
 from forebay_server.calls.base import Calls
+from forebay_server.rights import may_see
+from forebay_server.store.changes import sites_changed
 from forebay_server.store.entries import SeriesKey
 
 _SECONDS_TO_PLACE = 1.0
@@ -23,7 +27,7 @@ class StatusCalls(Calls):
 
     def list_status(self, request: ListStatusRequest) -> StatusPage:
         with self._store.reading() as log:
-            rows = self._board.rows(log)
+            rows = [row for row in self._board.rows(log) if may_see(row.site)]
         for word in folded(request.search).split():
             rows = [row for row in rows if word in row.words]
         pending = 0 if request.order == "name" else self._work_on(rows)
@@ -42,6 +46,19 @@ class StatusCalls(Calls):
             if one
         ]
         return StatusPage(sites=tuple(sites), found=len(rows), pending=pending)
+
+    def watch_sites(self, request: WatchSitesRequest) -> Iterator[SitesChanged]:
+        with self._store.reading() as log:
+            seen = log.last_revision()
+        yield SitesChanged()
+        while True:
+            time.sleep(0.1)
+            checkpoint()
+            with self._store.reading() as log:
+                last = log.last_revision()
+                sites, seen = sites_changed(log, seen, last), last
+            if sites:
+                yield SitesChanged(sites=tuple(sorted(sites)))
 
     def _work_on(self, rows: list[Row]) -> int:
         """Give rows their glances for a while, and count those that are left."""
