@@ -5,7 +5,7 @@ import signal
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -45,6 +45,8 @@ _log = logging.getLogger(__name__)
 class RunningServer:
     address: str
     """HOST:PORT, with the port that was taken if 0 was asked for."""
+    local_address: Address | None
+    """A second port, on loopback and without TLS, if one was asked for."""
     metrics: "Metrics | None"
     _server: grpc.Server
     _health: Health
@@ -67,7 +69,7 @@ class RunningServer:
 
 
 def start_server(
-    service: Service, listen: str, settings: ServerSettings = _DEFAULTS
+    service: Service, listen: str, settings: ServerSettings = _DEFAULTS, local_port: bool = False
 ) -> RunningServer:
     """Serve on threads of this process, at HOST:PORT."""
     address = Address.parse(listen)
@@ -93,13 +95,16 @@ def start_server(
     _add_services(server, handlers, checks)
     try:
         port = _bind(server, listen, settings.certificate)
+        local = Address("127.0.0.1", _bind(server, "127.0.0.1:0", None)) if local_port else None
     except UnavailableError:
         if metrics is not None:
             metrics.close()
         raise
     server.start()
     checks.start()
-    return RunningServer(f"{address.host}:{port}", metrics, server, checks, handlers, threads)
+    return RunningServer(
+        f"{address.host}:{port}", local, metrics, server, checks, handlers, threads
+    )
 
 
 def serve(
@@ -107,22 +112,29 @@ def serve(
     listen: str,
     announce: Callable[[str], None],
     settings: ServerSettings = _DEFAULTS,
+    beside: Callable[[Address], AbstractContextManager[object]] | None = None,
 ) -> None:
-    """Serve a database until SIGINT or SIGTERM. `announce` gets the address once it is open."""
+    """Serve a database until SIGINT or SIGTERM. `announce` gets the address once it is open.
+
+    `beside` runs a client in this process meanwhile. It gets a port of its own on loopback, which
+    asks for the same tokens but has no TLS, as the certificate may not name this machine.
+    """
     from forebay_server.engine import Engine
 
     # A refused address should not leave a new database behind.
     settings.check_exposure(Address.parse(listen))
     with _stop_signals() as received, closing(Engine(database)) as engine:
-        server = start_server(engine, listen, settings)
+        server = start_server(engine, listen, settings, local_port=beside is not None)
         try:
             announce(server.address)
             if server.metrics is not None:
                 _log.info("Metrics are at http://%s/metrics", server.metrics.address)
-            # A signal may land on one of gRPC's threads, where it would not wake a blocking wait.
-            while not received:
-                time.sleep(0.1)
-            _log.info("Stopping on %s", signal.Signals(received[0]).name)
+            local = server.local_address
+            with beside(local) if beside and local else nullcontext():
+                # A signal may land on a thread of gRPC's, where it would not wake a blocking wait.
+                while not received:
+                    time.sleep(0.1)
+                _log.info("Stopping on %s", signal.Signals(received[0]).name)
         finally:
             server.stop()
 

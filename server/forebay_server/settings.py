@@ -18,13 +18,15 @@ class Certificate:
 
     chain: bytes
     key: bytes = field(repr=False)
+    files: tuple[Path, Path] | None = None
+    """Where the two were read from, for a library that takes only files."""
 
     @classmethod
     def read(cls, chain: Path, key: Path) -> "Certificate":
         try:
             # gRPC would report a bad pair only as a port that it cannot bind.
             ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(chain, key, password="")
-            return cls(chain.read_bytes(), key.read_bytes())
+            return cls(chain.read_bytes(), key.read_bytes(), (chain, key))
         except OSError as error:
             raise InvalidInputError(
                 f"--tls-cert and --tls-key cannot be used ({error.strerror}). Give the paths of a "

@@ -27,6 +27,7 @@ COMMANDS = {
     "feed": "Keep sites current from the USGS or from a folder.",
     "sites": "List, create, change and delete sites.",
     "serve": "Run the server.",
+    "web": "Run the web front of a server.",
     "backup": "Copy a database to a file, while it is in use.",
     "restore": "Fill an empty database from a backup.",
 }

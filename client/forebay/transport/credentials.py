@@ -9,6 +9,7 @@ from pathlib import Path
 from forebay_core.errors import InvalidInputError
 from forebay_proto.addresses import Address
 
+TOKEN = re.compile(r"[!-~]{0,512}")
 _SWITCH = {"": False, "0": False, "false": False, "1": True, "true": True}
 
 
@@ -25,7 +26,7 @@ def credentials_for(
 ) -> Credentials:
     """The arguments of `connect`, with the environment in place of those that are None."""
     token = (os.environ.get("FOREBAY_TOKEN", "") if token is None else token).strip()
-    if not re.fullmatch(r"[!-~]{0,512}", token):
+    if not TOKEN.fullmatch(token):
         raise InvalidInputError(
             "The token is too long, or holds a space or a character beyond ASCII. Set "
             "FOREBAY_TOKEN to the token alone."

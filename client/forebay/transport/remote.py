@@ -16,7 +16,7 @@ from forebay_core.contract import changes, requests, results
 from forebay_core.errors import (
     DeadlineExceededError,
     ForebayError,
-    InvalidInputError,
+    TooLargeError,
     UnavailableError,
 )
 from forebay_core.frozen import Frozen
@@ -162,7 +162,7 @@ class RemoteService:
                     f"and {tls}, or start one with `forebay serve`."
                 )
             case grpc.StatusCode.RESOURCE_EXHAUSTED if "larger than" in (failure.details() or ""):
-                return InvalidInputError(
+                return TooLargeError(
                     f"The call or its answer is over the limit of {codec.MESSAGE_BYTES >> 20} MiB. "
                     "Split it into several calls."
                 )

@@ -2,13 +2,15 @@
 
 import socket
 import threading
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import uvicorn
 
 from forebay.transport.remote import RemoteService
 from forebay.web.app import web_front
+from forebay.web.guard import Guard
 from forebay_core.errors import UnavailableError
 from forebay_proto.addresses import Address
 
@@ -16,11 +18,22 @@ _GRACE_SECONDS = 2
 
 
 @contextmanager
-def running_front(upstream: RemoteService, listen: Address) -> Iterator[Address]:
-    """Serve until the block ends. Gives the address, with the port taken if 0 was asked for."""
+def running_front(
+    upstream: RemoteService,
+    listen: Address,
+    hosts: Collection[str] = (),
+    tls_files: tuple[Path, Path] | None = None,
+) -> Iterator[Address]:
+    """Serve until the block ends. Gives the address, with the port taken if 0 was asked for.
+
+    `hosts` are other names by which it is reached. `tls_files` are a certificate and its key.
+    """
+    chain, key = tls_files or (None, None)
     with _bound(listen) as listener:
         config = uvicorn.Config(
-            web_front(upstream),
+            Guard(web_front(upstream), (listen.host, *hosts)),
+            ssl_certfile=chain,
+            ssl_keyfile=key,
             log_config=None,
             access_log=False,
             server_header=False,
@@ -40,8 +53,11 @@ def running_front(upstream: RemoteService, listen: Address) -> Iterator[Address]
 def _bound(listen: Address) -> socket.socket:
     family = socket.AF_INET6 if listen.host.startswith("[") else socket.AF_INET
     try:
-        return socket.create_server((listen.host.strip("[]"), listen.port), family=family)
+        listener = socket.create_server((listen.host.strip("[]"), listen.port), family=family)
     except OSError as error:
         raise UnavailableError(
             f"Cannot listen on {listen} ({error.strerror}). Choose another address for --http."
         ) from None
+    # Accepted sockets inherit this. Without it, a body waits 40 ms behind its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from forebay_core.errors import InvalidInputError
+from forebay_core.errors import InvalidInputError, TooLargeError
 from forebay_core.records.calendar import first_days, month_of_day, year_of
 from forebay_core.records.series import Series
 
@@ -45,7 +45,7 @@ def check_site_id(site: str) -> str:
 
 def check_call_holds(count: int, what: str, most: int) -> None:
     if count > most:
-        raise InvalidInputError(
+        raise TooLargeError(
             f"The call holds {count:,} {what}, and the limit is {most:,}. Send them in several "
             "calls."
         )

@@ -1,12 +1,19 @@
 """`forebay serve`"""
 
 import os
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from forebay.cli.options import Decorator, option_group
+from forebay.cli.options import option_group
+from forebay.cli.serving import FILE, allow_host_option, certificate_options, setting
+from forebay.client import DEFAULT_TIMEOUT
+from forebay.transport.credentials import Credentials
+from forebay.transport.remote import RemoteService
 from forebay_core.errors import InvalidInputError
 from forebay_proto.addresses import Address
 from forebay_server import grpc_server
@@ -14,31 +21,19 @@ from forebay_server.access import Token, parse_tokens
 from forebay_server.logs import json_logs
 from forebay_server.settings import MAX_CALLS, MAX_STREAMS, Certificate, ServerSettings
 
-_FILE: Any = {"type": click.Path(path_type=Path, readable=False), "metavar": "FILE"}
 _COUNT: Any = {"type": click.IntRange(1, 10_000), "metavar": "N"}
 
 
-def _setting(flag: str, help: str, variable: str = "", **details: Any) -> Decorator:
-    """An option that a FOREBAY_ variable can give as well."""
-    variable = variable or "FOREBAY_" + flag.removeprefix("--").replace("-", "_").upper()
-    return click.option(
-        flag, envvar=variable, show_envvar=True, show_default=True, help=help, **details
-    )
-
-
 def _settings(
-    tls_cert: Path | None,
-    tls_key: Path | None,
+    certificate: Certificate | None,
     tokens: Path | None,
     insecure: bool,
     metrics: str | None,
     max_calls: int,
     max_streams: int,
 ) -> ServerSettings:
-    if (tls_cert is None) != (tls_key is None):
-        raise InvalidInputError("TLS needs both --tls-cert and --tls-key. Add the other.")
     return ServerSettings(
-        certificate=Certificate.read(tls_cert, tls_key) if tls_cert and tls_key else None,
+        certificate=certificate,
         tokens=_tokens(tokens),
         insecure=insecure,
         metrics=Address.parse(metrics) if metrics else None,
@@ -65,29 +60,57 @@ def _tokens(file: Path | None) -> tuple[Token, ...]:
 
 
 @click.command()
-@_setting("--db", "Created if need be.", default="forebay.db", metavar="PATH_OR_URL")
-@_setting("--listen", "Port 0 picks a free one.", default="127.0.0.1:50051", metavar="HOST:PORT")
+@setting("--db", "Created if need be.", default="forebay.db", metavar="PATH_OR_URL")
+@setting("--listen", "Port 0 picks a free one.", default="127.0.0.1:50051", metavar="HOST:PORT")
+@setting("--http", "Also serve the pages and the HTTP routes, here.", metavar="HOST:PORT")
+@allow_host_option
 @option_group(
     "settings",
     _settings,
-    _setting("--tls-cert", "The server's certificate chain, in PEM.", **_FILE),
-    _setting("--tls-key", "The certificate's private key, in PEM.", **_FILE),
-    _setting("--tokens", "Lines of `read TOKEN` or `write TOKEN`.", "FOREBAY_TOKENS_FILE", **_FILE),
-    _setting("--insecure", "Listen beyond loopback without TLS or tokens.", is_flag=True),
-    _setting("--metrics", "Serve Prometheus metrics here.", metavar="HOST:PORT"),
-    _setting("--max-calls", "Calls served at once.", default=MAX_CALLS, **_COUNT),
-    _setting("--max-streams", "Streams open at once.", default=MAX_STREAMS, **_COUNT),
+    certificate_options,
+    setting("--tokens", "Lines of `read TOKEN` or `write TOKEN`.", "FOREBAY_TOKENS_FILE", **FILE),
+    setting("--insecure", "Listen beyond loopback without TLS or tokens.", is_flag=True),
+    setting("--metrics", "Serve Prometheus metrics here.", metavar="HOST:PORT"),
+    setting("--max-calls", "Calls served at once.", default=MAX_CALLS, **_COUNT),
+    setting("--max-streams", "Streams open at once.", default=MAX_STREAMS, **_COUNT),
 )
-@_setting(
+@setting(
     "--log-level",
     "At debug, every call is logged.",
     type=click.Choice(["debug", "info", "warning", "error"], case_sensitive=False),
     default="info",
 )
-def serve(db: str, listen: str, settings: ServerSettings, log_level: str) -> None:
-    """Serve a database over gRPC, until Ctrl-C or SIGTERM."""
+def serve(
+    db: str,
+    listen: str,
+    http: str | None,
+    allow_host: tuple[str, ...],
+    settings: ServerSettings,
+    log_level: str,
+) -> None:
+    """Serve a database over gRPC, and with --http to browsers too, until Ctrl-C or SIGTERM."""
+    front = None
+    if http is not None:
+        settings.check_exposure(Address.parse(http))
+        front = partial(_front, Address.parse(http), allow_host, settings.certificate)
     secrets = [os.environ.get("PGPASSWORD", ""), *(token.secret for token in settings.tokens)]
     with json_logs(log_level, secrets):
         grpc_server.serve(
-            db, listen, lambda address: click.echo(f"Listening on {address}", err=True), settings
+            db,
+            listen,
+            lambda address: click.echo(f"Listening on {address}", err=True),
+            settings,
+            front,
         )
+
+
+@contextmanager
+def _front(
+    listen: Address, hosts: tuple[str, ...], certificate: Certificate | None, server: Address
+) -> Iterator[None]:
+    # Imported here, since a server without a front needs no web framework.
+    from forebay.cli.commands.web import announced_front
+
+    upstream = RemoteService(server, DEFAULT_TIMEOUT, Credentials(token="", roots=None))
+    with closing(upstream), announced_front(upstream, listen, hosts, certificate):
+        yield
