@@ -11,6 +11,7 @@ from forebay.studies.report import report as report
 from forebay.studies.reservoir import study_reservoir as study_reservoir
 from forebay.writing import export as export
 from forebay_core.contract.description import Description as Description
+from forebay_core.contract.issued import IssuedOutlook as IssuedOutlook
 from forebay_core.contract.requests import (
     FeedMark as FeedMark,
     PredictorId as PredictorId,

@@ -3,6 +3,7 @@
 import os
 import re
 
+from forebay.calls.issued import IssuedCalls
 from forebay.calls.outlooks import OutlookCalls
 from forebay.calls.records import RecordCalls
 from forebay.calls.systems import SystemCalls
@@ -10,7 +11,7 @@ from forebay.transport.embedded import EmbeddedService
 from forebay_core.errors import InvalidInputError
 
 
-class Client(RecordCalls, OutlookCalls, SystemCalls):
+class Client(RecordCalls, OutlookCalls, IssuedCalls, SystemCalls):
     """Sites, observations and outlooks. Close it, or use it in a `with` block.
 
     A write is all or nothing. It gets a fresh `request_id` unless given one, and is not applied

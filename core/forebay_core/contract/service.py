@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
-from forebay_core.contract import changes, requests, reservoir, results, status, systems
+from forebay_core.contract import changes, issued, requests, reservoir, results, status, systems
 
 
 class Service(Protocol):
@@ -39,6 +39,10 @@ class Service(Protocol):
 
     def watch(self, request: requests.WatchRequest) -> Iterator[results.Outlook]:
         """The latest outlook, whenever the site's revision has passed the last one sent."""
+
+    def issue(self, request: issued.IssueRequest) -> issued.IssuedOutlook: ...
+
+    def list_issued(self, request: issued.ListIssuedRequest) -> issued.IssuedPage: ...
 
     def disaggregate(self, request: requests.DisaggregateRequest) -> results.Outlook: ...
 

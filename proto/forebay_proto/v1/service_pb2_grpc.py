@@ -4,6 +4,7 @@ import grpc
 import warnings
 
 from forebay_proto.v1 import changes_pb2 as forebay__proto_dot_v1_dot_changes__pb2
+from forebay_proto.v1 import issued_pb2 as forebay__proto_dot_v1_dot_issued__pb2
 from forebay_proto.v1 import outlooks_pb2 as forebay__proto_dot_v1_dot_outlooks__pb2
 from forebay_proto.v1 import records_pb2 as forebay__proto_dot_v1_dot_records__pb2
 from forebay_proto.v1 import reservoirs_pb2 as forebay__proto_dot_v1_dot_reservoirs__pb2
@@ -112,6 +113,16 @@ class ForebayServiceStub:
                 '/forebay_proto.v1.ForebayService/Watch',
                 request_serializer=forebay__proto_dot_v1_dot_outlooks__pb2.WatchRequest.SerializeToString,
                 response_deserializer=forebay__proto_dot_v1_dot_outlooks__pb2.Outlook.FromString,
+                _registered_method=True)
+        self.Issue = channel.unary_unary(
+                '/forebay_proto.v1.ForebayService/Issue',
+                request_serializer=forebay__proto_dot_v1_dot_issued__pb2.IssueRequest.SerializeToString,
+                response_deserializer=forebay__proto_dot_v1_dot_issued__pb2.IssuedOutlook.FromString,
+                _registered_method=True)
+        self.ListIssued = channel.unary_unary(
+                '/forebay_proto.v1.ForebayService/ListIssued',
+                request_serializer=forebay__proto_dot_v1_dot_issued__pb2.ListIssuedRequest.SerializeToString,
+                response_deserializer=forebay__proto_dot_v1_dot_issued__pb2.IssuedPage.FromString,
                 _registered_method=True)
         self.Disaggregate = channel.unary_unary(
                 '/forebay_proto.v1.ForebayService/Disaggregate',
@@ -251,6 +262,20 @@ class ForebayServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Issue(self, request, context):
+        """Makes a forecast, and keeps it for good. It is a write, but makes no new revision.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListIssued(self, request, context):
+        """Gives back a site's issued outlooks, a page at a time.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Disaggregate(self, request, context):
         """Splits annual values into months.
         """
@@ -365,6 +390,16 @@ def add_ForebayServiceServicer_to_server(servicer, server):
                     servicer.Watch,
                     request_deserializer=forebay__proto_dot_v1_dot_outlooks__pb2.WatchRequest.FromString,
                     response_serializer=forebay__proto_dot_v1_dot_outlooks__pb2.Outlook.SerializeToString,
+            ),
+            'Issue': grpc.unary_unary_rpc_method_handler(
+                    servicer.Issue,
+                    request_deserializer=forebay__proto_dot_v1_dot_issued__pb2.IssueRequest.FromString,
+                    response_serializer=forebay__proto_dot_v1_dot_issued__pb2.IssuedOutlook.SerializeToString,
+            ),
+            'ListIssued': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListIssued,
+                    request_deserializer=forebay__proto_dot_v1_dot_issued__pb2.ListIssuedRequest.FromString,
+                    response_serializer=forebay__proto_dot_v1_dot_issued__pb2.IssuedPage.SerializeToString,
             ),
             'Disaggregate': grpc.unary_unary_rpc_method_handler(
                     servicer.Disaggregate,
@@ -779,6 +814,60 @@ class ForebayService:
             '/forebay_proto.v1.ForebayService/Watch',
             forebay__proto_dot_v1_dot_outlooks__pb2.WatchRequest.SerializeToString,
             forebay__proto_dot_v1_dot_outlooks__pb2.Outlook.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Issue(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/forebay_proto.v1.ForebayService/Issue',
+            forebay__proto_dot_v1_dot_issued__pb2.IssueRequest.SerializeToString,
+            forebay__proto_dot_v1_dot_issued__pb2.IssuedOutlook.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListIssued(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/forebay_proto.v1.ForebayService/ListIssued',
+            forebay__proto_dot_v1_dot_issued__pb2.ListIssuedRequest.SerializeToString,
+            forebay__proto_dot_v1_dot_issued__pb2.IssuedPage.FromString,
             options,
             channel_credentials,
             insecure,

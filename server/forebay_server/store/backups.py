@@ -91,7 +91,9 @@ class _Snapshot:
         # By its names alone, as the types are those of the target's kind of database.
         source = sa.table(table.name, *(sa.column(column.name) for column in table.c))
         key = [source.c[column.name] for column in table.primary_key]
-        first = page = source.select().order_by(*key).limit(_ROWS_AT_ONCE)
+        # An issued outlook's members may take tens of megabytes.
+        at_once = 5 if table.name == schema.issued.name else _ROWS_AT_ONCE
+        first = page = source.select().order_by(*key).limit(at_once)
         try:
             while rows := [row._asdict() for row in self.connection.execute(page)]:
                 yield rows

@@ -143,6 +143,9 @@ class Reader:
         """The series at a station that no site uses as a predictor."""
         return [SeriesKey(station, name) for (name,) in self.run(_UNUSED_VARIABLES, at=station)]
 
+    def has_receipt(self, request_id: str) -> bool:
+        return bool(self.run(_RECEIPT, request_id=request_id))
+
     def last_revision(self) -> int:
         return self.run(LAST_REVISION)[0][0] or 0
 

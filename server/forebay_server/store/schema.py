@@ -66,6 +66,33 @@ links = sa.Table(
     sqlite_with_rowid=False,
 )
 
+# The outlooks that were issued. `created` tells a site from a later one of the same id. `outlook`
+# lacks the members, so that a list need not read them.
+issued = sa.Table(
+    "issued",
+    metadata,
+    sa.Column(
+        "serial",
+        sa.BigInteger().with_variant(sa.Integer(), "sqlite"),
+        primary_key=True,
+        autoincrement=False,
+    ),
+    sa.Column("site", _ID, nullable=False),
+    sa.Column("number", sa.Integer, nullable=False),
+    sa.Column("time", sa.BigInteger, nullable=False),
+    sa.Column("created", sa.BigInteger, nullable=False),
+    sa.Column("revision", sa.BigInteger, nullable=False),
+    sa.Column("model", sa.Text, nullable=False),
+    sa.Column("model_version", sa.Integer, nullable=False),
+    sa.Column("source", sa.Text, nullable=False),
+    sa.Column("note", sa.Text, nullable=False),
+    sa.Column("options", sa.Text, nullable=False),
+    sa.Column("outlook", sa.LargeBinary, nullable=False),
+    sa.Column("request", sa.LargeBinary, nullable=False),
+    sa.Column("with_members", sa.LargeBinary),
+    sa.Index("issued_by_site", "site", "number", unique=True),
+)
+
 # The answer to each write that had a request id, including those that changed nothing.
 receipts = sa.Table(
     "receipts",

@@ -37,3 +37,26 @@ def upgrade() -> None:
         sa.Column("variable", _ID, primary_key=True),
         sqlite_with_rowid=False,
     )
+    op.create_table(
+        "issued",
+        sa.Column(
+            "serial",
+            sa.BigInteger().with_variant(sa.Integer(), "sqlite"),
+            primary_key=True,
+            autoincrement=False,
+        ),
+        sa.Column("site", _ID, nullable=False),
+        sa.Column("number", sa.Integer, nullable=False),
+        sa.Column("time", sa.BigInteger, nullable=False),
+        sa.Column("created", sa.BigInteger, nullable=False),
+        sa.Column("revision", sa.BigInteger, nullable=False),
+        sa.Column("model", sa.Text, nullable=False),
+        sa.Column("model_version", sa.Integer, nullable=False),
+        sa.Column("source", sa.Text, nullable=False),
+        sa.Column("note", sa.Text, nullable=False),
+        sa.Column("options", sa.Text, nullable=False),
+        sa.Column("outlook", sa.LargeBinary, nullable=False),
+        sa.Column("request", sa.LargeBinary, nullable=False),
+        sa.Column("with_members", sa.LargeBinary),
+    )
+    op.create_index("issued_by_site", "issued", ["site", "number"], unique=True)
