@@ -106,6 +106,11 @@ def _section(briefing: Briefing, nameplate: Nameplate) -> Section:
 
 @cache
 def _templates() -> Environment:
+    return new_environment()
+
+
+def new_environment() -> Environment:
+    """The templates, with the words and numbers that they call on."""
     templates = Environment(
         loader=PackageLoader("forebay.page"),
         autoescape=True,

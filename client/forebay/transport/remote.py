@@ -87,6 +87,24 @@ class RemoteService:
     def watch_sites(self, request: changes.WatchSitesRequest) -> Iterator[changes.SitesChanged]:
         return self._resuming(codec.CALLS["watch_sites"], lambda: request)
 
+    def watch_sites_once(self) -> tuple[Iterator[changes.SitesChanged], Callable[[], object]]:
+        """That stream up to its first break, which it raises, and a way to end it sooner."""
+        call = codec.CALLS["watch_sites"]
+        request = codec.encode(changes.WatchSitesRequest(), call.request)
+        try:
+            open_stream: Any = self._channel.unary_stream(call.path)
+            stream = open_stream(request, metadata=self._headers)
+        except ValueError:
+            raise UnavailableError("The connection to the server is closed.") from None
+
+        def messages() -> Iterator[changes.SitesChanged]:
+            try:
+                yield from (codec.decode(data, call.answer) for data in stream)
+            except grpc.RpcError as failure:
+                raise codec.from_status(failure) or self._transport_error(failure) from None
+
+        return messages(), stream.cancel
+
     def _resuming(
         self, call: codec.Call, request: Callable[[], Frozen]
     ) -> Generator[Any, None, None]:

@@ -1,6 +1,7 @@
 """The service, as the caller of an HTTP request may use it."""
 
 from base64 import b64decode
+from urllib.parse import unquote
 
 from starlette.requests import HTTPConnection
 
@@ -12,9 +13,17 @@ from forebay_core.errors import AccessDeniedError
 def token_of(request: HTTPConnection) -> str:
     """Empty for none. Only the server can tell whether it is good."""
     scheme, _, given = request.headers.get("authorization", "").partition(" ")
+    if not scheme:
+        return unquote(request.cookies.get(cookie_name(request), ""))
     if scheme.lower() == "basic":
         return _password_in(given.strip())
     return given.strip() if scheme.lower() == "bearer" else ""
+
+
+def cookie_name(request: HTTPConnection) -> str:
+    """Of a signed-in browser's token. Two fronts on one host would otherwise share a cookie."""
+    port = request.headers.get("host", "").rpartition(":")[2]
+    return f"forebay-{port}" if port.isdigit() else "forebay"
 
 
 def _password_in(encoded: str) -> str:

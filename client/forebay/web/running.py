@@ -34,6 +34,9 @@ def running_front(
             Guard(web_front(upstream), (listen.host, *hosts)),
             ssl_certfile=chain,
             ssl_keyfile=key,
+            # Pages are compressed once for all who have them open, and send nothing back.
+            ws_per_message_deflate=False,
+            ws_max_size=1024,
             log_config=None,
             access_log=False,
             server_header=False,

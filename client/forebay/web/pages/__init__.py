@@ -1,0 +1,1 @@
+"""The pages that a browser keeps open, and that follow the data."""

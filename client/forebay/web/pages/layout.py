@@ -1,0 +1,94 @@
+"""What every page shares: its templates, the links between pages, and the frame around it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader
+from starlette.requests import HTTPConnection
+from starlette.responses import HTMLResponse
+
+from forebay.page.assembly import new_environment
+from forebay.web.callers import cookie_name
+from forebay.web.errors import status_of
+from forebay_core.errors import (
+    ForebayError,
+)
+
+_TROUBLES = {
+    400: "That cannot be shown",
+    403: "Not allowed",
+    404: "No such site",
+    503: "The server does not answer",
+    504: "The server is too slow",
+}
+
+
+@dataclass(frozen=True)
+class Content:
+    """What a page shows inside the frame."""
+
+    title: str
+    parts: tuple[str | None, ...]
+    """HTML. An open page is sent only the parts that changed, and None leaves one as it is."""
+    status: int = 200
+    fresh_for: float = 60.0
+    """Seconds until it is made again though no site changed, since feeds fall late unannounced."""
+    unfinished: asyncio.Future[Any] | None = None
+    """Work after which there is more to show."""
+
+
+View = Callable[[HTTPConnection], Awaitable[Content]]
+"""Makes a page from its address and the caller's token alone. It may raise `ForebayError`."""
+
+
+def site_url(site: str, **query: str) -> str:
+    """The address of a site's page."""
+    if site in (".", ".."):  # A browser takes these for folders, however they are escaped.
+        site, query = "", {"site": site, **query}
+    return f"/sites/{quote(site, safe='')}" + (f"?{urlencode(query)}" if query else "")
+
+
+def own_url(request: HTTPConnection) -> str:
+    """The path and query as they were sent. `request.url` would undo a site id's escapes."""
+    path, query = request.scope["raw_path"], request.scope["query_string"]
+    return str((path + b"?" + query if query else path).decode("latin-1"))
+
+
+def render(template: str, **names: object) -> str:
+    """One of this folder's templates, which may use those of `report` too."""
+    return _templates().get_template(template).render(**names)
+
+
+def framed(request: HTTPConnection, content: Content, is_live: bool = True) -> HTMLResponse:
+    html = render(
+        "frame.html",
+        content=content,
+        is_live=is_live,
+        is_signed_in=cookie_name(request) in request.cookies,
+    )
+    return HTMLResponse(html, content.status)
+
+
+def trouble(error: ForebayError) -> Content:
+    """A page that says why the one asked for cannot be shown."""
+    title = _TROUBLES.get(status := status_of(error), "Something went wrong")
+    return Content(title, (render("trouble.html", title=title, error=error),), status)
+
+
+def wants_token(error: ForebayError) -> bool:
+    return status_of(error) == 401
+
+
+@cache
+def _templates() -> Environment:
+    templates = new_environment()
+    templates.loader = ChoiceLoader(
+        [PackageLoader("forebay.web.pages"), PackageLoader("forebay.page")]
+    )
+    templates.globals.update(site_url=site_url, version=version("forebay"))
+    return templates

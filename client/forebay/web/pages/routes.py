@@ -1,0 +1,22 @@
+"""The pages' addresses."""
+
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import BaseRoute, Mount, Route
+from starlette.staticfiles import StaticFiles
+
+from forebay.web.pages.layout import render
+from forebay.web.pages.signing_in import sign_in, sign_out
+
+
+def page_routes() -> list[BaseRoute]:
+    return [
+        Route("/sign-in", sign_in, methods=["POST"]),
+        Route("/sign-out", sign_out, methods=["POST"]),
+        Route("/static/page.css", _styles_of_report),
+        Mount("/static", StaticFiles(packages=[("forebay.web.pages", "static")])),
+    ]
+
+
+async def _styles_of_report(request: Request) -> Response:
+    return Response(render("page.css"), media_type="text/css")
