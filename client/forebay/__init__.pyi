@@ -10,6 +10,11 @@ from forebay.studies.read import read as read
 from forebay.studies.report import report as report
 from forebay.studies.reservoir import study_reservoir as study_reservoir
 from forebay.writing import export as export
+from forebay_core.contract.alerts import (
+    Alert as Alert,
+    AlertList as AlertList,
+    AlertRule as AlertRule,
+)
 from forebay_core.contract.description import Description as Description
 from forebay_core.contract.issued import IssuedOutlook as IssuedOutlook
 from forebay_core.contract.requests import (

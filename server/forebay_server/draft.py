@@ -5,6 +5,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from forebay_core.arrays import Ints
+from forebay_core.contract.alerts import AlertRule
 from forebay_core.contract.doubting import bare_id
 from forebay_core.contract.limits import PREDICTORS_A_SITE, check_extent
 from forebay_core.contract.requests import FeedMark, UpdateSiteRequest
@@ -25,6 +26,7 @@ from forebay_server.store.entries import (
     Linked,
     Named,
     Observed,
+    Ruled,
     SeriesKey,
     SettingsChanged,
     Withdrawn,
@@ -69,6 +71,9 @@ class Draft:
         live = self.existing(SeriesKey(request.site))
         live = self._change_settings(live, request.applied_to(live.record.settings))
         self._name(live, request.nameplate_after(live.record.nameplate))
+
+    def set_rules(self, live: LiveSite, rules: tuple[AlertRule, ...]) -> LiveSite:
+        return self._append(live, Ruled(rules))
 
     def delete(self, site: str) -> SiteChange:
         """Delete a site, and those of its own predictors that no other site uses."""

@@ -10,13 +10,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from forebay_core.contract.alerts import AlertRule
 from forebay_core.contract.results import ModelAnswer
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.frozen import Frozen
 from forebay_core.records.calendar import Step
 from forebay_core.records.predictors import FLOW, Predictor
 from forebay_core.records.record import Record, first_month_touched
-from forebay_server.store.entries import Entry, Observed, SeriesKey, Withdrawn, replay
+from forebay_server.store.entries import Entry, Observed, Ruled, SeriesKey, Withdrawn, replay
 from forebay_server.store.log import Head, Reader
 
 MOST_SITES = 20_000
@@ -47,8 +48,10 @@ class LiveSite:
         variable: str = FLOW,
         predictors: tuple["LiveSite", ...] = (),
         fit: tuple[FittedSite | None, int] = (None, _NO_MONTH),
+        rules: tuple[AlertRule, ...] = (),
     ) -> None:
         self.record, self.revision, self.predictors = record, revision, predictors
+        self.rules = rules
         self.key = SeriesKey(record.site, variable)
         self.values = sum(record.given(step).periods.size for step in Step)
         # The last fit, and the month from which its record's flows may differ from this one's.
@@ -82,11 +85,15 @@ class LiveSite:
         if record.settings is not self.record.settings:
             # New settings can change how every month reads.
             first_changed = 0
+        rules = self.rules
         for entry in entries:
+            if isinstance(entry, Ruled):
+                rules = entry.rules
             if fitted is not None and isinstance(entry, Observed | Withdrawn):
                 touched = first_month_touched(entry.step, entry.periods, record.settings.year_start)
                 first_changed = min(first_changed, touched)
-        return LiveSite(record, revision, self.key.variable, predictors, (fitted, first_changed))
+        fit = (fitted, first_changed)
+        return LiveSite(record, revision, self.key.variable, predictors, fit, rules)
 
     @cached_property
     def as_predictor(self) -> Predictor:

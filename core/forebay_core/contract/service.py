@@ -3,7 +3,16 @@
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
-from forebay_core.contract import changes, issued, requests, reservoir, results, status, systems
+from forebay_core.contract import (
+    alerts,
+    changes,
+    issued,
+    requests,
+    reservoir,
+    results,
+    status,
+    systems,
+)
 
 
 class Service(Protocol):
@@ -57,5 +66,11 @@ class Service(Protocol):
     def advise(self, request: reservoir.AdviseRequest) -> reservoir.Advice: ...
 
     def inspect(self, request: requests.InspectRequest) -> results.Inspection: ...
+
+    def add_alert_rule(self, request: alerts.AddAlertRuleRequest) -> alerts.Alert: ...
+
+    def remove_alert_rule(self, request: alerts.RemoveAlertRuleRequest) -> results.WriteResult: ...
+
+    def list_alerts(self, request: alerts.ListAlertsRequest) -> alerts.AlertList: ...
 
     def close(self) -> None: ...

@@ -3,6 +3,7 @@
 import grpc
 import warnings
 
+from forebay_proto.v1 import alerts_pb2 as forebay__proto_dot_v1_dot_alerts__pb2
 from forebay_proto.v1 import changes_pb2 as forebay__proto_dot_v1_dot_changes__pb2
 from forebay_proto.v1 import issued_pb2 as forebay__proto_dot_v1_dot_issued__pb2
 from forebay_proto.v1 import outlooks_pb2 as forebay__proto_dot_v1_dot_outlooks__pb2
@@ -73,6 +74,21 @@ class ForebayServiceStub:
                 '/forebay_proto.v1.ForebayService/WatchSites',
                 request_serializer=forebay__proto_dot_v1_dot_changes__pb2.WatchSitesRequest.SerializeToString,
                 response_deserializer=forebay__proto_dot_v1_dot_changes__pb2.SitesChanged.FromString,
+                _registered_method=True)
+        self.AddAlertRule = channel.unary_unary(
+                '/forebay_proto.v1.ForebayService/AddAlertRule',
+                request_serializer=forebay__proto_dot_v1_dot_alerts__pb2.AddAlertRuleRequest.SerializeToString,
+                response_deserializer=forebay__proto_dot_v1_dot_alerts__pb2.Alert.FromString,
+                _registered_method=True)
+        self.RemoveAlertRule = channel.unary_unary(
+                '/forebay_proto.v1.ForebayService/RemoveAlertRule',
+                request_serializer=forebay__proto_dot_v1_dot_alerts__pb2.RemoveAlertRuleRequest.SerializeToString,
+                response_deserializer=forebay__proto_dot_v1_dot_records__pb2.WriteResult.FromString,
+                _registered_method=True)
+        self.ListAlerts = channel.unary_unary(
+                '/forebay_proto.v1.ForebayService/ListAlerts',
+                request_serializer=forebay__proto_dot_v1_dot_alerts__pb2.ListAlertsRequest.SerializeToString,
+                response_deserializer=forebay__proto_dot_v1_dot_alerts__pb2.AlertList.FromString,
                 _registered_method=True)
         self.DeleteSite = channel.unary_unary(
                 '/forebay_proto.v1.ForebayService/DeleteSite',
@@ -200,6 +216,27 @@ class ForebayServiceServicer:
 
     def WatchSites(self, request, context):
         """Names the sites that change, as they do. The first message is empty: the stream is open.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AddAlertRule(self, request, context):
+        """Stores a rule with a site, and gives what it says now.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RemoveAlertRule(self, request, context):
+        """Takes a rule from a site.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListAlerts(self, request, context):
+        """Lists the alerts that hold, and every change since a cursor.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -350,6 +387,21 @@ def add_ForebayServiceServicer_to_server(servicer, server):
                     servicer.WatchSites,
                     request_deserializer=forebay__proto_dot_v1_dot_changes__pb2.WatchSitesRequest.FromString,
                     response_serializer=forebay__proto_dot_v1_dot_changes__pb2.SitesChanged.SerializeToString,
+            ),
+            'AddAlertRule': grpc.unary_unary_rpc_method_handler(
+                    servicer.AddAlertRule,
+                    request_deserializer=forebay__proto_dot_v1_dot_alerts__pb2.AddAlertRuleRequest.FromString,
+                    response_serializer=forebay__proto_dot_v1_dot_alerts__pb2.Alert.SerializeToString,
+            ),
+            'RemoveAlertRule': grpc.unary_unary_rpc_method_handler(
+                    servicer.RemoveAlertRule,
+                    request_deserializer=forebay__proto_dot_v1_dot_alerts__pb2.RemoveAlertRuleRequest.FromString,
+                    response_serializer=forebay__proto_dot_v1_dot_records__pb2.WriteResult.SerializeToString,
+            ),
+            'ListAlerts': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListAlerts,
+                    request_deserializer=forebay__proto_dot_v1_dot_alerts__pb2.ListAlertsRequest.FromString,
+                    response_serializer=forebay__proto_dot_v1_dot_alerts__pb2.AlertList.SerializeToString,
             ),
             'DeleteSite': grpc.unary_unary_rpc_method_handler(
                     servicer.DeleteSite,
@@ -598,6 +650,87 @@ class ForebayService:
             '/forebay_proto.v1.ForebayService/WatchSites',
             forebay__proto_dot_v1_dot_changes__pb2.WatchSitesRequest.SerializeToString,
             forebay__proto_dot_v1_dot_changes__pb2.SitesChanged.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AddAlertRule(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/forebay_proto.v1.ForebayService/AddAlertRule',
+            forebay__proto_dot_v1_dot_alerts__pb2.AddAlertRuleRequest.SerializeToString,
+            forebay__proto_dot_v1_dot_alerts__pb2.Alert.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RemoveAlertRule(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/forebay_proto.v1.ForebayService/RemoveAlertRule',
+            forebay__proto_dot_v1_dot_alerts__pb2.RemoveAlertRuleRequest.SerializeToString,
+            forebay__proto_dot_v1_dot_records__pb2.WriteResult.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListAlerts(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/forebay_proto.v1.ForebayService/ListAlerts',
+            forebay__proto_dot_v1_dot_alerts__pb2.ListAlertsRequest.SerializeToString,
+            forebay__proto_dot_v1_dot_alerts__pb2.AlertList.FromString,
             options,
             channel_credentials,
             insecure,

@@ -1,5 +1,6 @@
 """The call that lists the sites at a glance."""
 
+import math
 import time
 from collections.abc import Iterator
 from functools import cached_property
@@ -10,7 +11,7 @@ from forebay_core.contract.status import ListStatusRequest, SiteStatus, StatusPa
 from forebay_core.errors import InvalidInputError
 from forebay_core.operation.briefing.glance import coming_months, last_day_in_time, latest_value
 from forebay_server.board import Board, Glance, Row, folded, in_order
-from forebay_server.calls.base import Calls
+from forebay_server.calls.alerts import AlertCalls
 from forebay_server.rights import may_see
 from forebay_server.store.changes import sites_changed
 from forebay_server.store.entries import SeriesKey
@@ -20,7 +21,7 @@ _SECONDS_TO_PLACE = 1.0
 _SECONDS_A_DAY = 86_400
 
 
-class StatusCalls(Calls):
+class StatusCalls(AlertCalls):
     @cached_property
     def _board(self) -> Board:
         return Board()
@@ -30,11 +31,15 @@ class StatusCalls(Calls):
             rows = [row for row in self._board.rows(log) if may_see(row.site)]
         for word in folded(request.search).split():
             rows = [row for row in rows if word in row.words]
-        pending = 0 if request.order == "name" else self._work_on(rows)
+        pending = set() if request.order == "name" else self._work_on(rows)
         today = int(time.time() // _SECONDS_A_DAY)
         alerts: dict[str, list[str]] = {}
+        if request.order == "attention":
+            alerts, unjudged = self._alerts_in_words([row.site for row in rows], _SECONDS_TO_PLACE)
+            pending |= unjudged
         start = (request.page - 1) * request.page_size
         shown = in_order(rows, request.order, today, alerts)[start : start + request.page_size]
+        alerts, _ = self._alerts_in_words([row.site for row in shown], math.inf)
         sites = [
             one.status.model_copy(
                 update={
@@ -45,7 +50,7 @@ class StatusCalls(Calls):
             for one in map(self._glance, shown)
             if one
         ]
-        return StatusPage(sites=tuple(sites), found=len(rows), pending=pending)
+        return StatusPage(sites=tuple(sites), found=len(rows), pending=len(pending))
 
     def watch_sites(self, request: WatchSitesRequest) -> Iterator[SitesChanged]:
         with self._store.reading() as log:
@@ -60,13 +65,13 @@ class StatusCalls(Calls):
             if sites:
                 yield SitesChanged(sites=tuple(sorted(sites)))
 
-    def _work_on(self, rows: list[Row]) -> int:
-        """Give rows their glances for a while, and count those that are left."""
+    def _work_on(self, rows: list[Row]) -> set[str]:
+        """Give rows their glances for a while, and name the sites that are left."""
         lacking = [row for row in rows if row.glance is None]
         stop = time.monotonic() + _SECONDS_TO_PLACE
         while lacking and time.monotonic() < stop:
             self._glance(lacking.pop())
-        return len(lacking)
+        return {row.site for row in lacking}
 
     def _glance(self, row: Row) -> Glance | None:
         """None for a site that was deleted a moment ago."""

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from forebay_core.arrays import Ints
+from forebay_core.contract.alerts import AlertRule
 from forebay_core.records.calendar import Step
 from forebay_core.records.predictors import FLOW
 from forebay_core.records.record import Record
@@ -54,6 +55,12 @@ class Linked:
 
 
 @dataclass(frozen=True)
+class Ruled:
+    rules: tuple[AlertRule, ...]
+    """All that the site has from here on."""
+
+
+@dataclass(frozen=True)
 class Observed:
     series: Series
 
@@ -77,13 +84,14 @@ class Deleted:
     pass
 
 
-Entry = Created | SettingsChanged | Named | Linked | Observed | Withdrawn | Deleted
+Entry = Created | SettingsChanged | Named | Linked | Ruled | Observed | Withdrawn | Deleted
 
 _KINDS = {
     Created: "created",
     SettingsChanged: "settings",
     Named: "named",
     Linked: "linked",
+    Ruled: "ruled",
     Observed: "observed",
     Withdrawn: "withdrawn",
     Deleted: "deleted",
@@ -102,6 +110,8 @@ def pack(entry: Entry) -> dict[str, Any]:
         row["settings"] = entry.nameplate.model_dump_json()
     if isinstance(entry, Linked):
         row["settings"] = json.dumps(entry.predictors)
+    if isinstance(entry, Ruled):
+        row["settings"] = json.dumps([one.model_dump(exclude_defaults=True) for one in entry.rules])
     if isinstance(entry, Observed | Withdrawn):
         row["step"] = entry.step.value
         row["periods"] = entry.periods.astype(_PERIOD).tobytes()
@@ -119,6 +129,8 @@ def unpack(
         return Deleted()
     if kind == "linked":
         return Linked(tuple(SeriesKey(*key) for key in json.loads(settings)))
+    if kind == "ruled":
+        return Ruled(tuple(AlertRule(**fields) for fields in json.loads(settings)))
     if kind == "named":
         return Named(Nameplate(**json.loads(settings)))
     if kind in ("created", "settings"):
