@@ -5,12 +5,15 @@ from starlette.responses import Response
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 
+from forebay.web.pages.following import live_routes
 from forebay.web.pages.layout import render
+from forebay.web.pages.overview import overview
 from forebay.web.pages.signing_in import sign_in, sign_out
 
 
 def page_routes() -> list[BaseRoute]:
     return [
+        *live_routes("/", overview),
         Route("/sign-in", sign_in, methods=["POST"]),
         Route("/sign-out", sign_out, methods=["POST"]),
         Route("/static/page.css", _styles_of_report),

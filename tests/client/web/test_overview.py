@@ -1,0 +1,53 @@
+"""The page that lists all the sites."""
+
+import re
+from html import unescape
+
+import pytest
+
+from tests.rivers import by_date, simulated_flows
+
+FLOWS = simulated_flows(15)
+
+
+def names(page):
+    return [unescape(name) for name in re.findall(r'<a href="/sites/[^"]*">(.*?)</a>', page.text)]
+
+
+def test_sites_are_listed_by_name_with_their_flow_outlook_and_doubts(office):
+    for site, name in [("1", "Weir <b>"), ("a/b?", "Adit")]:
+        office.client.create_site(site, unit="hm3", name=name)
+    office.client.observe("1", by_date(FLOWS))
+    with pytest.warns(Warning, match="-7"):
+        office.client.observe("a/b?", by_date([*FLOWS[:-1], -7]))
+    page = office.http.get("/")
+    assert names(page) == ["Adit", "Weir <b>"]
+    assert 'href="/sites/a%2Fb%3F"' in page.text
+    assert "Weir <b>" not in page.text
+    _, adit, weir = page.text.split('<th scope="row">')
+    percent = office.client.forecast("1", 3).totals[0].percent_of_median
+    assert f"<b>{percent:.0f}%</b>" in weir
+    assert ("Doubt" in adit, "Doubt" in weir) == (True, False)
+    assert names(office.http.get("/", params={"search": "WEIR"})) == ["Weir <b>"]
+
+
+def test_the_next_page_keeps_the_search(office):
+    for number in range(103):
+        office.client.create_site(f"{'a' if number else 'b'}&{number:03}")
+    first = office.http.get("/", params={"search": "a&"})
+    assert "Sites 1 to 100 of 102." in first.text
+    onward = unescape(re.search(r'rel="next" href="([^"]*)"', first.text)[1])
+    last = office.http.get(onward)
+    assert names(last) == ["a&101", "a&102"]
+    assert 'rel="next"' not in last.text
+
+
+@pytest.mark.parametrize("query", ["order=size", "page=0", "page=x", "search=%00"])
+def test_a_bad_control_gets_a_page_that_names_it(office, query):
+    page = office.http.get(f"/?{query}")
+    assert page.status_code == 400
+    assert query.partition("=")[0] in page.text
+
+
+def test_an_empty_store_says_how_to_fill_it(office):
+    assert "forebay load" in office.http.get("/").text
