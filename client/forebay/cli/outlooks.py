@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -32,17 +31,16 @@ from forebay.cli.tables.outlooks import TablesOf, all_rates
 from forebay.client import Client
 from forebay.drawing import Context
 from forebay.keywords import keywords_of
+from forebay.staleness import stale_notes
 from forebay_core.contract.requests import ForecastRequest, OutlookRequest
 from forebay_core.contract.results import ModelAnswer, Outlook, total_figures, with_totals
 from forebay_core.contract.sums import WeightedSum, lacking_term
 from forebay_core.contract.systems import SystemOutlook
 from forebay_core.contract.traces import traces_of
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.calendar import Step, parse_month, parse_origin, step_of
+from forebay_core.records.calendar import Step, parse_origin
 from forebay_core.records.record import Record
 
-_MONTHS_UNTIL_STALE = 3
-_DAYS_UNTIL_LATE = 2
 _LATER_COLUMNS = ("chance_", "is_total")
 
 
@@ -182,21 +180,6 @@ def notes_on(outlook: Outlook, request: OutlookRequest) -> tuple[str, ...]:
     if request.origin or outlook.recomputed:
         return outlook.notes
     return (*outlook.notes, *stale_notes(outlook))
-
-
-def stale_notes(answer: ModelAnswer) -> list[str]:
-    """Say so if the record ends well before today, which for days and weeks is soon."""
-    today = date.today()
-    end = (isinstance(answer, Outlook) and answer.last_day) or answer.origin
-    if parse_month(f"{today:%Y-%m}") - parse_month(answer.origin[:7]) > _MONTHS_UNTIL_STALE:
-        when = f"{'in' if step_of(end) is Step.MONTHLY else 'on'} {end}, long"
-    elif step_of(answer.origin) is Step.DAILY and (
-        (late := (today - date.fromisoformat(end)).days) > _DAYS_UNTIL_LATE
-    ):
-        when = f"on {end}, {late} days"
-    else:
-        return []
-    return [f"The record ends {when} before today. The outlook starts from then."]
 
 
 def check_output(output: Output, request: OutlookRequest, with_total: bool) -> None:

@@ -14,7 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from forebay.drawing.style import unit_text
 from forebay.labels import site_label, visible, whereabouts
-from forebay.page import charts, day_wording, figures, predictor_wording, wording
+from forebay.page import charts, day_wording, figures, headline_wording, predictor_wording, wording
 from forebay.rounding import rounding
 from forebay.workers import Workers
 from forebay.writing.files import is_pipe_or_device
@@ -122,6 +122,7 @@ def new_environment() -> Environment:
     templates.globals.update(say_why=predictor_wording, zip=zip, scale=figures.Scale.of)
     templates.globals.update(numbers=figures.numbers, change=figures.change, rounding=rounding)
     templates.filters.update(percent=figures.percent, share=figures.share, unit=unit_text)
-    templates.filters.update(visible=visible)
+    templates.globals.update(headline=headline_wording.headline, against=figures.against)
+    templates.filters.update(visible=visible, css_text=figures.css_text)
     templates.tests.update(unknown=math.isnan)
     return templates

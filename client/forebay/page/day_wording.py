@@ -1,12 +1,12 @@
 """The days and weeks of a briefing in plain words."""
 
 import math
-import re
 
 import numpy as np
 
 from forebay.page import wording
 from forebay.page.figures import numbers, share, with_unit
+from forebay.rounding import alone
 from forebay_core.operation.briefing.briefing import Briefing
 from forebay_core.operation.briefing.days import DayBriefing
 from forebay_core.records.calendar import format_day, parse_origin
@@ -40,9 +40,10 @@ def coming_week(days: DayBriefing, is_rate: bool) -> str:
     if (dry := weeks.chance_zero[0]) >= 0.5:
         wet = f", and that of {quantity} over {most} is 10%" if high > 0 else ""
         return f"Over the next seven days, the chance of no flow at all is {share(dry)}{wet}."
+    likely = wording.likely_range(f"{_alone(low)} to {most}", days.scores[0])
     return (
         f"Over the next seven days, expect {quantity} of about "
-        f"{with_unit(_alone(median), weeks.unit)}, with an 80% chance of {_alone(low)} to {most}."
+        f"{with_unit(_alone(median), weeks.unit)}, with {likely}."
     )
 
 
@@ -75,6 +76,15 @@ def weekly_skill(days: DayBriefing) -> str:
     )
 
 
+def narrow_weeks(days: DayBriefing) -> str | None:
+    scored = zip(days.weeks.dates, days.scores, strict=True)
+    names = [week(first) for first, score in scored if score.is_too_narrow]
+    if not names:
+        return None
+    subject = "every week" if len(names) == len(days.scores) else wording.listed(names)
+    return wording.too_narrow(subject, days.scores)
+
+
 def unfinished_month(briefing: Briefing) -> str:
     """For a briefing that has some days of its first month."""
     outlook, flows = briefing.outlook, briefing.month_so_far
@@ -91,4 +101,4 @@ def unfinished_month(briefing: Briefing) -> str:
 
 def _alone(flow: float) -> str:
     """Days differ a thousandfold, so each is rounded by its own size."""
-    return re.sub(r"(\.\d*[1-9])0+$|\.0+$", r"\1", numbers(flow)(flow))
+    return alone(flow) if abs(flow) < 100 else numbers(flow)(flow)

@@ -1,16 +1,17 @@
 """Numbers as the page prints them."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from forebay.drawing.style import unit_text
-from forebay.rounding import rounding, typical_size
+from forebay.rounding import alone, factor_for, is_telling, rounding, typical_size
 
 _NONE = "–"
-_FACTORS = ((1e3, "thousand"), (1e6, "million"), (1e9, "billion"))
+_NOISE = 1e-9
 
 
 def percent(value: float) -> str:
@@ -21,12 +22,34 @@ def share(value: float) -> str:
     return percent(100 * value)
 
 
+def css_text(text: str) -> str:
+    """For the inside of a CSS string, with nothing left that could end it or its element."""
+    return re.sub(r"[^A-Za-z0-9]", lambda found: f"\\{ord(found[0]):06x}", text)
+
+
 def with_unit(text: str, unit: str | None) -> str:
     return f"{text} {unit_text(unit)}" if unit else text
 
 
-def change(then: float, now: float) -> str:
-    return f"{100 * (now / then - 1):+z,.0f}%" if then > 0 and now >= 0 else _NONE
+def against(percent_of_normal: float, normal: float, factor: float = 1.0) -> str:
+    """As in "85%", or "vs 0.3" with the normal itself where a percentage of it would mislead."""
+    if is_telling(percent_of_normal):
+        return percent(percent_of_normal)
+    return _NONE if math.isnan(normal) else f"vs {alone(normal / factor, 2)}"
+
+
+def change(then: float, now: float, yardstick: float, show: Callable[[float], str]) -> str:
+    """As in "+12%", or the amount where `then` or the usual flow is too small to measure by."""
+    if math.isnan(now - then):
+        return _NONE
+    if then > yardstick / 10 and is_telling(100 * now / then):
+        return f"{100 * (now / then - 1):+z,.0f}%"
+    return "0" if show(now) == show(then) else f"{'+' if now > then else ''}{show(now - then)}"
+
+
+def skill(value: float) -> str:
+    """Where the usual range hardly errs, as on a dry river, skill can be any number under 0."""
+    return "under -100%" if value < -1 else share(value)
 
 
 def numbers(typical: Sequence[float] | float) -> Callable[[float], str]:
@@ -40,7 +63,11 @@ def numbers(typical: Sequence[float] | float) -> Callable[[float], str]:
     def printed(value: float) -> str:
         if math.isnan(value) or not value:
             return _NONE if value else "0"
-        return show((round(value / step) * step if step else value) / factor) + word
+        text = show((round(value / step) * step if step else value) / factor)
+        if abs(value) < _NOISE * size:
+            return "0"
+        # A dry river's median can be a thousandth of its mean.
+        return alone(value, 2) if abs(value) < size / 100 else text + word
 
     return printed
 
@@ -55,11 +82,8 @@ class Scale:
 
     @classmethod
     def of(cls, typical: Sequence[float], unit: str | None) -> "Scale":
-        largest = np.nanmax(np.abs(typical), initial=0)
-        label, scale = unit_text(unit), 1.0
-        for factor, word in _FACTORS:
-            if largest >= 100 * factor:
-                label, scale = f"{word} {unit_text(unit)}" if unit else f"{word}s", factor
+        scale, word = factor_for(typical)
+        label = f"{word} {unit_text(unit)}".strip() if unit or not word else f"{word}s"
         return cls(label, scale, rounding(np.divide(typical, scale)))
 
     def __call__(self, value: float) -> str:

@@ -4,8 +4,10 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
+from forebay.page import figures
 from forebay.page.figures import numbers, percent, share, with_unit
 from forebay.page.wording import day, span
+from forebay.rounding import MOST_PERCENT, alone, is_telling
 from forebay_core.contract.results import Outlook, PredictorUse
 from forebay_core.forecasting.models.predictors.readings import FURTHEST_AHEAD
 from forebay_core.operation.briefing.briefing import Briefing
@@ -23,7 +25,10 @@ def is_informed(outlook: Outlook) -> bool:
 
 def snow_percent(outlook: Outlook) -> str:
     value = outlook.snow_percent_of_median
-    return percent(math.nan if value is None else value)
+    if value is None:
+        return percent(math.nan)
+    # Stations' snow has no one unit in which to give an amount.
+    return f"over {MOST_PERCENT}%" if value > MOST_PERCENT else percent(value)
 
 
 def snow(outlook: Outlook) -> str | None:
@@ -60,7 +65,7 @@ def known(effects: Sequence[Effect]) -> list[Effect]:
 
 
 def skill(score: Score) -> str:
-    return share(score.skill if score.is_tested else math.nan)
+    return figures.skill(score.skill if score.is_tested else math.nan)
 
 
 def runs_ahead(outlook: Outlook) -> bool:
@@ -86,7 +91,11 @@ def variable(use: PredictorUse) -> str:
 
 
 def of_median(use: PredictorUse) -> str:
-    return share(use.value / use.median if use.median > 0 else math.nan)
+    if use.median > 0 and is_telling(100 * use.value / use.median):
+        return share(use.value / use.median)
+    if math.isnan(use.value + use.median):
+        return share(math.nan)
+    return f"{alone(use.value, 2)} vs {alone(use.median, 2)}"
 
 
 def weight(use: PredictorUse) -> str:

@@ -7,20 +7,21 @@ from itertools import groupby
 
 import numpy as np
 
-from forebay.drawing.style import unit_text
-from forebay.page.figures import numbers, percent, share, with_unit
+from forebay.page.figures import numbers, percent, share, skill, with_unit
+from forebay.rounding import is_telling
+from forebay.staleness import stale_notes
 from forebay_core.arrays import is_under
 from forebay_core.contract.results import Outlook
 from forebay_core.operation.briefing.briefing import Briefing, SpanBriefing
 from forebay_core.operation.briefing.track_record import Score
-from forebay_core.operation.briefing.yardsticks import Chances
 from forebay_core.records import calendar
 from forebay_core.records.calendar import days_in, parse_month, year_of
 from forebay_core.records.units import convert, parse_unit
 
-_LEANING = 0.15
-"""How far the chance of low flow must pass that of high, or the reverse, to be worth saying."""
-_LEAST_POINTS = 1
+SKILL = (
+    "Skill is how much closer past forecasts came to what happened than the usual range for the "
+    "time of year did: 0% is no closer, and 100% is perfect."
+)
 _FEW_YEARS = 10
 _VOLUME_UNITS = {"cfs": "kaf", "MGD": "kaf", "ML/d": "ML", "L/s": "ML", "m3/d": "m3", "m3/h": "m3"}
 
@@ -82,49 +83,15 @@ def few_years(one: SpanBriefing) -> str | None:
     return f"only {count} past year{'s' * (count > 1)}" if 0 < count < _FEW_YEARS else None
 
 
-def headline(briefing: Briefing) -> str:
-    subject, total = span(briefing.headline.months), briefing.headline.total
-    if not briefing.headline.is_known:
-        return f"The flow of {subject} is unknown: the record has never seen some of those months."
-    if not total.quantiles.any():
-        return f"Expect no flow in {subject}."
-    low, median, high = map(numbers(total.mean), map(total.quantile, (0.1, 0.5, 0.9)))
-    quantity = "a mean flow" if is_rate(briefing) else "a total"
-    in_unit = f" {unit_text(briefing.outlook.unit)}" if briefing.outlook.unit else ""
-    ratio = briefing.headline.percent_of_median(0.5)
-    of_few = f" of {few}" if (few := few_years(briefing.headline)) else ""
-    of_normal = "" if math.isnan(ratio) else f" ({percent(ratio)} of the median{of_few})"
-    if low == high:
-        return f"In {subject}, this outlook has {quantity} of {median}{in_unit}{of_normal}."
-    opening = f"In {subject},"
-    if chances := briefing.headline.chances:
-        opening = f"{subject} {_leaning(chances, ratio)}:"
-    return (
-        f"{opening} expect {quantity} of about {median}{in_unit}{of_normal}, with an 80% chance "
-        f"of {low} to {high}{in_unit}."
-    )
-
-
-def _leaning(chances: Chances, percent_of_median: float) -> str:
-    now, past = chances.forecast, chances.past
-    drier = (now.low - past.low) - (now.high - past.high)
-    # A skewed past can put the thirds and the median on opposite sides.
-    median_disagrees = np.sign(drier) * (100 - percent_of_median) < _LEAST_POINTS
-    if abs(drier) > _LEANING and now.normal <= 0.5 and not median_disagrees:
-        way, chance = ("drier", now.low) if drier > 0 else ("wetter", now.high)
-        return f"{'is likely to be' if chance > 0.5 else 'leans'} {way} than normal"
-    return "is likely to be near normal" if now.normal > 0.5 else "leans neither dry nor wet"
-
-
-def volumes(briefing: Briefing) -> Volumes | None:
-    """The water that the season's mean flows bring, at a site that is measured as a rate."""
+def volumes(briefing: Briefing, one: SpanBriefing) -> Volumes | None:
+    """The water that a span's mean flows bring, at a site that is measured as a rate."""
     if not is_rate(briefing):
         return None
-    rate, season = parse_unit(str(briefing.outlook.unit)), briefing.season
+    rate = parse_unit(str(briefing.outlook.unit))
     volume = _VOLUME_UNITS.get(rate.name.split()[-1], "hm3")  # The last word, as in "1000 cfs".
     name = {"depth": "mm", "energy": "GWh"}.get(rate.quantity, volume)
-    days = days_in(np.array(season.months)).sum()
-    flows = np.append(season.total.quantiles, season.total.observed)
+    days = days_in(np.array(one.months)).sum()
+    flows = np.append(one.total.quantiles, one.total.observed)
     *values, observed = convert(flows, days, rate, parse_unit(name)).tolist()
     show = numbers(values)
     return Volumes(name, list(map(show, values)), show(observed))
@@ -137,10 +104,20 @@ def observed_part(briefing: Briefing) -> str | None:
     if total.first > (briefing.outlook.dates[0] if has_days else briefing.outlook.origin):
         return None
     amount = numbers(total.mean)(total.observed)
-    if in_volume := volumes(briefing):
+    if in_volume := volumes(briefing, briefing.season):
         amount, unit = in_volume.observed, in_volume.unit
     periods = "days" if has_days else "months"
     return f"The {periods} already observed brought {with_unit(amount, unit)}."
+
+
+def in_brief_against_normal(briefing: Briefing) -> str:
+    """The headline as "85%" of the median, or as "2.1 vs 0.3 cfs" where that would mislead."""
+    one = briefing.headline
+    ratio, median = one.percent_of_median(0.5), one.total.quantile(0.5)
+    if is_telling(ratio) or math.isnan(median + one.normal_median):
+        return percent(ratio)
+    show = numbers(one.total.mean)
+    return with_unit(f"{show(median)} vs {show(one.normal_median)}", briefing.outlook.unit)
 
 
 def skill_in_brief(score: Score) -> str:
@@ -153,12 +130,12 @@ def span_skill(one: SpanBriefing) -> str:
     score, subject = one.score, span(one.months)
     if not score.is_tested:
         return f"For {subject}, the record holds too little to measure skill."
-    interval = f"90% interval {share(score.low)} to {share(score.high)}"
+    interval = f"90% interval {skill(score.low)} to {skill(score.high)}"
     if not score.is_proven:
         did = "did worse than" if score.is_worse else "did not clearly beat"
         return (
             f"For {subject}, there is no skill to rely on: over {score.years} years, such "
-            f"forecasts {did} the usual range ({share(score.skill)}, {interval})."
+            f"forecasts {did} the usual range ({skill(score.skill)}, {interval})."
         )
     return (
         f"For {subject}, skill is {share(score.skill)} ({interval}). The 80% range held in "
@@ -175,13 +152,63 @@ def monthly_skill(briefing: Briefing) -> str:
         return "No single month shows skill, so go by its usual range."
     if not any(lacking):
         return "Every month that was tested shows skill."
+    return f"Month by month, there is no skill for {_months_listed(briefing, lacking)}."
+
+
+def _months_listed(briefing: Briefing, chosen: Sequence[bool]) -> str:
     runs = []
-    for lacks, rows in groupby(range(len(lacking)), lacking.__getitem__):
+    for is_chosen, rows in groupby(range(len(chosen)), chosen.__getitem__):
         names = [month_name(briefing.outlook.dates[row]) for row in rows]
-        if lacks:
+        if is_chosen:
             runs.append(" to ".join(dict.fromkeys((names[0], names[-1]))))
-    listed = " and ".join(filter(None, (", ".join(runs[:-1]), runs[-1])))
-    return f"Month by month, there is no skill for {listed}."
+    return listed(runs)
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))
+
+
+def likely_range(ends: str, score: Score) -> str:
+    """As in "an 80% chance of 3 to 9", unless the site's past forecasts speak against it."""
+    if not score.is_too_narrow:
+        return f"an 80% chance of {ends}"
+    return (
+        f"a range of {ends} (such ranges held in only {share(score.coverage)} of {score.years} "
+        "past years here, not the 80% intended)"
+    )
+
+
+def too_narrow(subject: str, scores: Sequence[Score]) -> str | None:
+    """A warning to stand under a table of ranges, if any of these scores calls for one."""
+    held = sorted(score.coverage for score in scores if score.is_too_narrow)
+    if not held:
+        return None
+    shares = " to ".join(dict.fromkeys(map(share, (held[0], held[-1]))))
+    return (
+        f"Allow for a wider range in {subject}: here it held in only {shares} of past years, "
+        "not the 80% intended."
+    )
+
+
+def narrow_months(briefing: Briefing) -> str | None:
+    chosen = [score.is_too_narrow for score in briefing.scores]
+    return too_narrow(_months_listed(briefing, chosen), briefing.scores) if any(chosen) else None
+
+
+def thirds(one: SpanBriefing, briefing: Briefing) -> str:
+    """The chances of low, normal and high flow, with the flows that part them."""
+    assert one.chances is not None, "a span with too few past years has no thirds"
+    now, show = one.chances.forecast, numbers(one.total.mean)
+    lower, upper = show(one.chances.lower), show(one.chances.upper)
+    under, over = f"under {lower}", f"over {with_unit(upper, briefing.outlook.unit)}"
+    if lower == "0":
+        under = "a net loss" if briefing.allows_negative else "since no flow at all is normal"
+    if upper == "0":
+        over = "a net gain" if briefing.allows_negative else "any flow"
+    return (
+        f"Low {share(now.low)} ({under}), normal {share(now.normal)}, "
+        f"high {share(now.high)} ({over})."
+    )
 
 
 def latest_month(briefing: Briefing) -> str | None:
@@ -200,13 +227,20 @@ def latest_month(briefing: Briefing) -> str | None:
     )
 
 
+def ended(briefing: Briefing) -> list[str]:
+    """The terminal's note on a record that ends well before today, unless an origin was asked."""
+    if briefing.options.origin:
+        return []
+    return stale_notes(briefing.days.days if briefing.days else briefing.outlook)
+
+
 def advice_notes(briefing: Briefing) -> list[str]:
     advised = briefing.advice.notes if briefing.advice else ()
     return [note for note in advised if note not in briefing.outlook.notes]
 
 
 def notes(briefing: Briefing) -> list[str]:
-    found = [*briefing.outlook.notes, *advice_notes(briefing)]
+    found = [*briefing.outlook.notes, *advice_notes(briefing), *ended(briefing)]
     if briefing.advice is not None and briefing.options.storage is None:
         found.append("No storage was given, so the advice takes the reservoir to be full.")
     return found

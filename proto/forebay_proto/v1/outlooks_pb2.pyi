@@ -136,7 +136,7 @@ class DisaggregateRequest(_message.Message):
     def __init__(self, site: _Optional[str] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[int] = ..., seed: _Optional[int] = ..., given: _Optional[_Iterable[_Union[Given, _Mapping]]] = ..., normal: _Optional[_Union[Years, _Mapping]] = ..., annual: _Optional[_Iterable[float]] = ..., year: _Optional[int] = ..., annual_error: _Optional[float] = ..., annual_from: _Optional[str] = ..., method_settings: _Optional[_Union[MethodSettings, _Mapping]] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., to_unit: _Optional[str] = ..., above: _Optional[float] = ..., below: _Optional[float] = ..., predictors: _Optional[_Iterable[_Union[_records_pb2.PredictorObservations, _Mapping]]] = ..., no_predictors: _Optional[bool] = ...) -> None: ...
 
 class SpanTotal(_message.Message):
-    __slots__ = ("first", "last", "observed", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "chance_above", "chance_below", "chance_ever_above", "chance_ever_below", "chance_zero")
+    __slots__ = ("first", "last", "observed", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "chance_above", "chance_below", "chance_ever_above", "chance_ever_below", "chance_zero", "normal_mean", "normal_median")
     FIRST_FIELD_NUMBER: _ClassVar[int]
     LAST_FIELD_NUMBER: _ClassVar[int]
     OBSERVED_FIELD_NUMBER: _ClassVar[int]
@@ -151,6 +151,8 @@ class SpanTotal(_message.Message):
     CHANCE_EVER_ABOVE_FIELD_NUMBER: _ClassVar[int]
     CHANCE_EVER_BELOW_FIELD_NUMBER: _ClassVar[int]
     CHANCE_ZERO_FIELD_NUMBER: _ClassVar[int]
+    NORMAL_MEAN_FIELD_NUMBER: _ClassVar[int]
+    NORMAL_MEDIAN_FIELD_NUMBER: _ClassVar[int]
     first: str
     last: str
     observed: float
@@ -165,7 +167,9 @@ class SpanTotal(_message.Message):
     chance_ever_above: float
     chance_ever_below: float
     chance_zero: float
-    def __init__(self, first: _Optional[str] = ..., last: _Optional[str] = ..., observed: _Optional[float] = ..., mean: _Optional[float] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[_Iterable[float]] = ..., percent_of_mean: _Optional[float] = ..., percent_of_median: _Optional[float] = ..., chance_above: _Optional[float] = ..., chance_below: _Optional[float] = ..., chance_ever_above: _Optional[float] = ..., chance_ever_below: _Optional[float] = ..., chance_zero: _Optional[float] = ...) -> None: ...
+    normal_mean: float
+    normal_median: float
+    def __init__(self, first: _Optional[str] = ..., last: _Optional[str] = ..., observed: _Optional[float] = ..., mean: _Optional[float] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Iterable[float]] = ..., members: _Optional[_Iterable[float]] = ..., percent_of_mean: _Optional[float] = ..., percent_of_median: _Optional[float] = ..., chance_above: _Optional[float] = ..., chance_below: _Optional[float] = ..., chance_ever_above: _Optional[float] = ..., chance_ever_below: _Optional[float] = ..., chance_zero: _Optional[float] = ..., normal_mean: _Optional[float] = ..., normal_median: _Optional[float] = ...) -> None: ...
 
 class PredictorUse(_message.Message):
     __slots__ = ("station", "variable", "status", "last", "share", "value", "median")
@@ -186,7 +190,7 @@ class PredictorUse(_message.Message):
     def __init__(self, station: _Optional[str] = ..., variable: _Optional[str] = ..., status: _Optional[str] = ..., last: _Optional[str] = ..., share: _Optional[float] = ..., value: _Optional[float] = ..., median: _Optional[float] = ...) -> None: ...
 
 class Outlook(_message.Message):
-    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "dates", "leads", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "totals", "recomputed", "name", "step", "last_day", "chance_zero", "above", "chance_above", "below", "chance_below", "predictors", "snow_percent_of_median")
+    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "dates", "leads", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "totals", "recomputed", "name", "step", "last_day", "chance_zero", "above", "chance_above", "below", "chance_below", "predictors", "snow_percent_of_median", "normal_mean", "normal_median")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
@@ -214,6 +218,8 @@ class Outlook(_message.Message):
     CHANCE_BELOW_FIELD_NUMBER: _ClassVar[int]
     PREDICTORS_FIELD_NUMBER: _ClassVar[int]
     SNOW_PERCENT_OF_MEDIAN_FIELD_NUMBER: _ClassVar[int]
+    NORMAL_MEAN_FIELD_NUMBER: _ClassVar[int]
+    NORMAL_MEDIAN_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     model: str
@@ -241,7 +247,9 @@ class Outlook(_message.Message):
     chance_below: _containers.RepeatedScalarFieldContainer[float]
     predictors: _containers.RepeatedCompositeFieldContainer[PredictorUse]
     snow_percent_of_median: float
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., dates: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., mean: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Union[Matrix, _Mapping]] = ..., members: _Optional[_Union[Matrix, _Mapping]] = ..., percent_of_mean: _Optional[_Iterable[float]] = ..., percent_of_median: _Optional[_Iterable[float]] = ..., totals: _Optional[_Iterable[_Union[SpanTotal, _Mapping]]] = ..., recomputed: _Optional[bool] = ..., name: _Optional[str] = ..., step: _Optional[_Union[_records_pb2.Step, str]] = ..., last_day: _Optional[str] = ..., chance_zero: _Optional[_Iterable[float]] = ..., above: _Optional[float] = ..., chance_above: _Optional[_Iterable[float]] = ..., below: _Optional[float] = ..., chance_below: _Optional[_Iterable[float]] = ..., predictors: _Optional[_Iterable[_Union[PredictorUse, _Mapping]]] = ..., snow_percent_of_median: _Optional[float] = ...) -> None: ...
+    normal_mean: _containers.RepeatedScalarFieldContainer[float]
+    normal_median: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., dates: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., mean: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Union[Matrix, _Mapping]] = ..., members: _Optional[_Union[Matrix, _Mapping]] = ..., percent_of_mean: _Optional[_Iterable[float]] = ..., percent_of_median: _Optional[_Iterable[float]] = ..., totals: _Optional[_Iterable[_Union[SpanTotal, _Mapping]]] = ..., recomputed: _Optional[bool] = ..., name: _Optional[str] = ..., step: _Optional[_Union[_records_pb2.Step, str]] = ..., last_day: _Optional[str] = ..., chance_zero: _Optional[_Iterable[float]] = ..., above: _Optional[float] = ..., chance_above: _Optional[_Iterable[float]] = ..., below: _Optional[float] = ..., chance_below: _Optional[_Iterable[float]] = ..., predictors: _Optional[_Iterable[_Union[PredictorUse, _Mapping]]] = ..., snow_percent_of_median: _Optional[float] = ..., normal_mean: _Optional[_Iterable[float]] = ..., normal_median: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class InspectRequest(_message.Message):
     __slots__ = ("site", "model", "origin", "as_of")

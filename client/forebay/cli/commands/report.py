@@ -10,7 +10,7 @@ from forebay.cli.options import (
     typed,
     workers_option,
 )
-from forebay.cli.outlooks import every_outlook_options, stale_notes
+from forebay.cli.outlooks import every_outlook_options
 from forebay.cli.output import output_path
 from forebay.cli.runs import answer_in, answers_for
 from forebay.cli.sources import SourceOptions, informed_source_options
@@ -70,11 +70,7 @@ def report(
             outcomes[site] = outcome
             advance(1)
 
-    def notes_of(section: Section) -> list[str]:
-        is_of_now = not (options.origin or as_of)
-        return [*section.notes, *(stale_notes(section.briefing.outlook) if is_of_now else ())]
-
-    with answers_for(opened.sites, answer_in(outcomes), notes_of) as shown:
+    with answers_for(opened.sites, answer_in(outcomes), lambda one: one.notes) as shown:
         page.write(shown, outcomes)
     if path is not None:
         note(f"Wrote {path}.")

@@ -13,7 +13,7 @@ from forebay.cli.options import (
     quantiles_option,
     typed,
 )
-from forebay.cli.outlooks import provenance, stale_notes
+from forebay.cli.outlooks import provenance
 from forebay.cli.output import Columns, Output, output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import StudyRun, answers_for, study_options
@@ -21,6 +21,7 @@ from forebay.cli.sources import SourceOptions, informed_source_options
 from forebay.cli.tables.reservoirs import advice_table, study_tables
 from forebay.keywords import keywords_of
 from forebay.reading.reservoirs import as_reservoir
+from forebay.staleness import stale_notes
 from forebay_core.contract.reservoir import Advice, AdviseRequest
 from forebay_core.operation.reservoir.results import ReservoirStudy
 

@@ -61,6 +61,9 @@ class SpanTotal(Frozen):
     chance_ever_below: MaybeUnknown | None = None
     chance_zero: MaybeUnknown | None = None
     """That the river is dry throughout the span. A server of the first release does not give it."""
+    normal_mean: MaybeUnknown | None = None
+    normal_median: MaybeUnknown | None = None
+    """The amounts that the two percentages are of. Nor does such a server give these."""
 
     def quantile(self, level: float) -> float:
         return float(self.quantiles[row_of(level, self.levels)])
@@ -114,6 +117,9 @@ class Outlook(ModelAnswer, Drawable, Tabular):
     predictors: tuple[PredictorUse, ...] = ()
     snow_percent_of_median: float | None = None
     """The stations' snow over their medians for the date. None if there is usually none."""
+    normal_mean: Vector = Field(default_factory=_no_values)
+    normal_median: Vector = Field(default_factory=_no_values)
+    """The amounts that the two percentages are of. Empty from a server of the first release."""
 
     def quantile(self, level: float) -> Floats:
         """The flow of each month that has this chance of not being exceeded."""

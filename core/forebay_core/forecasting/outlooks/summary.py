@@ -110,6 +110,8 @@ def figures_of(projection: Projection, normal: Normal, request: OutlookRequest) 
         "members": projection.traces[REFERENCE_MEMBERS:],
         "percent_of_mean": 100 * ratio(projection.mean, normal.mean, np.nan),
         "percent_of_median": 100 * ratio(projection.quantiles[-1], normal.median, np.nan),
+        "normal_mean": np.broadcast_to(normal.mean, projection.mean.shape),
+        "normal_median": np.broadcast_to(normal.median, projection.mean.shape),
         "chance_zero": _share(reference == 0, reference),
         "above": request.above,
         "below": request.below,
@@ -153,6 +155,8 @@ def total_of(
         members=values[REFERENCE_MEMBERS:],
         percent_of_mean=100 * float(ratio(mean, normal.mean, np.nan)),
         percent_of_median=100 * float(ratio(quantiles[-1], normal.median, np.nan)),
+        normal_mean=float(normal.mean),
+        normal_median=float(normal.median),
         **{name: float(_share(passes, reference)) for name, passes in chances.items()},
     )
 

@@ -23,7 +23,7 @@ from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.operation.briefing.track_record import Score, TrackRecords, monthly_origin_day
 from forebay_core.operation.briefing.usual_days import USUAL_LEVELS
 from forebay_core.operation.briefing.winters import Winters
-from forebay_core.operation.briefing.yardsticks import Chances, yardstick
+from forebay_core.operation.briefing.yardsticks import Chances, trickle, yardstick
 from forebay_core.operation.reservoir.advice import advise
 from forebay_core.records.calendar import (
     calendar_month,
@@ -51,6 +51,8 @@ class SpanBriefing:
     """How many of the normal years have every month of the span."""
     yardstick: float
     """That median, or NaN where it is too near zero for a share of it to mean anything."""
+    trickle: float
+    """A value of the span that is next to nothing for this river."""
     chances: Chances | None
     score: Score
     earlier: SpanTotal | None
@@ -142,6 +144,9 @@ def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) 
     before = _month_before(site)
     unheld = request.model_copy(update={"given": (), "origin": None})
 
+    def least(months: range) -> float:
+        return trickle(normal) * float(record.weights(np.array(months)).sum())
+
     def span(months: range, score: Score) -> SpanBriefing:
         plan = Plan(site, request, revision, [months])
         projection, past = plan.projection(), normal.span_values(months)
@@ -150,7 +155,8 @@ def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) 
             total=plan.outlook(projection).totals[0],
             normal_median=float(Normal.of(past).median),
             past_years=int((~np.isnan(past)).sum()),
-            yardstick=float(yardstick(past)),
+            yardstick=float(yardstick(past, least(months))),
+            trickle=least(months),
             chances=Chances.of(projection.traces @ record.weights(np.array(months)), past),
             score=score,
             earlier=then.totals[0] if (then := _earlier(before, unheld, months)) else None,
@@ -164,7 +170,10 @@ def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) 
     )
     outlook, ahead = forecast(site, request, revision), shown[_RECENT_MONTHS:]
     medians = np.append(outlook.quantile(0.5), outlook.totals[0].quantile(0.5))
-    yardsticks = yardstick(normal.month_values(ahead)), yardstick(normal.span_values(ahead))
+    yardsticks = (
+        yardstick(normal.month_values(ahead), trickle(normal)),
+        yardstick(normal.span_values(ahead), least(ahead)),
+    )
     last_day = parse_origin(outlook.last_day or outlook.origin)
     so_far = dense(record.daily, range(last_day_of(site.origin) + 1, last_day + 1))
     return Briefing(

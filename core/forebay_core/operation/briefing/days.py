@@ -13,12 +13,13 @@ from forebay_core.forecasting.outlooks.normal import NormalYears
 from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.operation.briefing.track_record import Score, origin_day, weekly_scores
 from forebay_core.operation.briefing.usual_days import usual_days
-from forebay_core.operation.briefing.yardsticks import LEAST_YEARS, yardstick
+from forebay_core.operation.briefing.yardsticks import LEAST_YEARS, trickle, yardstick
 from forebay_core.records.calendar import DAYS_A_WEEK
 from forebay_core.records.series import dense
 
 _RECENT_DAYS = 60
 _WEEKS = 6
+_WEEKS_A_MONTH = 4.35
 
 
 @dataclass(frozen=True)
@@ -57,13 +58,14 @@ class DayBriefing:
         past = in_steps(
             normal.day_values(shown[_RECENT_DAYS:]), DAYS_A_WEEK, record.settings.is_rate
         )
+        least = trickle(normal) / (1 if record.settings.is_rate else _WEEKS_A_MONTH)
         return cls(
             days=by_day.answer(),
             weeks=weeks,
             shown=shown,
             recent=dense(record.daily, shown[:_RECENT_DAYS]),
             usual=usual_days(normal, shown, LEAST_YEARS),
-            percent_of_median=100 * weeks.quantile(0.5) / yardstick(past),
+            percent_of_median=100 * weeks.quantile(0.5) / yardstick(past, least),
             scores=weekly_scores(site, _WEEKS),
             origin=site.origin,
             origin_day=origin_day(site),

@@ -7,9 +7,8 @@ import numpy as np
 from forebay_core.contract.requests import ForecastRequest
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.forecast import forecast
-from forebay_core.forecasting.outlooks.normal import Normal
 from forebay_core.forecasting.outlooks.summary import normal_years
-from forebay_core.operation.briefing.yardsticks import yardstick
+from forebay_core.operation.briefing.yardsticks import trickle, yardstick
 from forebay_core.records.calendar import Step, first_days
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
@@ -36,13 +35,14 @@ def coming_months(site: FittedSite) -> dict[str, Any]:
     request = ForecastRequest(site=site.record.site, months=COMING_MONTHS, quantiles=(0.5,))
     (total,) = forecast(site, request, 0).totals
     months = range(site.origin + 1, site.origin + 1 + COMING_MONTHS)
-    past, median = normal_years(site, request).span_values(months), total.quantile(0.5)
+    normal, median = normal_years(site, request), total.quantile(0.5)
+    least = trickle(normal) * site.record.weights(np.array(months)).sum()
     return {
         "first": total.first,
         "last": total.last,
         "median": median,
-        "normal_median": float(Normal.of(past).median),
-        "percent_of_median": 100 * median / float(yardstick(past)),
+        "normal_median": total.normal_median,
+        "percent_of_median": 100 * median / float(yardstick(normal.span_values(months), least)),
     }
 
 

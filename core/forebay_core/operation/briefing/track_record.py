@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import bdtr
 
 from forebay_core.contract.spans import Season
 from forebay_core.forecasting.models.interface import CarriesOn
@@ -29,6 +30,9 @@ _COMMON_YEAR = 2001
 _LEAST_YEARS = 10
 """A start month gives one forecast a year, and resampling fewer gives intervals far too narrow."""
 _YEARS_WORTH_KEEPING = 20
+_PROMISED_COVERAGE = 0.8
+_POOR_COVERAGE = 0.7
+_BAD_LUCK = 0.05
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,13 @@ class Score:
     @property
     def is_worse(self) -> bool:
         return self.is_tested and self.high < 0
+
+    @property
+    def is_too_narrow(self) -> bool:
+        """Whether the 80% range held far less often, and by more than bad luck would explain."""
+        return self.coverage < _POOR_COVERAGE and bool(
+            bdtr(round(self.coverage * self.years), self.years, _PROMISED_COVERAGE) < _BAD_LUCK
+        )
 
 
 UNTESTED = Score(0, np.nan, np.nan, np.nan, np.nan)

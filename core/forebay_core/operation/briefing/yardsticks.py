@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebay_core.arrays import Floats, is_under
-from forebay_core.forecasting.outlooks.normal import Normal
+from forebay_core.forecasting.outlooks.normal import Normal, NormalYears
 
 _LEAST_MEDIAN = 0.2
+_TRICKLE = 0.01
 
 LEAST_YEARS = 5
 """The years needed for chances. With fewer, a third of the years is a single one."""
@@ -45,10 +46,16 @@ class Chances:
         return cls(lower, upper, Shares.of(members, lower, upper), Shares.of(past, lower, upper))
 
 
-def yardstick(past: Floats) -> Floats:
+def trickle(years: NormalYears) -> float:
+    """A month's flow that is next to nothing for this river: a hundredth of its mean."""
+    return _TRICKLE * float(Normal.of(np.abs(years.month_values(range(12))).ravel()).mean)
+
+
+def yardstick(past: Floats, least: float) -> Floats:
     """The median over the years of [year, ...], or NaN where it is too small to measure by.
 
-    A dry season's median can be a hundredth of its mean.
+    A dry season's median can be far under its mean. `least` is a trickle over as long a time.
     """
     median = Normal.of(past).median
-    return np.where(median > _LEAST_MEDIAN * Normal.of(np.abs(past)).mean, median, np.nan)
+    floor = np.maximum(least, _LEAST_MEDIAN * Normal.of(np.abs(past)).mean)
+    return np.where(median > floor, median, np.nan)

@@ -1,0 +1,24 @@
+"""Whether a record ends well before today. The terminal and the page go by this one rule."""
+
+from datetime import date
+
+from forebay_core.contract.results import ModelAnswer, Outlook
+from forebay_core.records.calendar import Step, parse_month, step_of
+
+_MONTHS_UNTIL_STALE = 3
+_DAYS_UNTIL_LATE = 2
+
+
+def stale_notes(answer: ModelAnswer) -> list[str]:
+    """Say so if the record ends well before today, which for days and weeks is soon."""
+    today = date.today()
+    end = (isinstance(answer, Outlook) and answer.last_day) or answer.origin
+    if parse_month(f"{today:%Y-%m}") - parse_month(answer.origin[:7]) > _MONTHS_UNTIL_STALE:
+        when = f"{'in' if step_of(end) is Step.MONTHLY else 'on'} {end}, long"
+    elif step_of(answer.origin) is Step.DAILY and (
+        (late := (today - date.fromisoformat(end)).days) > _DAYS_UNTIL_LATE
+    ):
+        when = f"on {end}, {late} days"
+    else:
+        return []
+    return [f"The record ends {when} before today. The outlook starts from then."]
