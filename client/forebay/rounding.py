@@ -33,7 +33,7 @@ def alone(value: float, digits: int = 3) -> str:
         return UNKNOWN
     text = np.format_float_positional(abs(value), digits, fractional=False, trim="-")
     whole, point, decimals = (f"{abs(value):.0f}" if abs(value) >= 100 else text).partition(".")
-    return f"{'-' * (value < 0)}{int(whole):,}{point}{decimals}"
+    return f"{'-' if value < 0 else ''}{int(whole):,}{point}{decimals}"
 
 
 def is_telling(percent: float) -> bool:
