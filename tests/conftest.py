@@ -52,6 +52,8 @@ SLOW = (
     "tests/docs/test_examples.py",
     "tests/server/test_engine_days.py",
     "tests/server/test_fuzzed_messages.py",
+    "tests/server/test_limited_tokens.py",
+    "tests/server/test_many_watchers.py",
     "tests/server/test_store_faults.py",
     "tests/server/test_store_migration.py",
     "tests/server/test_store_postgres.py",

@@ -44,6 +44,7 @@ from forebay_core.contract.traces import Traces as Traces
 from forebay_core.errors import (
     AccessDeniedError as AccessDeniedError,
     DeadlineExceededError as DeadlineExceededError,
+    ForbiddenSiteError as ForbiddenSiteError,
     ForebayError as ForebayError,
     InvalidInputError as InvalidInputError,
     ReadOnlyError as ReadOnlyError,

@@ -41,6 +41,10 @@ class ReadOnlyError(AccessDeniedError):
     """The token may read, and the call would write."""
 
 
+class ForbiddenSiteError(AccessDeniedError):
+    """The token is limited to some sites, and the call names another, which may not even exist."""
+
+
 def install_hint(extra: str) -> str:
     """How to install one of Forebay's extras, to end an error with."""
     return f"In your clone of Forebay, run: pip install '.[{extra}]'"

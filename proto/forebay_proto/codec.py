@@ -216,6 +216,7 @@ _ON_THE_WIRE: dict[type[errors.ForebayError], tuple[grpc.StatusCode, str]] = {
     errors.DeadlineExceededError: (grpc.StatusCode.DEADLINE_EXCEEDED, "DEADLINE_EXCEEDED"),
     errors.AccessDeniedError: (grpc.StatusCode.UNAUTHENTICATED, "ACCESS_DENIED"),
     errors.ReadOnlyError: (grpc.StatusCode.PERMISSION_DENIED, "READ_ONLY"),
+    errors.ForbiddenSiteError: (grpc.StatusCode.PERMISSION_DENIED, "FORBIDDEN_SITE"),
 }
 _BY_REASON = {reason: kind for kind, (_, reason) in _ON_THE_WIRE.items()}
 _STATUS_BYTES = 1_500

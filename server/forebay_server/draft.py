@@ -19,6 +19,7 @@ from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_server.admission import Delivery, check_feed_may_write, check_meaning_is_kept
 from forebay_server.corrections import sparing_corrections
 from forebay_server.live_sites import LiveSite, LiveSites
+from forebay_server.rights import may_see, own_sites, visible_heads
 from forebay_server.store.entries import (
     Created,
     Deleted,
@@ -76,11 +77,14 @@ class Draft:
         return self._append(live, Ruled(rules))
 
     def delete(self, site: str) -> SiteChange:
-        """Delete a site, and those of its own predictors that no other site uses."""
+        """Delete a site, and those of its own predictors that no other site uses.
+
+        A caller limited to some sites leaves them all, or it would learn which ones others use.
+        """
         key = SeriesKey(site)
         values = self.existing(key).values
         revision = self._end(key)
-        for own in self.log.unused_at(site):
+        for own in self.log.unused_at(site) if own_sites() is None else ():
             self._end(own)
         return SiteChange(site=site, revision=revision, withdrawn=values)
 
@@ -169,7 +173,8 @@ class Draft:
         held = {one.key for one in live.predictors}
         for key in unlink - held:
             # A misspelt name must not pass for a predictor that was unlinked before.
-            self.head(key)
+            if may_see(key.station):
+                self.head(key)
         wanted = (held | link) - unlink
         if len(wanted) > PREDICTORS_A_SITE:
             raise InvalidInputError(
@@ -223,7 +228,7 @@ def _stated(nameplate: Nameplate | None) -> dict[str, object]:
 def not_found(key: SeriesKey, log: Reader) -> SiteNotFoundError:
     if key.variable != FLOW:
         return SiteNotFoundError(f"There is no {key}. Check both names, or store its values first.")
-    sites = (head.key.station for head in log.site_heads("", _IDS_SEARCHED))
+    sites = (head.key.station for head in visible_heads(log, "", _IDS_SEARCHED))
     ids = {bare_id(site): site for site in sites}
     matches = get_close_matches(bare_id(key.station), ids)
     close = " or ".join(f'"{ids[match]}"' for match in matches)

@@ -64,6 +64,7 @@ class RunningServer:
         if not stopped.wait(_LAST_ANSWER_SECONDS):
             self._server.stop(0).wait()
         self._threads.shutdown()
+        self._handlers.relay.close()
         if self.metrics is not None:
             self.metrics.close()
 
@@ -82,13 +83,12 @@ def start_server(
 
         metrics = Metrics(settings.metrics, (calls, streams), service)
     outcomes = Outcomes(metrics.measure if metrics else None)
-    handlers = Handlers(service, calls, streams, outcomes)
-    # Threads start only as needed. An open stream holds one, even while idle.
+    tokens = TokenCheck(settings.tokens, outcomes) if settings.tokens else None
+    handlers = Handlers(service, calls, streams, outcomes, tokens)
+    # Threads start only as needed. A stream of writes holds one, even while idle. A watch does not.
     most_threads = settings.max_calls + settings.max_streams + _SPARE_THREADS
     threads = ThreadPoolExecutor(most_threads, thread_name_prefix="forebay")
-    interceptors: list[grpc.ServerInterceptor] = (
-        [TokenCheck(settings.tokens, outcomes)] if settings.tokens else []
-    )
+    interceptors: list[grpc.ServerInterceptor] = [tokens] if tokens else []
     server = grpc.server(threads, interceptors=interceptors, options=_OPTIONS)
     # Only a service with a database of its own has a ping.
     checks = Health(getattr(service, "ping", None))

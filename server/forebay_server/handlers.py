@@ -7,8 +7,7 @@ message is read, and a malformed message is the caller's error and not an intern
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import grpc
@@ -19,8 +18,12 @@ from forebay_core.contract.service import Service
 from forebay_core.errors import InvalidInputError, UnavailableError
 from forebay_core.frozen import Frozen
 from forebay_proto import codec
+from forebay_server.access import TokenCheck
+from forebay_server.gate import Gate
 from forebay_server.live_sites import LARGEST_ANSWER_KEPT
 from forebay_server.logs import Outcomes
+from forebay_server.relay import Relay, Steps, steps_of
+from forebay_server.rights import limited_to
 
 _ENCODED_KEPT = 512
 _SHORT_REQUEST_BYTES = 256
@@ -65,48 +68,78 @@ class Capacity:
             context.cancel()
 
 
-@dataclass(frozen=True)
 class Handlers:
-    service: Service
-    calls: Capacity
-    streams: Capacity
-    outcomes: Outcomes
-    _encoded: dict[int, tuple[Frozen, bytes]] = field(default_factory=dict)
-    """Recent answers and their bytes, by identity. While one is held, no other can take its id."""
+    def __init__(
+        self,
+        service: Service,
+        calls: Capacity,
+        streams: Capacity,
+        outcomes: Outcomes,
+        tokens: TokenCheck | None,
+    ) -> None:
+        self.calls, self.streams, self.relay = calls, streams, Relay()
+        self._service, self._outcomes, self._tokens = service, outcomes, tokens
+        # Only a service with a database of its own knows its links.
+        self._gate = Gate(getattr(service, "sites_using", lambda _: ()))
+        self._encoded: dict[int, tuple[Frozen, bytes]] = {}
+        """Recent answers and their bytes, by identity. One that is held keeps its id to itself."""
 
     def by_name(self) -> dict[str, Any]:
         return {call.name: self._handler(method, call) for method, call in codec.CALLS.items()}
 
     def _handler(self, method: str, call: codec.Call) -> Any:
+        def start(messages: Iterator[bytes]) -> Any:
+            """The one way to the service, and it leads through the gate."""
+            if not call.streams_requests:
+                request = self._gate.admitted(_only_request(messages, call))
+                return getattr(self._service, method)(request)
+            requests = (codec.decode(data, call.request) for data in messages)
+            return getattr(self._service, method)(map(self._gate.admitted, requests))
+
         def answer(messages: Iterator[bytes], context: grpc.ServicerContext) -> bytes:
             with (
-                self.outcomes.reported(call.name, context),
+                self._outcomes.reported(call.name, context),
                 self.calls.place_for(context),
                 while_wanted(context.is_active),
+                limited_to(self._sites_of(context)),
             ):
-                request = _only_request(messages, call)
-                return self._encode(getattr(self.service, method)(request), call)
+                return self._encode(start(messages), call)
 
         def answer_each(
             messages: Iterator[bytes], context: grpc.ServicerContext
         ) -> Iterator[bytes]:
-            with self.outcomes.reported(call.name, context), self.streams.place_for(context):
-                context.send_initial_metadata((codec.STREAM_ADMITTED,))
-                results = getattr(self.service, method)(
-                    (codec.decode(data, call.request) for data in messages)
-                    if call.streams_requests
-                    else _only_request(messages, call)
-                )
+            with self._stream(call, context):
+                sites = self._sites_of(context)
+                with limited_to(sites):
+                    results = start(messages)
                 while True:
-                    with while_wanted(context.is_active):
+                    with while_wanted(context.is_active), limited_to(sites):
                         result = next(results, None)
                     if result is None:
                         return
                     yield codec.encode(result, call.answer)
 
-        if call.streams_answers:
+        def follow(messages: Iterator[bytes], context: grpc.ServicerContext) -> Steps:
+            with self._stream(call, context):
+                with while_wanted(context.is_active), limited_to(self._sites_of(context)):
+                    watch = start(messages)
+                    watch.open()
+                yield from steps_of(watch, context, partial(self._encode, call=call))
+
+        if not call.streams_answers:
+            return grpc.stream_unary_rpc_method_handler(answer)
+        if call.streams_requests:
             return grpc.stream_stream_rpc_method_handler(answer_each)
-        return grpc.stream_unary_rpc_method_handler(answer)
+        return self.relay.handler(follow)
+
+    @contextmanager
+    def _stream(self, call: codec.Call, context: grpc.ServicerContext) -> Iterator[None]:
+        with self._outcomes.reported(call.name, context), self.streams.place_for(context):
+            context.send_initial_metadata((codec.STREAM_ADMITTED,))
+            yield
+
+    def _sites_of(self, context: grpc.ServicerContext) -> frozenset[str] | None:
+        return self._tokens.sites_of(context) if self._tokens else None
 
     def _encode(self, result: Frozen, call: codec.Call) -> bytes:
         """The service answers a repeated question with the same object, so encode it only once."""

@@ -12,6 +12,7 @@ from forebay_core.records.predictors import FLOW
 from forebay_core.records.record import Record
 from forebay_core.screening.doubts import doubts_of
 from forebay_server.draft import Draft
+from forebay_server.rights import may_see, own_sites
 from forebay_server.store.entries import SeriesKey
 from forebay_server.store.log import Reader, given
 from forebay_server.store.schema import series
@@ -60,13 +61,17 @@ class Judge:
         if (room := _MOST_HEARD - len(heard)) <= 0:
             return []
         self._list(draft.log, draft.first_revision - 1)
-        places = [bisect_left(self._ids, site) for site in sites]
+        ids = self._ids
+        if (own := own_sites()) is not None:
+            # What a witness saw shows in the doubt, so only the caller's own are heard.
+            ids = sorted(site for site in own if site in self._spellings.get(bare_id(site), ()))
+        places = [bisect_left(ids, site) for site in sites]
         near = dict.fromkeys(
-            self._ids[row]
+            ids[row]
             for distance in range(_MOST_HEARD)
             for place in places
             for row in (place - distance, place + distance)
-            if 0 <= row < len(self._ids) and self._ids[row] not in heard
+            if 0 <= row < len(ids) and ids[row] not in heard
         )
         found = (draft.find(SeriesKey(site)) for site in list(near)[:room])
         return [live.record for live in found if live]
@@ -74,7 +79,7 @@ class Judge:
     def _about_ids(self, draft: Draft) -> list[Doubt]:
         self._list(draft.log, draft.first_revision - 1)
         alike = {one for site in draft.created for one in self._spellings.get(bare_id(site), ())}
-        others = sorted(alike - set(draft.created))
+        others = sorted(filter(may_see, alike - set(draft.created)))
         # Any of them may have been deleted since it was listed.
         return twin_doubts(draft.created, (one for one in others if draft.log.head(SeriesKey(one))))
 

@@ -3,6 +3,13 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from forebay_server.store.entries import SeriesKey
+
+if TYPE_CHECKING:
+    from forebay_server.store.log import Head, Reader
 
 _sites: ContextVar[frozenset[str] | None] = ContextVar("sites", default=None)
 
@@ -25,3 +32,12 @@ def own_sites() -> frozenset[str] | None:
 def may_see(site: str) -> bool:
     sites = _sites.get()
     return sites is None or site in sites
+
+
+def visible_heads(log: "Reader", after: str, count: int, prefix: str = "") -> list["Head"]:
+    """As `Reader.site_heads` would give them if the store held only the caller's sites."""
+    sites = _sites.get()
+    if sites is None:
+        return log.site_heads(after, count, prefix)
+    wanted = sorted(site for site in sites if site > after and site.startswith(prefix))
+    return list(islice(filter(None, (log.head(SeriesKey(site)) for site in wanted)), count))

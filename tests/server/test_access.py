@@ -26,7 +26,10 @@ READ, WRITE = "reader-0123456789", "writer-0123456789"
 TOKENS = parse_tokens(f"# the office\nread {READ}\n\nwrite {WRITE}\n", "tokens")
 REFLECTION = "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo"
 PATHS = [f"/{codec.SERVICE.full_name}/{method.name}" for method in codec.SERVICE.methods]
-WRITES = {"CreateSite", "UpdateSite", "DeleteSite", "Observe", "ObserveStream", "Withdraw"}
+WRITES = {
+    *("CreateSite", "UpdateSite", "DeleteSite", "Observe", "ObserveStream", "Withdraw"),
+    *("Issue", "AddAlertRule", "RemoveAlertRule"),
+}
 ELSEWHERE = Address("rivers.invalid", 50051)
 """Only ever judged: nothing binds it or connects to it."""
 

@@ -13,6 +13,7 @@ STATUSES: dict[type[Exception], int] = {
     errors.InvalidInputError: 400,
     errors.AccessDeniedError: 401,
     errors.ReadOnlyError: 403,
+    errors.ForbiddenSiteError: 403,
     errors.SiteNotFoundError: 404,
     errors.SiteExistsError: 409,
     errors.TooLargeError: 413,

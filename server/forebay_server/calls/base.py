@@ -17,7 +17,7 @@ from forebay_server.live_sites import LiveSite, LiveSites
 from forebay_server.past import head_as_of
 from forebay_server.store.entries import SeriesKey
 from forebay_server.store.log import Head, Receipt, Store
-from forebay_server.watching import Watchers
+from forebay_server.watching import Follower
 
 Result = TypeVar("Result", bound=Frozen)
 
@@ -29,15 +29,19 @@ class Calls:
         self._store = Store(database, create=create)
         self._live = LiveSites()
         self._judge = Judge()
-        self._watchers = Watchers(self._with_head)
+        self._follower = Follower(self._store)
 
     def ping(self) -> None:
         """Raise unless the database answers."""
         with self._store.reading() as log:
             log.last_revision()
 
+    def sites_using(self, predictor: SeriesKey) -> list[str]:
+        with self._store.reading() as log:
+            return log.sites_using(predictor)
+
     def close(self) -> None:
-        self._watchers.close()
+        self._follower.close()
         self._store.close()
         self._live = LiveSites()
 
@@ -80,7 +84,7 @@ class Calls:
                 self._live.drop(key)
             else:
                 self._keep_stepped(live)
-        self._watchers.wake(key.station for key in draft.touched)
+        self._follower.wake()
         return result
 
     def _keep_stepped(self, live: LiveSite) -> None:

@@ -37,7 +37,6 @@ class IssuedCalls(OutlookCalls):
                 f"The request id {request.request_id!r} was used for another write. Give each "
                 "write an id of its own."
             )
-        self._watchers.wake([kept.site])
         with self._store.reading() as log:
             return issued.page_of(log, ListIssuedRequest(**dict(kept))).issued[0]
 

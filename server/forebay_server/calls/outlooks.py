@@ -1,7 +1,7 @@
 """Calls that a site's model answers."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from functools import partial
 from typing import TypeVar
 
 from forebay_core.contract import requests, systems
@@ -13,7 +13,6 @@ from forebay_core.contract.results import (
     ModelAnswer,
     Outlook,
 )
-from forebay_core.errors import RecordTooShortError
 from forebay_core.forecasting.outlooks.disaggregation import disaggregate, plan_disaggregation
 from forebay_core.forecasting.outlooks.extrapolation import extrapolate
 from forebay_core.forecasting.outlooks.fitted import FittedSite
@@ -23,6 +22,8 @@ from forebay_core.forecasting.outlooks.system import system_outlook
 from forebay_core.operation.reservoir.advice import advise
 from forebay_server.calls.base import Calls
 from forebay_server.live_sites import LiveSite
+from forebay_server.rights import limited_to
+from forebay_server.watching import OutlookWatch
 
 Request = TypeVar("Request", bound=requests.ModelRequest | requests.ExtrapolateRequest)
 SiteRequest = TypeVar("SiteRequest", bound=requests.OutlookRequest)
@@ -34,9 +35,8 @@ class OutlookCalls(Calls):
         return self._answer(request, forecast)
 
     def watch(self, request: requests.WatchRequest) -> Iterator[Outlook]:
-        for live in self._watchers.follow(request.forecast.site, request.after_revision):
-            with suppress(RecordTooShortError):
-                yield self._answer_from(live, request.forecast, forecast)
+        compute = partial(self._answer_from, compute=forecast)
+        return OutlookWatch(self._follower, request, compute, self._with_head)
 
     def disaggregate(self, request: requests.DisaggregateRequest) -> Outlook:
         return self._answer(request, disaggregate)
@@ -91,7 +91,9 @@ class OutlookCalls(Calls):
             live, _ = self._with_head(site, as_of)
             if live.revision > moment:
                 # Written to since the call began. No site may see a write that another missed.
-                live, _ = self._with_head(site, AsOf(revision=moment))
+                # That moment is the store's, and may be one that the caller could not ask for.
+                with limited_to(None):
+                    live, _ = self._with_head(site, AsOf(revision=moment))
             names[site] = live.record.nameplate.name
             return plan(self._live.fitted(live), asked[site], live.revision)
 

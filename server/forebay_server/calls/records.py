@@ -20,6 +20,7 @@ from forebay_server.calls.base import Calls
 from forebay_server.draft import Draft
 from forebay_server.live_sites import LiveSite
 from forebay_server.past import history_of
+from forebay_server.rights import visible_heads
 from forebay_server.store.entries import SeriesKey
 from forebay_server.store.log import Head
 
@@ -55,7 +56,7 @@ class RecordCalls(Calls):
 
     def list_sites(self, request: requests.ListSitesRequest) -> SitePage:
         with self._store.reading() as log:
-            heads = log.site_heads(request.page_token, request.page_size + 1, request.prefix)
+            heads = visible_heads(log, request.page_token, request.page_size + 1, request.prefix)
             # Listed sites are not kept, or a listing would push out those in use.
             page = tuple(
                 _summary(self._live.at(head, log), head) for head in heads[: request.page_size]

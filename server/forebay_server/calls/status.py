@@ -13,8 +13,8 @@ from forebay_core.operation.briefing.glance import coming_months, last_day_in_ti
 from forebay_server.board import Board, Glance, Row, folded, in_order
 from forebay_server.calls.alerts import AlertCalls
 from forebay_server.rights import may_see
-from forebay_server.store.changes import sites_changed
 from forebay_server.store.entries import SeriesKey
+from forebay_server.watching import SitesWatch
 
 _SECONDS_TO_PLACE = 1.0
 """How long one call may work on sites that it needs only to sort."""
@@ -53,17 +53,7 @@ class StatusCalls(AlertCalls):
         return StatusPage(sites=tuple(sites), found=len(rows), pending=len(pending))
 
     def watch_sites(self, request: WatchSitesRequest) -> Iterator[SitesChanged]:
-        with self._store.reading() as log:
-            seen = log.last_revision()
-        yield SitesChanged()
-        while True:
-            time.sleep(0.1)
-            checkpoint()
-            with self._store.reading() as log:
-                last = log.last_revision()
-                sites, seen = sites_changed(log, seen, last), last
-            if sites:
-                yield SitesChanged(sites=tuple(sorted(sites)))
+        return SitesWatch(self._follower)
 
     def _work_on(self, rows: list[Row]) -> set[str]:
         """Give rows their glances for a while, and name the sites that are left."""

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from forebay_core.records.predictors import FLOW
 from forebay_core.records.settings import Nameplate
 from forebay_server.store.entries import COLUMNS, Created, Entry, Named, SeriesKey, unpack
+from forebay_server.store.issued import last_serial, sites_issued_for
 from forebay_server.store.log import Reader, Store, given
 from forebay_server.store.schema import links, log
 
@@ -87,3 +88,23 @@ def _stamps(store: Store, after: int, last: int) -> Iterator[Any]:
             rows = reader.run(_STAMPS, after=after, last=last, count=_STAMPS_AT_ONCE)
         yield from rows
         after = rows[-1][2]
+
+
+class Position(NamedTuple):
+    """How far the store has got. Any change of a site moves it."""
+
+    revision: int
+    issues: int
+
+
+def position_of(reader: Reader) -> Position:
+    return Position(reader.last_revision(), last_serial(reader))
+
+
+def changes_since(reader: Reader, before: Position) -> tuple[set[str], Position]:
+    """The sites that changed since a position, and the position that this brings it to."""
+    now = position_of(reader)
+    if now == before:
+        return set(), now
+    written = sites_changed(reader, before.revision, now.revision)
+    return {*written, *sites_issued_for(reader, before.issues, now.issues)}, now

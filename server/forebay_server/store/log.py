@@ -82,6 +82,7 @@ _UNUSED_VARIABLES = sa.select(series.c.variable).where(
     series.c.station == given("at"),
     ~sa.exists().where(links.c.station == series.c.station, links.c.variable == series.c.variable),
 )
+_SITES_USING = sa.select(links.c.site).where(of_series(links))
 _ENTRIES = (
     sa.select(*(log.c[name] for name in COLUMNS))
     .where(of_series(log), log.c.revision.between(given("first"), given("last")))
@@ -145,6 +146,9 @@ class Reader:
 
     def has_receipt(self, request_id: str) -> bool:
         return bool(self.run(_RECEIPT, request_id=request_id))
+
+    def sites_using(self, predictor: SeriesKey) -> list[str]:
+        return [site for (site,) in self.run(_SITES_USING, predictor)]
 
     def last_revision(self) -> int:
         return self.run(LAST_REVISION)[0][0] or 0
