@@ -42,6 +42,7 @@ SLOW = (
     "tests/client/test_site_names.py",
     "tests/client/test_to_unit.py",
     "tests/client/test_workers.py",
+    "tests/client/webhook/",
     "tests/client/writing/test_pywr.py",
     "tests/core/test_briefing_predictors.py",
     "tests/core/test_days_hindcast.py",

@@ -22,6 +22,7 @@ COMMANDS = {
     "check": "List the values that look wrong.",
     "inspect": "Show the filter's matrices and its track record.",
     "watch": "Give a new forecast whenever a site changes.",
+    "alerts": "Keep rules on sites, list their alerts, or post them to a webhook.",
     "history": "Show every value that a date has had.",
     "load": "Add a file's observations to a database or a server.",
     "feed": "Keep sites current from the USGS or from a folder.",

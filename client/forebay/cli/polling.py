@@ -67,15 +67,17 @@ def _status(poll: Poll) -> int:
     return ExitStatus.BAD_INPUT if is_bad_input else ExitStatus.FAILED
 
 
-def _polling(every: str | None, output: Output) -> Polling:
-    if every is None:
-        return Polling(None, output)
+def seconds_every(every: str) -> float:
     found = re.fullmatch(r"([0-9]{1,4}(?:\.[0-9]+)?)([smhd])", every)
     if not found or not float(found[1]):
         raise InvalidInputError(
             f"--every is {every!r:.40}. Give a number over 0 and a unit, as in 30s, 15m, 6h or 1d."
         )
-    return Polling(float(found[1]) * _SECONDS[found[2]], output)
+    return float(found[1]) * _SECONDS[found[2]]
+
+
+def _polling(every: str | None, output: Output) -> Polling:
+    return Polling(None if every is None else seconds_every(every), output)
 
 
 polling_options = option_group(

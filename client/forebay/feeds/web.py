@@ -24,7 +24,7 @@ LONGEST_WAIT = 300.0
 _SILENCE_SECONDS = 60.0
 _REPLY_SECONDS = 600.0
 _REDIRECTS = 5
-_PASSING = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
+PASSING = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
 
 
 class Host:
@@ -46,7 +46,7 @@ class Host:
         self._note = note
         self._http = httpx.Client(headers=headers, timeout=_SILENCE_SECONDS)
         self._quiet_until = 0.0
-        self._passing = (*_PASSING, HTTPStatus.FORBIDDEN) if forbids_bursts else _PASSING
+        self._passing = (*PASSING, HTTPStatus.FORBIDDEN) if forbids_bursts else PASSING
         self._may_send_nothing = may_send_nothing
         self.answered_at = datetime.now(UTC)
         """When the latest reply began, by the host's own clock if it gave the time."""
@@ -112,7 +112,9 @@ class Host:
         status = reply.status_code
         said = f"{self._name} answered {status} {httpx.codes.get_reason_phrase(status)}".strip()
         if status in self._passing or reply.is_server_error:
-            self._quiet_until = time.monotonic() + _seconds(reply.headers.get("Retry-After", ""))
+            self._quiet_until = time.monotonic() + seconds_asked(
+                reply.headers.get("Retry-After", "")
+            )
             raise UnavailableError(f"{said}. Try later.")
         if status in (HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN):
             raise ForebayError(f"{said}. Check the API key.")
@@ -140,18 +142,24 @@ class Host:
             ) from None
 
 
-def _parsed_base(text: str) -> httpx.URL:
+def web_url(text: str) -> httpx.URL | None:
+    """None unless the text is http(s)://HOST, with any port, path and query."""
     try:
         url = httpx.URL(text)
         is_usable = url.scheme in ("http", "https") and url.host and (url.port or 0) < 2**16
     except (httpx.InvalidURL, ValueError):
-        is_usable = False
-    if not is_usable or url.query:
+        return None
+    return url if is_usable else None
+
+
+def _parsed_base(text: str) -> httpx.URL:
+    url = web_url(text)
+    if url is None or url.query:
         raise InvalidInputError("The base URL must be http(s)://HOST/PATH, with no query.")
     return url
 
 
-def _seconds(retry_after: str) -> float:
+def seconds_asked(retry_after: str) -> float:
     """The header holds either seconds or a date."""
     if retry_after.isdecimal():
         return float(retry_after[:9])
