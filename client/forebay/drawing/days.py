@@ -20,6 +20,11 @@ def day_axis(axes: Axes) -> None:
     axes.set_xmargin(0.02)
 
 
+def day_name(day: float) -> str:
+    """As in "21 Sep 2020"."""
+    return _DayNames()(day)
+
+
 class _RoomyDays(Locator):
     def __call__(self) -> Sequence[float]:
         assert isinstance(self.axis, Axis)

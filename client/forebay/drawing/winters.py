@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from forebay.drawing import style
+from forebay.drawing.days import day_name
 from forebay.drawing.fan import draw_line
 from forebay_core.operation.briefing.winters import Winters
 from forebay_core.records.calendar import first_day_of, month_name
@@ -24,7 +25,8 @@ def draw_winters(axes: Axes, winters: Winters) -> None:
     axes.plot(last, winters.current[last], "o", color=style.FORECAST, markersize=6, zorder=4)
 
     edges = first_day_of(np.arange(winters.months.start, winters.months.stop + 1))
-    edges -= edges[0]
+    first_day, edges = int(edges[0]), edges - edges[0]
+    axes.fmt_xdata = lambda day: day_name(first_day + day)
     axes.set_xticks(edges, [])
     names = [month_name(month)[:3] for month in winters.months]
     axes.set_xticks((edges[:-1] + edges[1:]) / 2, names, minor=True)

@@ -89,17 +89,17 @@ def page_html(shown: Sequence[Section], outcomes: Mapping[str, Section | Invalid
 def _sections_of(
     options: BriefingOptions, records: list[Record]
 ) -> list[tuple[str, Section | InvalidInputError]]:
-    nameplates = {record.site: record.nameplate for record in records}
+    plates, templates = {record.site: record.nameplate for record in records}, _templates()
     return [
-        (site, _section(outcome, nameplates[site]) if isinstance(outcome, Briefing) else outcome)
-        for site, outcome in brief(records, options)
+        (site, section_of(made, plates[site], templates) if isinstance(made, Briefing) else made)
+        for site, made in brief(records, options)
     ]
 
 
-def _section(briefing: Briefing, nameplate: Nameplate) -> Section:
+def section_of(briefing: Briefing, nameplate: Nameplate, templates: Environment) -> Section:
     label, where = site_label(briefing.outlook.site, nameplate.name), whereabouts(nameplate)
     anchor = "s" + hashlib.sha256(briefing.outlook.site.encode()).hexdigest()[:10]
-    template = _templates().get_template("site.html")
+    template = templates.get_template("site.html")
     html = template.render(briefing=briefing, label=label, whereabouts=where, anchor=anchor)
     return Section(briefing, label, where, anchor, html)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 from markupsafe import Markup
@@ -22,6 +23,8 @@ WIDE = (8.4, 3.3)
 NARROW = (3.9, 3.2)
 """In inches. A phone gets a drawing of its own, since a wide one would shrink past reading."""
 SMALL = (3.9, 2.3)
+
+Subject = TypeVar("Subject")
 
 
 def days(briefing: Briefing, axes: Axes) -> None:
@@ -72,13 +75,23 @@ def storage(briefing: Briefing, axes: Axes) -> None:
 
 
 def svg(
-    draw: Callable[[Briefing, Axes], None], briefing: Briefing, size: tuple[float, float], name: str
+    draw: Callable[[Subject, Axes], None], subject: Subject, size: tuple[float, float], name: str
 ) -> Markup:
     """`name` keeps the chart's ids apart from those of the page's other charts."""
+    return as_svg(figure_of(draw, subject, size), name)
+
+
+def figure_of(
+    draw: Callable[[Subject, Axes], None], subject: Subject, size: tuple[float, float]
+) -> Figure:
     with style.house_style():
         figure = Figure(size, layout="constrained")
-        draw(briefing, figure.subplots())
+        draw(subject, figure.subplots())
         figure.legend(loc="outside lower center", ncols=6 if size == WIDE else 3, columnspacing=1)
+    return figure
+
+
+def as_svg(figure: Figure, name: str) -> Markup:
     return Markup(_for_a_page(svg_text(figure, keep_text=True), name))
 
 

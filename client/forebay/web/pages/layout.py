@@ -12,12 +12,14 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader
 from starlette.requests import HTTPConnection
 from starlette.responses import HTMLResponse
 
+from forebay.page import wording
 from forebay.page.assembly import new_environment
 from forebay.web.callers import cookie_name
 from forebay.web.errors import status_of
 from forebay_core.errors import (
     ForebayError,
 )
+from forebay_core.records.calendar import PERIOD_NAMES, Step, parse_month, step_of
 
 _TROUBLES = {
     400: "That cannot be shown",
@@ -86,9 +88,27 @@ def wants_token(error: ForebayError) -> bool:
 
 @cache
 def _templates() -> Environment:
+    return live_environment()
+
+
+def live_environment() -> Environment:
     templates = new_environment()
     templates.loader = ChoiceLoader(
         [PackageLoader("forebay.web.pages"), PackageLoader("forebay.page")]
     )
     templates.globals.update(site_url=site_url, version=version("forebay"))
+    templates.globals.update(period=_period, period_names=PERIOD_NAMES, months_between=_months)
+    templates.filters.update(as_given=lambda flow: f"{flow:z,.10g}")
     return templates
+
+
+def _period(date: str) -> str:
+    """As in "Mar 2020" or "15 Mar 2020". A year or a week stays as it is."""
+    step = step_of(date)
+    if step not in (Step.DAILY, Step.MONTHLY):
+        return date
+    return f"{date[8:].lstrip('0')} {wording.month(date[:7], short=True)}".strip()
+
+
+def _months(first: str, last: str) -> range:
+    return range(parse_month(first), parse_month(last) + 1)

@@ -12,9 +12,9 @@ from forebay_core.forecasting.models.interface import CarriesOn
 from forebay_core.forecasting.models.predictors.regression import LEAST_YEARS as YEARS_TO_LEARN
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.predictor_uses import predictor_uses
-from forebay_core.forecasting.verification.hindcast import hindcast
 from forebay_core.forecasting.verification.options import HindcastOptions, warm_up_years
 from forebay_core.forecasting.verification.results import Hindcast
+from forebay_core.operation.briefing.kept_hindcasts import hindcast
 from forebay_core.records.calendar import (
     calendar_month,
     days_in,

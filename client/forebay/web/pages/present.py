@@ -1,0 +1,102 @@
+"""The quick part of a site's page: what the server says of the site now."""
+
+import threading
+import time
+from dataclasses import dataclass, field, replace
+
+from cachetools import LRUCache
+
+from forebay.calls.loading import whole_records
+from forebay.web.pages.controls import Controls
+from forebay_core.contract.alerts import Alert, ListAlertsRequest
+from forebay_core.contract.requests import GetSiteRequest
+from forebay_core.contract.results import Doubt, Outlook, Site
+from forebay_core.contract.service import Service
+from forebay_core.errors import InvalidInputError, SiteNotFoundError, UnavailableError
+from forebay_core.operation.briefing.glance import latest_value
+from forebay_core.records.calendar import format_dates, format_month, month_of
+from forebay_core.records.record import Record
+from forebay_core.records.series import Series
+from forebay_core.screening.doubts import latest_doubts
+
+_KEPT_RECORDS = 50
+_LATEST_VALUES = 8
+
+
+@dataclass(frozen=True)
+class Held:
+    """A site at one revision."""
+
+    site: Site
+    record: Record
+    doubts: tuple[Doubt, ...]
+
+    @property
+    def latest(self) -> Series | None:
+        """The last few values, at the step of the very last."""
+        if (last := latest_value(self.record)) is None:
+            return None
+        series = self.record.given(last.step)
+        return series.between(series.periods[-_LATEST_VALUES:][0], series.periods[-1])
+
+    @property
+    def next_date(self) -> str:
+        last = self.latest
+        return format_dates(last.periods[-1:] + 1, last.step)[0] if last else "2024-01"
+
+    @property
+    def example_figure(self) -> str:
+        """A given figure that this site would take, to show how one is written."""
+        first = self.record.span.stop if self.record.span else month_of(2024)
+        return f"{format_month(first + 1)}..{format_month(first + 3)}=500"
+
+
+@dataclass(frozen=True)
+class Present:
+    held: Held
+    alerts: tuple[Alert, ...]
+    headline: Outlook | None = None
+    horizon: Outlook | None = None
+    error: InvalidInputError | None = None
+    """Why there is no forecast: the record, or one of the controls."""
+    read_at: float = field(default_factory=time.monotonic)
+
+
+class Reader:
+    """Asks the server with each caller's own token, and fetches a record once for each revision."""
+
+    def __init__(self) -> None:
+        self._held: LRUCache[str, Held] = LRUCache(_KEPT_RECORDS)
+        self._lock = threading.Lock()
+
+    def present(self, service: Service, site: str, controls: Controls) -> Present:
+        held = self._at_its_revision(service, service.get_site(GetSiteRequest(site=site)))
+        present = Present(held, service.list_alerts(ListAlertsRequest(site=site)).alerts)
+        try:
+            asked = controls.chosen_horizon(site)
+            headline = service.forecast(controls.headline(site))
+            horizon = service.forecast(asked) if asked else None
+            return replace(present, headline=headline, horizon=horizon)
+        except SiteNotFoundError:
+            raise
+        except InvalidInputError as error:
+            return replace(present, error=error)
+
+    def _at_its_revision(self, service: Service, site: Site) -> Held:
+        with self._lock:
+            before = self._held.get(site.site)
+        if before and before.site == site:
+            return before
+        kept = (
+            before.record.predictors if before and before.site.predictors == site.predictors else ()
+        )
+        asked = site.model_copy(update={"predictors": ()}) if kept else site
+        try:
+            (record,) = whole_records(service, [asked], None).values()
+        except UnavailableError:  # It was written meanwhile. The past is slower to read.
+            (record,) = whole_records(service, [asked], site.revision).values()
+        record = replace(record, predictors=kept or record.predictors)
+        held = Held(site, record, tuple(latest_doubts(record)))
+        with self._lock:
+            self._held[site.site] = held
+        return held

@@ -1,0 +1,100 @@
+"""A site's page. Its latest value and headline follow a write at once, and its outlook next."""
+
+import asyncio
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+from functools import partial
+
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import HTTPConnection, Request
+from starlette.responses import HTMLResponse, Response
+
+from forebay.labels import site_label, whereabouts
+from forebay.web.callers import service_for
+from forebay.web.errors import status_of
+from forebay.web.pages.controls import Controls
+from forebay.web.pages.entries import Entry, enter
+from forebay.web.pages.following import page_response
+from forebay.web.pages.layout import Content, own_url, render
+from forebay.web.pages.outlook import Order
+from forebay.web.pages.outlook_shelf import OutlookShelf
+from forebay.web.pages.present import Present, Reader
+from forebay.web.pages.signing_in import form_of
+from forebay.web.pages.worker import workers
+from forebay_core.errors import ForebayError, RecordTooShortError
+
+_PATIENCE_SECONDS = 60
+_BROWSERS_PATIENCE_SECONDS = 4
+"""A browser is then given the rest of the page, and its outlook follows."""
+
+
+def site_of(request: HTTPConnection) -> str:
+    return str(request.path_params["site"] or request.query_params.get("site", ""))
+
+
+class SitePages:
+    def __init__(self) -> None:
+        self._reader, self._shelf = Reader(), OutlookShelf()
+        workers()  # They take seconds to start, and the first page should not wait.
+
+    async def view(self, request: HTTPConnection, entry: Entry | None = None) -> Content:
+        site, controls = site_of(request), Controls.of(request.query_params)
+        present = await run_in_threadpool(
+            self._reader.present, service_for(request), site, controls
+        )
+        held, error = present.held, present.error
+        is_bad = error is not None and not isinstance(error, RecordTooShortError)
+        unfinished = None
+        if error is None:
+            outlook, unfinished = await self._outlook(request, present, controls)
+        else:
+            outlook = "" if is_bad else render("no_outlook.html", error=error)
+        label = site_label(site, held.site.name)
+        part = partial(render, present=present, site=held.site, held=held, controls=controls)
+        parts = (
+            part("now.html", label=label, whereabouts=whereabouts(held.record.nameplate)),
+            part("controls.html", error=error if is_bad else None),
+            outlook,
+            part("values.html", entry=entry, url=own_url(request)),
+        )
+        return Content(label, parts, 400 if is_bad else 200, unfinished=unfinished)
+
+    async def post(self, request: Request) -> Response:
+        """Add or correct a value. A script asks for what came of it alone, without the page."""
+        entry = Entry()
+        try:
+            form = await form_of(request)
+            entry = Entry(form.get("date", "").strip(), form.get("flow", "").strip())
+            entry = await run_in_threadpool(enter, service_for(request), site_of(request), entry)
+        except ForebayError as error:
+            entry = replace(entry, error=error)
+        if "forebay-fragment" in request.headers:
+            # A browser would log another status as the page's own error.
+            return HTMLResponse(render("entry.html", entry=entry))
+        response = await page_response(request, partial(self.view, entry=entry))
+        response.status_code = status_of(entry.error) if entry.error else response.status_code
+        return response
+
+    async def _outlook(
+        self, request: HTTPConnection, present: Present, controls: Controls
+    ) -> tuple[str | None, asyncio.Task[None] | None]:
+        """The last one made, and the work for a newer, which a page that is loading waits for."""
+        held = present.held
+        place = self._shelf.place(held.site.site, controls)
+        order = Order(held.record, controls.options(), present.horizon)
+        # The page says how long ago its record ended.
+        state = held.site, present.horizon, date.today()
+        catch_up = partial(place.catch_up, order, state, present.read_at)
+        making = catch_up()
+        if request.scope["type"] != "http":
+            return place.html, making
+        is_browser = "text/html" in request.headers.get("accept", "")
+        with suppress(TimeoutError):
+            async with asyncio.timeout(
+                _BROWSERS_PATIENCE_SECONDS if is_browser else _PATIENCE_SECONDS
+            ):
+                while making:
+                    await asyncio.shield(making)
+                    making = catch_up()
+        return place.html or render("no_outlook.html", error=None), making

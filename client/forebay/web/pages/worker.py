@@ -1,0 +1,121 @@
+"""Processes that make outlooks, so that hindcasts and charts never hold the server's interpreter.
+
+One reads orders from its standard input and answers on its standard output. It ends when that
+input does, and so with its parent, however the parent ends.
+"""
+
+import asyncio
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import traceback
+from collections import deque
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+from queue import SimpleQueue
+
+from forebay.web.pages.outlook import Order, outlook_html, prepare_next_day, warm_up
+from forebay_core.cancellation import while_wanted
+from forebay_core.errors import ForebayError
+
+_MOST_WORKERS = 3
+_MOST_PREPARED = 50
+_BROKEN = (OSError, EOFError, pickle.UnpicklingError)
+_PROGRAM = "from forebay.web.pages.worker import serve; serve()"
+
+
+class Worker:
+    def __init__(self) -> None:
+        self._one_at_a_time = ThreadPoolExecutor(1, "forebay-outlooks")
+        self._process = _started()
+
+    async def outlook_html(self, order: Order) -> str:
+        return await asyncio.wrap_future(self._one_at_a_time.submit(self._answer, order))
+
+    def _answer(self, order: Order) -> str:
+        try:
+            answer = self._exchange(order)
+        except _BROKEN:
+            self._process.kill()
+            self._process.wait()
+            self._process = _started()
+            try:
+                answer = self._exchange(order)
+            except _BROKEN:
+                answer = ForebayError("The process that draws outlooks keeps stopping.")
+        if isinstance(answer, ForebayError):
+            raise answer
+        return answer
+
+    def _exchange(self, order: Order) -> str | ForebayError:
+        orders, answers = self._process.stdin, self._process.stdout
+        assert orders is not None
+        assert answers is not None
+        pickle.dump(order, orders)
+        orders.flush()
+        answer: str | ForebayError = pickle.load(answers)
+        return answer
+
+
+@cache
+def workers() -> tuple[Worker, ...]:
+    """Started at the first call, and shared by all the fronts of this process."""
+    return tuple(Worker() for _ in range(min(max((os.cpu_count() or 1) // 2, 1), _MOST_WORKERS)))
+
+
+def worker_for(site: str) -> Worker:
+    """Always the same one, which keeps the site's hindcasts and charts."""
+    return workers()[hash(site) % len(workers())]
+
+
+def _started() -> "subprocess.Popen[bytes]":
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _PROGRAM],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        # Ctrl-C is for the parent.
+        start_new_session=True,
+    )
+
+
+def serve() -> None:
+    """The worker's own loop."""
+    orders: SimpleQueue[Order] = SimpleQueue()
+    threading.Thread(target=_read_orders, args=(orders,), daemon=True).start()
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    unprepared: deque[Order] = deque(maxlen=_MOST_PREPARED)
+    warm_up()
+    while True:
+        while unprepared and orders.empty():
+            with while_wanted(orders.empty), suppress(ForebayError):
+                prepare_next_day(unprepared[-1])
+            if orders.empty():
+                unprepared.pop()
+        order = orders.get()
+        pickle.dump(answer := _answer_to(order), answers)
+        answers.flush()
+        if isinstance(answer, str):
+            others = [one for one in unprepared if one.record.site != order.record.site]
+            unprepared = deque([*others, order], _MOST_PREPARED)
+
+
+def _read_orders(orders: SimpleQueue[Order]) -> None:
+    try:
+        while True:
+            orders.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(0)
+
+
+def _answer_to(order: Order) -> str | ForebayError:
+    try:
+        return outlook_html(order)
+    except ForebayError as error:
+        return error
+    except Exception:
+        traceback.print_exc()
+        return ForebayError("The outlook could not be drawn. The server's log says why.")
