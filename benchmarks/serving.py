@@ -21,9 +21,11 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 import forebay
 from benchmarks.timing import median_seconds, report, report_header
 from forebay_core.records.calendar import format_month
+from forebay_proto import codec
 
 JANUARY = 12 * 1971
 SITES = 10_000
+WATCHERS = 2_000
 
 
 def river(site: str, seed: int) -> forebay.Record:
@@ -33,12 +35,13 @@ def river(site: str, seed: int) -> forebay.Record:
 
 
 @contextmanager
-def server_on(database: Path) -> Iterator[tuple[str, Callable[[], object], int]]:
+def server_on(database: Path, *flags: str) -> Iterator[tuple[str, Callable[[], object], int]]:
     """The address, a health check and the process id of a server, as soon as it is healthy."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     address = f"127.0.0.1:{port}"
     command = [sys.executable, "-m", "forebay", "serve", "--db", database, "--listen", address]
+    command += flags
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:
         try:
             for _ in range(6000):
@@ -116,6 +119,46 @@ def calls(folder: Path) -> None:
         report(f"{during}: maximum", max(waits), "an idle health check", idle)
 
 
+def threads_and_cpu(pid: int) -> tuple[int, float]:
+    """A process's threads, and the CPU seconds that it has used."""
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return int(fields[17]), (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def watchers(folder: Path) -> None:
+    watch, flows = codec.CALLS["watch"], itertools.count(100)
+
+    def idle_cost() -> str:
+        time.sleep(1)
+        _, before = threads_and_cpu(pid)
+        time.sleep(5)
+        threads, after = threads_and_cpu(pid)
+        return f"{threads} threads, {peak_mb(pid):.0f} MB and {(after - before) / 5:.1%} of a core"
+
+    def write_and_hear() -> None:
+        client.observe("a", {format_month(JANUARY + 600): next(flows)})
+        for stream in streams:
+            next(stream)
+
+    with (
+        server_on(folder / "watched.db", f"--max-streams={WATCHERS}") as (address, _, pid),
+        forebay.connect(address) as client,
+        grpc.insecure_channel(address) as channel,
+    ):
+        client.load([river("a", 0)])
+        request = watch.request(forecast={"site": "a"}).SerializeToString()
+        streams: list[Iterator[bytes]] = []
+        costs, seconds = [], []
+        for count in (1, WATCHERS):
+            while len(streams) < count:
+                streams.append(channel.unary_stream(watch.path)(request))
+                next(streams[-1])
+            costs.append(idle_cost())
+            seconds.append(median_seconds(write_and_hear, rounds=5)[0])
+    report(f"A write, until {WATCHERS:,} watchers have its forecast", seconds[1], "one", seconds[0])
+    print(f"\nIdle, the server takes {costs[1]} with them, and {costs[0]} with one.")
+
+
 def scale(folder: Path) -> None:
     with forebay.connect(folder / "many.db") as client:
         client.load(river(str(site), site) for site in range(SITES))
@@ -139,7 +182,9 @@ def scale(folder: Path) -> None:
     with server_on(folder / "many.db") as (address, _, pid), forebay.connect(address) as client:
         for site in range(SITES):
             client.forecast(str(site))
-        print(f"\nAfter a forecast of each of those sites, peak memory is {peak_mb(pid):.0f} MB.")
+        print(f"\nAfter a forecast of each of those sites, peak memory is {peak_mb(pid):.0f} MB.\n")
+    report_header()
+    watchers(folder)
 
 
 def run(calls: Callable[[Path], None], scale: Callable[[Path], None]) -> None:

@@ -33,6 +33,7 @@ VALID = {
         for more in ({}, {"given": GIVEN}, {"season": SEASONS["season"]})
     ],
     "watch": [{"forecast": {"site": "a"}}],
+    "watch_sites": [{}],
     "disaggregate": [
         {"site": "a", "annual_from": "kalman"},
         *({"site": "a", "model": model, "annual": [90]} for model in MODELS),
@@ -74,6 +75,8 @@ def hostile_value(field, random):
 
 
 def spoil(message, random):
+    if not message.DESCRIPTOR.fields:
+        return
     field = random.choice(list(message.DESCRIPTOR.fields))
     held = getattr(message, field.name)
     if random.random() < 0.05:

@@ -140,8 +140,8 @@ def test_every_kind_of_change_names_its_site(engine, tmp_path, remote):
         forebay.connect(server.address) as client,
     ):
         writer = forebay.Client(other)
-        changes = (client._service if remote else engine).watch_sites(WatchSitesRequest())
-        assert next(changes).sites == ()
+        changes = (client if remote else forebay.Client(engine)).watch_sites()
+        assert next(changes) == ()
         for site, change in [
             ("brook", lambda: writer.create_site("brook")),
             ("river", lambda: write_snow(1, {"site": "river", "series": {}, "link": [snow]})),
@@ -152,7 +152,7 @@ def test_every_kind_of_change_names_its_site(engine, tmp_path, remote):
             ("river", lambda: other.add_alert_rule(rule)),
         ]:
             change()
-            assert next(changes).sites == (site,)
+            assert next(changes) == (site,)
 
 
 def test_a_slow_reader_gets_the_changes_together_and_none_from_before_it_opened(engine):
@@ -167,11 +167,11 @@ def test_a_slow_reader_gets_the_changes_together_and_none_from_before_it_opened(
 
 def test_a_stream_of_changes_says_that_it_has_resumed(engine):
     with serving(engine) as (server, _), forebay.connect(server.address) as client:
-        changes = client._service.watch_sites(WatchSitesRequest())
-        assert next(changes).sites == ()
+        changes = client.watch_sites()
+        assert next(changes) == ()
         server.stop(0)
         with serving(engine, server.address):
-            assert next(changes).sites == ()
+            assert next(changes) == ()
 
 
 def test_a_watch_that_is_dropped_lets_the_follower_stop(engine):

@@ -21,6 +21,7 @@ from forebay.calls.predictors import GivenPredictors, Predictors, each_source
 from forebay.doubts import warn_of
 from forebay.reading.former_ids import as_known
 from forebay_core.contract import limits, requests
+from forebay_core.contract.changes import WatchSitesRequest
 from forebay_core.contract.doubting import refuse_any, twin_doubts
 from forebay_core.contract.requests import PredictorId, PredictorObservations, SiteObservations
 from forebay_core.contract.results import History, Site, SiteChange, SiteRecord
@@ -113,6 +114,10 @@ class RecordCalls(Calls):
             sites += page.sites
             if not (token := page.next_page_token):
                 return tuple(sites)
+
+    def watch_sites(self) -> Iterator[tuple[str, ...]]:
+        """The ids of sites as they change. Empty on opening or resuming: then read afresh."""
+        return (news.sites for news in self._service.watch_sites(WatchSitesRequest()))
 
     def delete_site(
         self, site: str, *, request_id: str | None = None, source: str = ""

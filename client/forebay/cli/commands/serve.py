@@ -68,7 +68,12 @@ def _tokens(file: Path | None) -> tuple[Token, ...]:
     "settings",
     _settings,
     certificate_options,
-    setting("--tokens", "Lines of `read TOKEN` or `write TOKEN`.", "FOREBAY_TOKENS_FILE", **FILE),
+    setting(
+        "--tokens",
+        'Lines of `read TOKEN` or `write TOKEN`. Add ["ID", ...] to limit one to those sites.',
+        "FOREBAY_TOKENS_FILE",
+        **FILE,
+    ),
     setting("--insecure", "Listen beyond loopback without TLS or tokens.", is_flag=True),
     setting("--metrics", "Serve Prometheus metrics here.", metavar="HOST:PORT"),
     setting("--max-calls", "Calls served at once.", default=MAX_CALLS, **_COUNT),
