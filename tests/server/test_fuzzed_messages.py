@@ -23,6 +23,7 @@ VALID = {
     "create_site": [{"site": "c", "settings": {"model": model}} for model in MODELS],
     "update_site": [{"site": "a", "settings": {"unit": "m3/s", "model": m}} for m in MODELS],
     "list_sites": [{}],
+    "list_status": [{"order": order} for order in ("name", "attention", "dry")],
     "observe": [OBSERVE],
     "observe_stream": [OBSERVE],
     "withdraw": [{"site": "a", "dates": ["1990-01"]}],
