@@ -9,6 +9,7 @@ from forebay.studies.outlooks import disaggregate as disaggregate, forecast as f
 from forebay.studies.read import read as read
 from forebay.studies.report import report as report
 from forebay.studies.reservoir import study_reservoir as study_reservoir
+from forebay.studies.score import score as score
 from forebay.writing import export as export
 from forebay_core.contract.alerts import (
     Alert as Alert,
@@ -55,6 +56,7 @@ from forebay_core.errors import (
 )
 from forebay_core.forecasting.verification.results import (
     AnnualHindcast as AnnualHindcast,
+    ForecastScores as ForecastScores,
     Hindcast as Hindcast,
 )
 from forebay_core.operation.reservoir.results import ReservoirStudy as ReservoirStudy

@@ -56,6 +56,9 @@ RUNS = (
     "load seattle.csv --db rivers.db",
     "sites --db rivers.db",
     "history seattle 1950-01 --db rivers.db",
+    "issue --db rivers.db --origin 1970-03",
+    "issued --db rivers.db",
+    "score forecasts.csv seattle.csv",
     "feed folder inbox --settle 0 --db rivers.db",
     "load yampa.csv --predictors yampa-snow.csv --db rivers.db",
 )
@@ -82,6 +85,7 @@ def numbered(csv: str) -> list[str]:
 def _lay_out_examples():
     for name in ("seattle.csv", "seattle.toml", "delaware.csv", "yampa.csv", "yampa-snow.csv"):
         copy(EXAMPLES / name, name)
+    Path("forecasts.csv").write_text("origin,date,q0.5\n1970-03,1970-04,50000\n")
     Path("inbox").mkdir()
     copy(EXAMPLES / "delaware-2024.csv", "inbox")
     # No example is daily, so each day takes its month's flow.

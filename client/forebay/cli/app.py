@@ -15,6 +15,9 @@ COMMANDS = {
     "disaggregate": "Split annual values into months.",
     "extrapolate": "Extrapolate annual values, or a season from the one before.",
     "hindcast": "Score the forecasts that would have been made in the past.",
+    "issue": "Make a forecast, and keep it for good.",
+    "issued": "Give back the outlooks that were issued.",
+    "score": "Score anyone's forecasts against what came.",
     "describe": "Analyse a record: statistics, cycles, duration and firm flow.",
     "generate": "Generate synthetic flows, for one site or a whole system.",
     "reservoir": "Advise on a release, or study what a forecast is worth.",
@@ -34,7 +37,7 @@ COMMANDS = {
 }
 """The summaries stand here so that the list of commands can be shown without importing any."""
 
-_IN_THE_FILE_OF = {"watch": "forecast", "history": "read", "restore": "backup"}
+_IN_THE_FILE_OF = {"watch": "forecast", "issued": "issue", "history": "read", "restore": "backup"}
 """Every other command is in the file of its own name."""
 
 

@@ -215,6 +215,8 @@ class OutlookRun:
     """What the picture's title calls the outlook."""
     with_total: bool
     annual_of: Callable[[str], Any] | None = None
+    keep: Callable[..., Outlook] | None = None
+    """In place of `alone` for the outlooks that are given, and not for those that explain them."""
 
     def write(self, weights: Weights | None) -> None:
         if weights is not None:
@@ -223,7 +225,7 @@ class OutlookRun:
         self.plot.check_sites(self.source.sites)
         if self.request.given and len(self.source.sites) > 1:
             note("Every site is held to the same --given figure. To hold only one, add --site.")
-        is_joint = self.request.members and len(self.source.sites) > 1
+        is_joint = self.request.members and len(self.source.sites) > 1 and not self.keep
         ask = self._joint_answers() if is_joint else self._answer_alone
         with answers_for(self.source.sites, ask, self._notes_of) as outlooks:
             self._draw(outlooks, self._past)
@@ -236,7 +238,8 @@ class OutlookRun:
     def _answer_alone(self, site: str, **options: Any) -> Outlook:
         client, annual = self._prepared(site)
         own = {} if self.annual_of is None else {"annual": annual}
-        return self.alone(client, site, **own, **self._keywords | options)
+        ask = self.keep if self.keep and not options else self.alone
+        return ask(client, site, **own, **self._keywords | options)
 
     def _joint_answers(self) -> Callable[[str], Outlook]:
         prepared, failures = {}, {}

@@ -28,7 +28,18 @@ from forebay_core.records.calendar import Step, first_month_of, format_dates
 Columns = Mapping[str, Any]
 """Some rows of a CSV file: for each column a list or an array, or one value for every row."""
 
-_FILE_OPTIONS = ("file", "db", "annual", "reservoir", "tls_ca", "output", "save", "plot")
+_FILE_OPTIONS = (
+    "file",
+    "db",
+    "annual",
+    "reservoir",
+    "tls_ca",
+    "output",
+    "save",
+    "plot",
+    "forecasts",
+    "against",
+)
 _PLAIN_FORMATS = ("table", "csv", "json")
 _PLAIN_SUFFIXES = {".csv": "csv", ".json": "json", ".txt": "table"}
 _TRACE_SUFFIXES = _PLAIN_SUFFIXES | {f.suffix: name for name, f in FORMATS.items() if f.suffix}

@@ -15,9 +15,11 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from forebay.drawing.style import unit_text
 from forebay.labels import site_label, visible, whereabouts
 from forebay.page import charts, day_wording, figures, headline_wording, predictor_wording, wording
+from forebay.page.issued import Issues, issues_of
 from forebay.rounding import rounding
 from forebay.workers import Workers
 from forebay.writing.files import is_pipe_or_device
+from forebay_core.contract.service import Service
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.verification.batches import batched
 from forebay_core.operation.briefing.briefing import Briefing, brief
@@ -47,6 +49,14 @@ class Section:
         return self.briefing.headline.percent_of_median(0.5)
 
 
+class _Batch(list[Record]):
+    """Records that take their issues with them to the process that makes their sections."""
+
+    def __init__(self, some: list[Record], store: Service | None, options: BriefingOptions) -> None:
+        super().__init__(some)
+        self.issues = {one.site: issues_of(store, one, options) if store else None for one in some}
+
+
 def check_page_name(path: Path) -> Path:
     if path.suffix.lower() not in (".html", ".htm") and not is_pipe_or_device(path):
         raise InvalidInputError(f"{path} is not named as a page. End it with .html.")
@@ -54,9 +64,15 @@ def check_page_name(path: Path) -> Path:
 
 
 def sections(
-    records: Sequence[Record], options: BriefingOptions, workers: int | None
+    records: Sequence[Record],
+    options: BriefingOptions,
+    workers: int | None,
+    store: Service | None = None,
 ) -> Iterable[tuple[str, Section | InvalidInputError]]:
-    """Each site's id with its section, or with the reason why it has none."""
+    """Each site's id with its section, or with the reason why it has none.
+
+    With the `store` that holds the sites, a section also shows what was issued.
+    """
     if len(records) > _MOST_SITES:
         raise InvalidInputError(
             f"A page holds up to {_MOST_SITES} sites, and there are {len(records):,}. Choose some."
@@ -66,7 +82,9 @@ def sections(
             f"A given figure is one site's, and there are {len(records):,}. Choose that site."
         )
     mapper = Workers(workers, months_worth_spreading=_MONTHS_WORTH_SPREADING)
-    batches = batched(list(records), _BATCH_SITES)
+    batches: list[list[Record]] = [
+        _Batch(some, store, options) for some in batched(list(records), _BATCH_SITES)
+    ]
     return chain.from_iterable(mapper(partial(_sections_of, options), batches))
 
 
@@ -89,18 +107,27 @@ def page_html(shown: Sequence[Section], outcomes: Mapping[str, Section | Invalid
 def _sections_of(
     options: BriefingOptions, records: list[Record]
 ) -> list[tuple[str, Section | InvalidInputError]]:
-    plates, templates = {record.site: record.nameplate for record in records}, _templates()
+    assert isinstance(records, _Batch), "a mapper hands on the batches as they were made"
+    plates, issues = {record.site: record.nameplate for record in records}, records.issues
+
+    def section(site: str, made: Briefing) -> Section:
+        return section_of(made, plates[site], _templates(), issues[site])
+
     return [
-        (site, section_of(made, plates[site], templates) if isinstance(made, Briefing) else made)
+        (site, section(site, made) if isinstance(made, Briefing) else made)
         for site, made in brief(records, options)
     ]
 
 
-def section_of(briefing: Briefing, nameplate: Nameplate, templates: Environment) -> Section:
+def section_of(
+    briefing: Briefing, nameplate: Nameplate, templates: Environment, issues: Issues | None = None
+) -> Section:
     label, where = site_label(briefing.outlook.site, nameplate.name), whereabouts(nameplate)
     anchor = "s" + hashlib.sha256(briefing.outlook.site.encode()).hexdigest()[:10]
     template = templates.get_template("site.html")
-    html = template.render(briefing=briefing, label=label, whereabouts=where, anchor=anchor)
+    html = template.render(
+        briefing=briefing, label=label, whereabouts=where, anchor=anchor, issues=issues
+    )
     return Section(briefing, label, where, anchor, html)
 
 

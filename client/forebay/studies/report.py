@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from forebay.calls.predictors import Predictors, informed
+from forebay.client import Client
 from forebay.keywords import takes
 from forebay.page.assembly import Section, check_page_name, page_html, sections
 from forebay.reading.reservoirs import AnyReservoir, as_reservoir
@@ -62,8 +63,10 @@ class Page:
     """None for standard output."""
     options: BriefingOptions
 
-    def sections(self, records: list[Record], workers: int | None) -> Outcomes[Section]:
-        return sections(records, self.options, workers)
+    def sections(
+        self, records: list[Record], workers: int | None, store: Client | None = None
+    ) -> Outcomes[Section]:
+        return sections(records, self.options, workers, store._service if store else None)
 
     def write(
         self, shown: Sequence[Section], outcomes: Mapping[str, Section | InvalidInputError]

@@ -168,7 +168,7 @@ def day_of_month(days: Ints) -> Ints:
     return days - first_day_of(month_of_day(days)) + 1
 
 
-def same_day_before(day: int, years: Ints) -> Ints:
+def same_day_before(day: int | Ints, years: Ints) -> Ints:
     """The day's date so many years earlier. 29 February becomes 1 March."""
     month = month_of_day(np.array(day))
     return first_day_of(month - 12 * years) + day - first_day_of(month)

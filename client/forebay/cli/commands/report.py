@@ -65,8 +65,11 @@ def report(
     opened = source.open(as_of)
     records, unread = opened.records()
     outcomes: dict[str, Section | InvalidInputError] = dict(unread)
+    # A page of the past must not show what was issued later.
+    is_of_now = source.file is None and as_of is None and records
+    store = opened.client_for(records[0].site) if is_of_now else None
     with progress("Sites", len(records)) as advance:
-        for site, outcome in page.sections(records, workers):
+        for site, outcome in page.sections(records, workers, store):
             outcomes[site] = outcome
             advance(1)
 

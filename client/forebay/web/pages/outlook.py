@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from forebay.drawing.subjects.outlooks import of_outlook
 from forebay.page import charts
 from forebay.page.assembly import section_of
+from forebay.page.issued import Issues
 from forebay.web.pages import plots
 from forebay.web.pages.layout import live_environment
 from forebay_core.contract.results import Outlook
@@ -32,11 +33,12 @@ class Order:
     options: BriefingOptions
     horizon: Outlook | None = None
     """A forecast to show before the rest."""
+    issues: Issues | None = None
 
 
 def outlook_html(order: Order) -> str:
     section = section_of(
-        _briefing(order.record, order.options), order.record.nameplate, _templates()
+        _briefing(order.record, order.options), order.record.nameplate, _templates(), order.issues
     )
     return (
         _templates()

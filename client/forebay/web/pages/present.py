@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from cachetools import LRUCache
 
 from forebay.calls.loading import whole_records
+from forebay.page.issued import Issues, issues_of
 from forebay.web.pages.controls import Controls
 from forebay_core.contract.alerts import Alert, ListAlertsRequest
 from forebay_core.contract.requests import GetSiteRequest
@@ -57,6 +58,7 @@ class Present:
     alerts: tuple[Alert, ...]
     headline: Outlook | None = None
     horizon: Outlook | None = None
+    issues: Issues | None = None
     error: InvalidInputError | None = None
     """Why there is no forecast: the record, or one of the controls."""
     read_at: float = field(default_factory=time.monotonic)
@@ -67,6 +69,7 @@ class Reader:
 
     def __init__(self) -> None:
         self._held: LRUCache[str, Held] = LRUCache(_KEPT_RECORDS)
+        self._issues: LRUCache[tuple[str, Controls], Issues | None] = LRUCache(_KEPT_RECORDS)
         self._lock = threading.Lock()
 
     def present(self, service: Service, site: str, controls: Controls) -> Present:
@@ -76,11 +79,20 @@ class Reader:
             asked = controls.chosen_horizon(site)
             headline = service.forecast(controls.headline(site))
             horizon = service.forecast(asked) if asked else None
-            return replace(present, headline=headline, horizon=horizon)
+            issues = self._issues_of(service, held.record, controls)
+            return replace(present, headline=headline, horizon=horizon, issues=issues)
         except SiteNotFoundError:
             raise
         except InvalidInputError as error:
             return replace(present, error=error)
+
+    def _issues_of(self, service: Service, record: Record, controls: Controls) -> Issues | None:
+        with self._lock:
+            before = self._issues.get((record.site, controls))
+        issues = issues_of(service, record, controls.options(), before)
+        with self._lock:
+            self._issues[record.site, controls] = issues
+        return issues
 
     def _at_its_revision(self, service: Service, site: Site) -> Held:
         with self._lock:

@@ -82,9 +82,14 @@ class SitePages:
         """The last one made, and the work for a newer, which a page that is loading waits for."""
         held = present.held
         place = self._shelf.place(held.site.site, controls)
-        order = Order(held.record, controls.options(), present.horizon)
+        order = Order(held.record, controls.options(), present.horizon, present.issues)
         # The page says how long ago its record ended.
-        state = held.site, present.horizon, date.today()
+        state = (
+            held.site,
+            present.horizon,
+            present.issues and present.issues.last_number,
+            date.today(),
+        )
         catch_up = partial(place.catch_up, order, state, present.read_at)
         making = catch_up()
         if request.scope["type"] != "http":

@@ -11,7 +11,8 @@ from forebay_core.contract.results import AnnualSkill, Tabular, quantile_name
 from forebay_core.contract.spans import Season
 from forebay_core.drawable import Drawable
 from forebay_core.frozen import Frozen, Integers, Matrix, Vector
-from forebay_core.records.calendar import Step
+from forebay_core.records.calendar import Step, format_dates, parse_dates
+from forebay_core.records.periods import week_spans
 
 _PERSISTENCE = "persistence_skill"
 
@@ -134,6 +135,32 @@ class AnnualHindcast(_AtOneSite):
         }
 
 
+class ForecastScores(Frozen, Tabular):
+    """How stated forecasts proved at one site: a row for each period, lead and forecaster."""
+
+    site: str
+    name: str = ""
+    unit: str | None
+    notes: tuple[str, ...]
+    lead: Integers
+    """To the period's end, in months, or in weeks or days for those."""
+    count: Integers
+    crps: Vector
+    """Twice the mean pinball loss over the forecasts' own quantiles."""
+    skill: Vector
+    """1 − ΣCRPS / ΣCRPS of the climatology known at each origin, at the same quantiles."""
+    coverage: Vector
+    """The share of outcomes from q0.1 to q0.9, or without those, within the outer quantiles."""
+    expected_coverage: Vector
+    period: tuple[str, ...]
+    """What was forecast: "day", "week", "month", or a span such as "Apr-Jul"."""
+    forecaster: tuple[str, ...]
+
+    def columns(self) -> dict[str, Any]:
+        rows = {name: cells for name, cells in self if name not in ("name", "unit", "notes")}
+        return rows | {"unit": self.unit}
+
+
 AnyHindcast = Hindcast | AnnualHindcast
 Scores = Skill | AnnualSkill
 
@@ -168,4 +195,14 @@ def forecast_rows(result: AnyHindcast) -> Iterator[dict[str, Any]]:
     elif result.forecasts is not None:
         columns = result.forecasts.columns()
         after = {"chance_zero": columns.pop("chance_zero"), "model": result.model}
+        if spans := _spans(result, result.forecasts.dates):
+            after["span"] = spans
         yield {"site": result.site, **columns, "unit": result.unit, **after}
+
+
+def _spans(result: Hindcast, dates: tuple[str, ...]) -> tuple[str, ...]:
+    """For a season or a week, whose date alone would pass for a month or a day."""
+    if result.season is None:
+        return week_spans(dates) if result.step is Step.WEEKLY else ()
+    firsts = parse_dates(dates, Step.MONTHLY) - result.season.length + 1
+    return tuple(map("{}..{}".format, format_dates(firsts, Step.MONTHLY), dates))

@@ -20,6 +20,12 @@ def crps(quantiles: Floats, outcomes: Floats) -> Floats:
     return score
 
 
+def crps_over(levels: Floats, quantiles: Floats, outcomes: Floats) -> Floats:
+    """The same at any levels, over those of [..., level] quantiles that are not NaN."""
+    miss = outcomes[..., None] - quantiles
+    return mean_of_known(np.abs(miss) + (2 * levels - 1) * miss, axis=-1)
+
+
 def rank_shares(below: Floats, up_to: Floats) -> Floats:
     """[..., 10]: the tenth of its forecast in which each outcome fell, from driest to wettest.
 

@@ -1,0 +1,121 @@
+"""The page's section on what was issued, and the walk from one forecast to the next."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import forebay
+from forebay.page.issued import MOST_LISTED, issues_of
+from forebay_core.forecasting.models.kalman.model import Kalman
+from forebay_core.operation.briefing.options import BriefingOptions
+from forebay_core.operation.briefing.walk import Cause
+from tests.client.commands import run
+
+pytestmark = pytest.mark.filterwarnings("ignore::forebay.DoubtWarning")
+
+EXAMPLES = Path(__file__).parents[3] / "examples"
+NOTE = "<script>alert(1)</script>" + "w" * 90
+
+
+@pytest.fixture
+def client(tmp_path, monkeypatch):
+    """The Yampa at the end of March 2019."""
+    monkeypatch.chdir(tmp_path)
+    run(
+        "load --db r.db",
+        str(EXAMPLES / "yampa.csv"),
+        "--predictors",
+        str(EXAMPLES / "yampa-snow.csv"),
+    )
+    with forebay.connect("r.db") as client:
+        yield client
+
+
+def shown(client, **options):
+    return issues_of(client._service, client.records("yampa")["yampa"], BriefingOptions(**options))
+
+
+def median(client, **options):
+    return client.forecast("yampa", season="apr-jul", **options).totals[0].quantile(0.5)
+
+
+def test_each_part_is_what_its_write_did_to_the_forecast(client):
+    client.issue("yampa", season="apr-jul", to_unit="cfs")
+    snow = pd.read_csv(EXAMPLES / "yampa-april-snow.csv")
+    writes = {
+        Cause.CORRECTIONS: lambda: client.observe("yampa", {"2019-03": 45}),
+        Cause.SNOW: lambda: [
+            client.observe(row.station, {row.date: row.snow}, variable="snow")
+            for row in snow.itertuples()
+        ],
+        Cause.FLOWS: lambda: client.observe("yampa", {"2019-04": 206.25}),
+        Cause.SETTINGS: lambda: client.update_site("yampa", model="thomas-fiering"),
+    }
+    start = reached = median(client)
+    expected = {}
+    for cause, write in writes.items():
+        write()
+        expected[cause], reached = median(client) - reached, median(client)
+    assert min(map(abs, expected.values())) > 0.1
+    walk = shown(client).change.walk
+    assert walk.parts == pytest.approx(expected)
+    assert (walk.start, walk.end, walk.after) == (pytest.approx(start), reached, None)
+
+
+def test_what_the_log_cannot_explain_is_put_down_to_the_model(client, monkeypatch):
+    with monkeypatch.context() as then:
+        learn = Kalman.learn
+        then.setattr(Kalman, "learn", lambda self, state, block: learn(self, state, doubled(block)))
+        with forebay.connect("r.db") as older:
+            issued = older.issue("yampa", season="apr-jul").outlook.totals[0].quantile(0.5)
+    assert shown(client).change.walk.parts == pytest.approx(
+        {Cause.MODEL_VERSION: median(client) - issued}
+    )
+
+
+def doubled(block):
+    return replace(block, flows=2 * block.flows)
+
+
+def test_with_nothing_new_it_explains_the_last_issue_by_the_one_before(client):
+    client.issue("yampa", season="apr-jul", origin="2019-01")
+    client.issue("yampa", season="apr-jul")
+    change = shown(client).change
+    assert (change.is_current, list(change.walk.parts)) == (True, [Cause.SNOW, Cause.FLOWS])
+    assert sum(change.walk.parts.values()) == pytest.approx(
+        median(client) - median(client, origin="2019-01")
+    )
+    held = shown(client, given="2019-04..2019-07=900").change.walk
+    assert held.parts == pytest.approx({Cause.GIVEN: 900 - median(client)}, rel=1e-3)
+
+
+def test_issues_of_twelve_months_are_followed_by_their_mean(client):
+    client.issue("yampa")
+    client.observe("yampa", {"2019-04": 206.25})
+    issues = shown(client)
+    mean = client.forecast("yampa", season="apr-jul").totals[0].mean
+    assert (issues.points.middle_name, list(issues.change.walk.parts)) == ("Mean", [Cause.FLOWS])
+    assert issues.change.walk.end == pytest.approx(mean)
+
+
+def test_the_page_shows_issues_against_what_came_and_fits_a_phone(client, visit, tmp_path):
+    for _ in range(MOST_LISTED + 1):
+        client.issue("yampa", season="apr-jul", note=NOTE)
+    client.observe("yampa", {"2019-04": 200, "2019-05": 400, "2019-06": 500, "2019-07": 134})
+    run("report --db r.db")
+    page = visit(tmp_path / "outlook.html", 360)
+    assert "What came was 1,234 kaf" in page.inner_text(".issued")
+    assert page.locator(".issues .note").all_inner_texts() == [NOTE] * MOST_LISTED
+    overflows = "all => all.some(one => one.scrollWidth > one.clientWidth)"
+    assert not page.locator("html, .issued .table").evaluate_all(overflows)
+
+
+def test_neither_a_page_of_the_past_nor_a_new_site_of_the_same_id_shows_them(client):
+    client.issue("yampa", note="secret")
+    assert shown(client, origin="2019-01") is None
+    client.delete_site("yampa")
+    run("load --db r.db", str(EXAMPLES / "yampa.csv"))
+    html = run("report --db r.db --output -").stdout
+    assert ("secret" in html, "an earlier site of this id" in html) == (False, True)
