@@ -5,7 +5,14 @@ from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, ValidationError
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+    WithJsonSchema,
+)
 from pydantic_core import ErrorDetails
 
 from forebay_core.arrays import Floats, Ints
@@ -110,7 +117,10 @@ def _array_of(dtype: type, dimensions: int) -> PlainValidator:
 
 
 _AS_LISTS = PlainSerializer(lambda array: array.tolist(), when_used="json")
+_NUMBERS = {"type": "array", "items": {"type": ["number", "null"]}}
+_ROWS = {"type": "array", "items": _NUMBERS}
+_INTEGERS = {"type": "array", "items": {"type": "integer"}}
 
-Vector = Annotated[Floats, _array_of(np.float64, 1), _AS_LISTS]
-Matrix = Annotated[Floats, _array_of(np.float64, 2), _AS_LISTS]
-Integers = Annotated[Ints, _array_of(np.int64, 1), _AS_LISTS]
+Vector = Annotated[Floats, _array_of(np.float64, 1), _AS_LISTS, WithJsonSchema(_NUMBERS)]
+Matrix = Annotated[Floats, _array_of(np.float64, 2), _AS_LISTS, WithJsonSchema(_ROWS)]
+Integers = Annotated[Ints, _array_of(np.int64, 1), _AS_LISTS, WithJsonSchema(_INTEGERS)]

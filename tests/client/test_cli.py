@@ -14,10 +14,10 @@ from hypothesis import given, strategies as st
 import forebay
 from forebay.cli.app import COMMANDS
 from forebay.cli.output import Output
-from forebay.cli.settings import SettingChanges
 from forebay.cli.sources import StoreSource
 from forebay.cli.tables.layout import Column, Table
 from forebay.rounding import rounded
+from forebay.setting_changes import SettingChanges
 from forebay_core.records.calendar import Step, days_in, format_month, parse_month
 from tests.client.commands import LOWER, UPPER, csv_of, frame_of, run, write
 from tests.rivers import by_date, shared, simulated_flows
@@ -111,7 +111,7 @@ def test_a_site_missing_from_the_file_of_years_is_named():
         ("forecast", "exactly one source"),
         ("forecast absent.csv", "absent.csv"),
         ("forecast --db absent.db", "absent.db"),
-        ("forecast flows.csv --output out.xlsx", "--format"),
+        ("forecast flows.csv --output out.docx", "--format"),
         ("forecast flows.csv --output absent/out.csv", "folder that exists"),
         ("forecast flows.csv --output flows.csv", "would overwrite"),
         ("read gap.csv --unit cfs", "--unit says cfs"),

@@ -9,9 +9,9 @@ import click
 from forebay.calls.predictors import GivenPredictors
 from forebay.cli.messages import note
 from forebay.cli.options import option_group
-from forebay.cli.settings import SettingChanges
 from forebay.reading import ReadOptions
 from forebay.reading.former_ids import as_known
+from forebay.setting_changes import SettingChanges
 from forebay_core.contract.limits import check_site_id
 from forebay_core.errors import InvalidInputError, SiteNotFoundError
 from forebay_core.records.record import Record

@@ -1,6 +1,6 @@
 """What the commands that give an outlook share: their options, their run and their CSV."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -22,7 +22,7 @@ from forebay.cli.options import (
     seed_option,
     typed,
 )
-from forebay.cli.output import Columns, Output
+from forebay.cli.output import Output
 from forebay.cli.plots import Plot
 from forebay.cli.runs import answers_for
 from forebay.cli.sources import Source
@@ -31,17 +31,16 @@ from forebay.cli.tables.outlooks import TablesOf, all_rates
 from forebay.client import Client
 from forebay.drawing import Context
 from forebay.keywords import keywords_of
+from forebay.rows import csv_parts, is_of_a_season
 from forebay.staleness import stale_notes
 from forebay_core.contract.requests import ForecastRequest, OutlookRequest
-from forebay_core.contract.results import ModelAnswer, Outlook, total_figures, with_totals
+from forebay_core.contract.results import Outlook
 from forebay_core.contract.sums import WeightedSum, lacking_term
 from forebay_core.contract.systems import SystemOutlook
 from forebay_core.contract.traces import traces_of
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step, parse_origin
 from forebay_core.records.record import Record
-
-_LATER_COLUMNS = ("chance_", "is_total")
 
 
 def forecast_request(**asked: object) -> ForecastRequest:
@@ -99,68 +98,6 @@ outlook_options = options_together(
     origin_option,
     every_outlook_options,
 )
-
-
-def csv_parts(
-    outlook: Outlook, request: OutlookRequest, with_total: bool, with_snow: bool
-) -> Iterator[Columns]:
-    snow = {"snow_percent_of_median": outlook.snow_percent_of_median} if with_snow else {}
-    if outlook.members.size:
-        parts = _member_rows(outlook, with_total)
-    else:
-        is_season = _is_of_a_season(request)
-        parts = [_season_rows(outlook) if is_season else outlook.columns(with_total)]
-    for part in parts:
-        # Scripts count on the places of the columns, and these came later than the provenance.
-        later = {name: part.pop(name) for name in list(part) if name.startswith(_LATER_COLUMNS)}
-        yield {**part, **provenance(outlook), **later, **snow}
-
-
-def _is_of_a_season(request: OutlookRequest) -> bool:
-    return isinstance(request, ForecastRequest) and request.season is not None
-
-
-def _season_rows(outlook: Outlook) -> dict[str, Any]:
-    """One row, unless a sum's sites stand before different seasons."""
-    rows = [
-        {
-            "first": total.first,
-            "last": total.last,
-            "observed": total.observed,
-            **total_figures(total),
-        }
-        for total in outlook.totals
-    ]
-    return {"site": outlook.site, **{name: [row[name] for row in rows] for name in rows[0]}}
-
-
-def _member_rows(outlook: Outlook, with_total: bool) -> Iterable[dict[str, Any]]:
-    asked = ("chance_above", "chance_below")
-    chances = {name: cells for name, cells in outlook.columns().items() if name in asked}
-    kept = (*asked, "chance_ever")
-    of_totals = [
-        {name: value for name, value in total_figures(total).items() if name.startswith(kept)}
-        for total in outlook.totals
-    ]
-    sites = [outlook.site] * len(outlook.dates)
-    for row, flows in enumerate(outlook.members):
-        columns = {"site": sites, "date": outlook.dates, "flow": flows, **chances}
-        if with_total:
-            totals = zip(outlook.totals, of_totals, strict=True)
-            figures = [{"flow": float(total.members[row]), **own} for total, own in totals]
-            columns = with_totals(columns, outlook, figures)
-        yield {"site": columns.pop("site"), "member": row + 1, **columns}
-
-
-def provenance(answer: ModelAnswer) -> Columns:
-    """The columns that follow a result's own."""
-    return {
-        "unit": answer.unit,
-        "revision": answer.revision,
-        "model": answer.model,
-        "model_version": answer.model_version,
-        **({"recomputed": True} if answer.recomputed else {}),
-    }
 
 
 def observed_dates(source: Source, site: str, outlook: Outlook) -> frozenset[str]:
@@ -315,7 +252,7 @@ class OutlookRun:
 
     def _draw(self, outlooks: Sequence[Outlook], record_of: Callable[[str], Record]) -> None:
         subject = self.subject + (", held to a given figure" if self.request.given else "")
-        asked = Context(subject=subject, by_total=_is_of_a_season(self.request))
+        asked = Context(subject=subject, by_total=is_of_a_season(self.request))
         self.plot.draw(outlooks, lambda outlook: asked | {"past": record_of(outlook.site)})
 
     def _write(

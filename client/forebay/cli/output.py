@@ -1,32 +1,27 @@
 """Where a result goes, and in what format."""
 
-import csv
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
-from typing import Any, TextIO
 
 import click
-import numpy as np
 
 from forebay.cli.messages import note
 from forebay.cli.options import option_group
 from forebay.cli.tables.layout import Table
 from forebay.cli.tables.traces import preview
+from forebay.rows import trace_rows
 from forebay.writing import write_batches
-from forebay.writing.cells import inert
 from forebay.writing.files import text_stream
 from forebay.writing.formats import FORMATS, check_format
 from forebay.writing.formats.json_series import write_documents
-from forebay_core.arrays import Ints
+from forebay.writing.tables import Columns, write_csv
+from forebay.writing.workbook import check_rows, save_workbook
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.calendar import Step, first_month_of, format_dates
-
-Columns = Mapping[str, Any]
-"""Some rows of a CSV file: for each column a list or an array, or one value for every row."""
 
 _FILE_OPTIONS = (
     "file",
@@ -40,8 +35,8 @@ _FILE_OPTIONS = (
     "forecasts",
     "against",
 )
-_PLAIN_FORMATS = ("table", "csv", "json")
-_PLAIN_SUFFIXES = {".csv": "csv", ".json": "json", ".txt": "table"}
+_PLAIN_FORMATS = ("table", "csv", "json", "xlsx")
+_PLAIN_SUFFIXES = {".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".txt": "table"}
 _TRACE_SUFFIXES = _PLAIN_SUFFIXES | {f.suffix: name for name, f in FORMATS.items() if f.suffix}
 
 
@@ -63,11 +58,14 @@ class Output:
             raise InvalidInputError(
                 f"The {self.format} format holds only members. Use --format table, csv or json."
             )
+        if self.format == "xlsx":
+            save_workbook(rows, self.path)
+            return
         # A table is for the console, in its own encoding. Data is always UTF-8.
         on_console = self.format == "table" and self.path is None
         with nullcontext(sys.stdout) if on_console else text_stream(self.path) as stream:
             if self.format == "csv":
-                _write_csv(rows, stream)
+                write_csv(rows, stream)
             elif self.format == "json":
                 write_documents(documents, stream)
             else:
@@ -79,34 +77,13 @@ class Output:
         if self.format == "table":
             self.write(tables=[preview(next(iter(batches)), members)], rows=(), documents=())
             return
+        if self.format == "xlsx":
+            first = next(batches := iter(batches))
+            check_rows(members * first.flows[0].size)
+            save_workbook(trace_rows(chain([first], batches)), self.path)
+            return
         for text in write_batches(batches, self.path, self.format):
             note(text)
-
-
-def _write_csv(parts: Iterable[Columns], stream: TextIO) -> None:
-    writer = csv.writer(stream, lineterminator="\n")
-    for number, part in enumerate(parts):
-        if number == 0:
-            writer.writerow(map(inert, part))
-        count = max((len(values) for values in part.values() if _is_column(values)), default=1)
-        columns = [_csv_column(values, count) for values in part.values()]
-        writer.writerows(zip(*columns, strict=True))
-
-
-def _is_column(values: object) -> bool:
-    return isinstance(values, list | tuple | np.ndarray)
-
-
-def _csv_column(values: Any, count: int) -> list[object]:
-    if not _is_column(values):
-        return [_csv_cell(values)] * count
-    return list(map(_csv_cell, values.tolist() if isinstance(values, np.ndarray) else values))
-
-
-def _csv_cell(value: object) -> object:
-    if isinstance(value, str):
-        return inert(value)
-    return None if value != value else value
 
 
 def _output(format: str | None, output: str | None) -> Output:
@@ -122,6 +99,8 @@ def _trace_output(format: str | None, output: str | None) -> Output:
 
 def _chosen(format: str | None, output: str | None, suffixes: Mapping[str, str]) -> Output:
     if output is None or output == "-":
+        if format == "xlsx" and sys.stdout.isatty():
+            raise InvalidInputError("A workbook cannot be shown here. Add --output table.xlsx.")
         return Output(format or "table", None)
     path = output_path("output", output)
     format = format or (suffixes.get(path.suffix.lower()) if path.suffix else "csv")
@@ -168,19 +147,10 @@ trace_output_options = option_group(
     _trace_output,
     click.option(
         "--format",
-        type=click.Choice(["table", *FORMATS]),
+        type=click.Choice(["table", *FORMATS, "xlsx"]),
         help=f"{_FORMAT_HELP} Members can go to Delft-FEWS (.xml), Pywr, SDDP solvers (.parquet) "
         "or CF NetCDF (.nc).",
     ),
     _file_option,
 )
 """For a command that can write members."""
-
-
-def year_ends(years: Ints, year_start: int) -> dict[str, tuple[str, ...]]:
-    """The columns `first` and `last`: each year's months, where it does not start in January."""
-    firsts, nexts = first_month_of(years, year_start), first_month_of(years + 1, year_start)
-    return {
-        "first": format_dates(firsts, Step.MONTHLY),
-        "last": format_dates(nexts - 1, Step.MONTHLY),
-    }

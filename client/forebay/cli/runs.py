@@ -12,10 +12,11 @@ import click
 
 from forebay.cli.messages import ExitStatus, note, progress, tell
 from forebay.cli.options import Callback, Decorator, workers_option
-from forebay.cli.output import Columns, Output, output_path
+from forebay.cli.output import Output, output_path
 from forebay.cli.sources import Source
 from forebay.cli.tables.layout import Table
 from forebay.labels import some_of
+from forebay.writing.tables import Columns
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
 
@@ -84,7 +85,9 @@ Study = TypeVar("Study", bound=_Study)
 
 def study_options(saved: str) -> Decorator:
     def decorate(command: Callback) -> Callback:
-        save = click.option("--save", metavar="FILE", help=f"Write {saved} to this file as CSV.")
+        save = click.option(
+            "--save", metavar="FILE", help=f"Write {saved} to this file, as CSV or .xlsx."
+        )
         return save(workers_option(command))
 
     return decorate
@@ -131,7 +134,9 @@ class StudyRun:
         saved = details_as_they_come()
         # With nothing to save, this runs every site and leaves any earlier file as it is.
         if (first := next(saved, None)) is not None:
-            Output("csv", self.save).write(tables=(), rows=chain([first], saved), documents=())
+            is_workbook = self.save is not None and self.save.suffix.lower() == ".xlsx"
+            saving = Output("xlsx" if is_workbook else "csv", self.save)
+            saving.write(tables=(), rows=chain([first], saved), documents=())
 
         def notes_of(own: list[Study]) -> list[str]:
             return [text for study in own for text in study.notes]

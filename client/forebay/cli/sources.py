@@ -16,7 +16,6 @@ from forebay.cli.files import FlowFile, PredictorOptions, predictor_options, rea
 from forebay.cli.messages import tell_doubts
 from forebay.cli.options import Decorator, option_group, site_option, strict_option
 from forebay.cli.settings import (
-    SettingChanges,
     record_settings_options,
     settings_options,
     settings_options_but_model,
@@ -25,6 +24,7 @@ from forebay.cli.stores import Store, store_options
 from forebay.client import Client
 from forebay.doubts import doubts_among
 from forebay.reading import ReadOptions
+from forebay.setting_changes import SettingChanges
 from forebay_core.contract.doubting import refuse_any, summary
 from forebay_core.contract.results import Doubt, Site, SiteRecord
 from forebay_core.errors import InvalidInputError

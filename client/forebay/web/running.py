@@ -1,5 +1,6 @@
 """Serving the front on a thread of this process."""
 
+import asyncio
 import socket
 import threading
 from collections.abc import Collection, Iterator
@@ -17,6 +18,18 @@ from forebay_proto.addresses import Address
 _GRACE_SECONDS = 2
 
 
+class _Server(uvicorn.Server):
+    """Tells streams of events to end, which would otherwise sit out the whole grace."""
+
+    def __init__(self, config: uvicorn.Config, stopping: asyncio.Event) -> None:
+        super().__init__(config)
+        self._stopping = stopping
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._stopping.set()
+        await super().shutdown(sockets)
+
+
 @contextmanager
 def running_front(
     upstream: RemoteService,
@@ -28,10 +41,11 @@ def running_front(
 
     `hosts` are other names by which it is reached. `tls_files` are a certificate and its key.
     """
+    front = web_front(upstream)
     chain, key = tls_files or (None, None)
     with _bound(listen) as listener:
         config = uvicorn.Config(
-            Guard(web_front(upstream), (listen.host, *hosts)),
+            Guard(front, (listen.host, *hosts)),
             ssl_certfile=chain,
             ssl_keyfile=key,
             # Pages are compressed once for all who have them open, and send nothing back.
@@ -42,7 +56,7 @@ def running_front(
             server_header=False,
             timeout_graceful_shutdown=_GRACE_SECONDS,
         )
-        server = uvicorn.Server(config)
+        server = _Server(config, front.state.stopping)
         thread = threading.Thread(target=server.run, args=([listener],), name="forebay-web")
         address = Address(listen.host, listener.getsockname()[1])
         thread.start()

@@ -6,7 +6,6 @@ import click
 
 from forebay.cli.method_options import refuse_model, yearly_options
 from forebay.cli.options import ANY_SITE, as_of_option, idle_seed_option, quantiles_option, typed
-from forebay.cli.outlooks import provenance
 from forebay.cli.output import Output, output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import answers_for
@@ -14,6 +13,7 @@ from forebay.cli.sources import SourceOptions, source_options
 from forebay.cli.tables.extrapolations import extrapolation_table
 from forebay.drawing import Context
 from forebay.keywords import keywords_of
+from forebay.rows import extrapolation_rows
 from forebay_core.contract.requests import ExtrapolateRequest
 from forebay_core.contract.results import Extrapolation
 
@@ -68,10 +68,6 @@ def extrapolate(source: SourceOptions, output: Output, plot: Plot, **asked: obje
         plot.draw(answers, past_of)
         output.write(
             tables=map(extrapolation_table, answers),
-            rows=(
-                {**part.columns(), **provenance(part)}
-                for answer in answers
-                for part in (answer, *answer.routes)
-            ),
+            rows=(part for answer in answers for part in extrapolation_rows(answer)),
             documents=answers,
         )

@@ -10,11 +10,12 @@ from forebay.cli.files import FlowFile, read_options
 from forebay.cli.messages import note
 from forebay.cli.options import option_group, site_option, strict_option, to_unit_option
 from forebay.cli.polling import Polling, polling_options
-from forebay.cli.settings import SettingChanges, settings_options
+from forebay.cli.settings import settings_options
 from forebay.cli.stores import Store, store_options
 from forebay.feeds.destination import Destination
 from forebay.feeds.folder import FolderFeed, feed_name
 from forebay.reading import ReadOptions
+from forebay.setting_changes import SettingChanges
 from forebay_core.records.record import Record
 from forebay_core.records.units import parse_unit
 

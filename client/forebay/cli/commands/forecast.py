@@ -16,7 +16,6 @@ from forebay.cli.options import ANY_SITE, OnlyOne, Weights, as_of_option, weight
 from forebay.cli.outlooks import (
     OutlookRun,
     check_output,
-    csv_parts,
     forecast_request,
     notes_on,
     observed_dates,
@@ -25,7 +24,6 @@ from forebay.cli.outlooks import (
 )
 from forebay.cli.output import Output, output_options, trace_output_options
 from forebay.cli.plots import Plot, plot_option
-from forebay.cli.settings import SettingChanges
 from forebay.cli.sources import SourceOptions, StoreSource, informed_source_options
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.layout import Table
@@ -33,9 +31,11 @@ from forebay.cli.tables.outlooks import all_rates, forecast_tables
 from forebay.client import Client
 from forebay.keywords import keywords_of
 from forebay.reading import ReadOptions
+from forebay.rows import csv_parts
+from forebay.setting_changes import SettingChanges
 from forebay_core.contract.requests import ForecastRequest
 from forebay_core.contract.results import Outlook
-from forebay_core.errors import RecordTooShortError
+from forebay_core.errors import InvalidInputError, RecordTooShortError
 
 
 @click.command()
@@ -105,6 +105,8 @@ def watch(
     The site is in --db or --server. With --output, the file always holds the latest.
     """
     request = forecast_request(**asked)
+    if output.format == "xlsx" and output.path is None and count is None:
+        raise InvalidInputError("A workbook needs an end. Add --count N, or --output latest.xlsx.")
     client, site = store.connect(), request.site
     source = StoreSource(client, (site,), SettingChanges({}))
     options = keywords_of(request) | source.informed(informing, ReadOptions(), None).informing

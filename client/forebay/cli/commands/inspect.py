@@ -6,8 +6,7 @@ from collections.abc import Iterator
 import click
 
 from forebay.cli.options import ANY_SITE, as_of_option, idle_seed_option, origin_option, typed
-from forebay.cli.outlooks import provenance
-from forebay.cli.output import Columns, Output, output_options, year_ends
+from forebay.cli.output import Output, output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import answers_for
 from forebay.cli.sources import SourceOptions, source_options
@@ -15,6 +14,7 @@ from forebay.cli.tables.layout import Column, Table
 from forebay.cli.tables.outlooks import title_of
 from forebay.keywords import keywords_of
 from forebay.rounding import rounded, rounding
+from forebay.rows import inspection_rows, year_ends
 from forebay_core.arrays import Floats
 from forebay_core.contract.requests import InspectRequest
 from forebay_core.contract.results import Inspection
@@ -57,33 +57,11 @@ def inspect(
                 for table in _tables(answer, part, opened.settings(answer.site).year_start)
             ),
             rows=(
-                _rows(answer, part, opened.settings(answer.site).year_start) for answer in answers
+                inspection_rows(answer, part, opened.settings(answer.site).year_start)
+                for answer in answers
             ),
             documents=answers,
         )
-
-
-def _rows(answer: Inspection, part: str | None, year_start: int) -> Columns:
-    if part in ("a", "b"):
-        matrix = answer.transition if part == "a" else answer.noise
-        # A row a cell, since sites whose years start in different months order theirs differently.
-        return {
-            "site": answer.site,
-            "row": [row for row in answer.months for _ in answer.months],
-            "column": answer.months * len(answer.months),
-            "value": matrix.ravel(),
-            **provenance(answer),
-        }
-    return {
-        "site": answer.site,
-        "year": answer.years,
-        **year_ends(answer.years, year_start),
-        "prior_trace": answer.prior_trace,
-        "posterior_trace": answer.posterior_trace,
-        "innovation": answer.innovations,
-        "standardised_innovation": answer.standardised_innovations,
-        **provenance(answer),
-    }
 
 
 def _tables(answer: Inspection, part: str | None, year_start: int) -> Iterator[Table]:

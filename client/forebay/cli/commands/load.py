@@ -11,7 +11,7 @@ from forebay.cli.files import FlowFile, PredictorOptions, predictors_option, rea
 from forebay.cli.messages import note, progress, tell_doubts
 from forebay.cli.options import idle_seed_option, site_option, strict_option, to_unit_option
 from forebay.cli.output import Output, output_options
-from forebay.cli.settings import SettingChanges, settings_options
+from forebay.cli.settings import settings_options
 from forebay.cli.sources import StoreSource
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.layout import Column, Table
@@ -19,6 +19,7 @@ from forebay.client import Client
 from forebay.doubts import doubts_among, unwarned
 from forebay.reading import ReadOptions
 from forebay.reading.former_ids import as_known
+from forebay.setting_changes import SettingChanges
 from forebay_core.contract import limits
 from forebay_core.contract.doubting import refuse_any, summary
 from forebay_core.contract.results import SiteChange

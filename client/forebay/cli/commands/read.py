@@ -1,11 +1,9 @@
 """`forebay read` and `forebay history`"""
 
-from collections.abc import Sequence
-
 import click
 
 from forebay.cli.options import as_of_option, idle_seed_option, to_unit_option
-from forebay.cli.output import Columns, Output, output_options, year_ends
+from forebay.cli.output import Output, output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import answers_for
 from forebay.cli.sources import SourceOptions, source_options
@@ -13,10 +11,10 @@ from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.layout import Column, Table
 from forebay.labels import site_label
 from forebay.rounding import rounded
+from forebay.rows import has_shifted_years, record_document, record_in_unit, record_rows, year_ends
 from forebay_core.contract.requests import GetHistoryRequest
-from forebay_core.contract.results import Doubt, History, SiteRecord
+from forebay_core.contract.results import History, SiteRecord
 from forebay_core.records.calendar import Step
-from forebay_core.records.record import Record
 
 
 @click.command()
@@ -48,20 +46,16 @@ def read(
 
     def values(site: str) -> SiteRecord:
         held = opened.values(site, step)
-        if to_unit is None:
-            return held
-        record = Record(site, opened.settings(site)).with_series(held.series).in_unit(to_unit)
-        flows = record.given(held.step).flows
-        return held.model_copy(update={"flows": flows, "unit": record.settings.unit})
+        return held if to_unit is None else record_in_unit(held, opened.settings(site), to_unit)
 
     with answers_for(opened.sites, values, _notes) as records:
         plot.draw(records)
-        with_ends = any(map(_has_shifted_years, records))
+        with_ends = any(map(has_shifted_years, records))
         with_names = any(record.name for record in records)
         output.write(
             tables=map(_table, records),
-            rows=(_rows(record, with_ends, with_names) for record in records),
-            documents=(_document(record, opened.doubted) for record in records),
+            rows=(record_rows(record, with_ends, with_names) for record in records),
+            documents=(record_document(record, opened.doubted) for record in records),
         )
 
 
@@ -71,21 +65,8 @@ def _notes(record: SiteRecord) -> tuple[str, ...]:
     return (*record.notes, f"The record has no {record.step} values.")
 
 
-def _has_shifted_years(record: SiteRecord) -> bool:
-    return record.step is Step.ANNUAL and record.year_start != 1
-
-
-def _rows(record: SiteRecord, with_ends: bool, with_names: bool) -> Columns:
-    rows = {"site": record.site, "date": record.dates, "flow": record.flows, "unit": record.unit}
-    if with_ends and record.step is Step.ANNUAL:
-        rows |= year_ends(record.periods, record.year_start)
-    elif with_ends:
-        rows |= {"first": None, "last": None}
-    return rows | {"name": record.name} if with_names else rows
-
-
 def _table(record: SiteRecord) -> Table:
-    ends = year_ends(record.periods, record.year_start) if _has_shifted_years(record) else {}
+    ends = year_ends(record.periods, record.year_start) if has_shifted_years(record) else {}
     columns = [
         Column("date", record.dates, is_text=True),
         *(Column(name, months, is_text=True) for name, months in ends.items()),
@@ -96,17 +77,6 @@ def _table(record: SiteRecord) -> Table:
     count = f"{record.periods.size:,} {record.step} value(s)"
     site = site_label(record.site, record.name)
     return Table(f"{site}: {count} ({record.unit or 'no unit'})", columns)
-
-
-def _document(record: SiteRecord, doubts: Sequence[Doubt]) -> dict[str, object]:
-    return {
-        **record.model_dump(include={"site", "name", "unit", "year_start", "step"}),
-        "dates": record.dates,
-        "flows": record.flows.tolist(),
-        "flags": record.flags,
-        "notes": record.notes,
-        "doubts": [doubt for doubt in doubts if doubt.site == record.site],
-    }
 
 
 @click.command()

@@ -13,15 +13,16 @@ from forebay.cli.options import (
     quantiles_option,
     typed,
 )
-from forebay.cli.outlooks import provenance
-from forebay.cli.output import Columns, Output, output_options
+from forebay.cli.output import Output, output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import StudyRun, answers_for, study_options
 from forebay.cli.sources import SourceOptions, informed_source_options
 from forebay.cli.tables.reservoirs import advice_table, study_tables
 from forebay.keywords import keywords_of
 from forebay.reading.reservoirs import as_reservoir
+from forebay.rows import advice_rows
 from forebay.staleness import stale_notes
+from forebay.writing.tables import Columns
 from forebay_core.contract.reservoir import Advice, AdviseRequest
 from forebay_core.operation.reservoir.results import ReservoirStudy
 
@@ -78,7 +79,7 @@ def advise(
         plot.draw(answers)
         output.write(
             tables=map(advice_table, answers),
-            rows=({**advice.columns(), **provenance(advice)} for advice in answers),
+            rows=map(advice_rows, answers),
             documents=answers,
         )
 

@@ -11,12 +11,14 @@ from click.core import ParameterSource
 
 from forebay.cli.messages import note, tell_doubts
 from forebay.cli.options import site_option
-from forebay.cli.output import Columns, Output, output_options
+from forebay.cli.output import Output, output_options
 from forebay.cli.runs import answers_for
-from forebay.cli.settings import SettingChanges, flat_settings, settings_options
+from forebay.cli.settings import settings_options
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.layout import Column, Table
 from forebay.doubts import unwarned
+from forebay.rows import site_rows
+from forebay.setting_changes import SettingChanges
 from forebay_core.contract.doubting import summary
 from forebay_core.contract.limits import check_site_id
 from forebay_core.contract.requests import PredictorId, SiteObservations
@@ -25,7 +27,7 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import MONTH_NAMES, Step
 from forebay_core.records.predictors import FLOW
 from forebay_core.records.series import empty_series
-from forebay_core.records.settings import Nameplate, SiteSettings
+from forebay_core.records.settings import Nameplate
 
 _NEGATIVE_FORECASTS = {True: "yes", False: "no", None: "only if over 1% of the months are"}
 
@@ -58,10 +60,10 @@ def sites(store: Store, sites: tuple[str, ...], output: Output) -> None:
             raise InvalidInputError(f"Put the options last: forebay sites {action} ID --db PATH.")
     elif sites:
         with answers_for(list(dict.fromkeys(sites)), store.connect().site) as found:
-            output.write(tables=map(_description, found), rows=[_rows(found)], documents=found)
+            output.write(tables=map(_description, found), rows=[site_rows(found)], documents=found)
     else:
         found = list(store.connect().sites())
-        output.write(tables=_listing(found), rows=[_rows(found)], documents=found)
+        output.write(tables=_listing(found), rows=[site_rows(found)], documents=found)
 
 
 @sites.command()
@@ -144,20 +146,6 @@ def unlink(site: str, station: str, variable: str | None, store: Store) -> None:
     click.echo(
         f'Site "{site}" no longer uses {variables} at "{station}", at revision {change.revision}.'
     )
-
-
-def _rows(found: Sequence[Site]) -> Columns:
-    settings = [_settings_cells(site.settings) for site in found]
-    own = ("site", "revision", "first", "last", "days", "weeks", "months", "years", "feed")
-    return {
-        **{name: [getattr(site, name) for site in found] for name in own},
-        **{name: [cells[name] for cells in settings] for name in flat_settings(SiteSettings())},
-        **{name: [getattr(site, name) for site in found] for name in Nameplate.model_fields},
-    }
-
-
-def _settings_cells(settings: SiteSettings) -> dict[str, object]:
-    return {**flat_settings(settings), "sen_weights": ",".join(map(str, settings.sen.weights))}
 
 
 def _listing(found: Sequence[Site]) -> Iterator[Table]:
