@@ -14,6 +14,7 @@ import click
 import forebay
 from forebay.cli import main
 from forebay.reading import formats as readers
+from forebay.web.api.routes import ROUTES
 from forebay.writing.formats import FORMATS
 from forebay_core.contract import limits
 from forebay_core.forecasting.extrapolators.methods import FOR_SEASONS, FOR_YEARS
@@ -38,6 +39,7 @@ def page() -> str:
         "Units": _units(),
         "Formats": _formats(),
         "Python": _calls(),
+        "HTTP": _routes(),
         "Errors": _errors(),
         "Limits": _limits(),
     }
@@ -177,6 +179,13 @@ def _calls() -> str:
         by_result[result(function)].append(written(name, function))
     rows = ((", ".join(group), f"`{result}`") for result, group in by_result.items())
     return _table(("Call, with its required arguments", "Gives"), rows)
+
+
+def _routes() -> str:
+    rows = (
+        (f"`{'/'.join(route.methods)} {route.path}`", _summary(route.answer)) for route in ROUTES
+    )
+    return _table(("Route", "What it does"), rows)
 
 
 def _errors() -> str:

@@ -7,13 +7,14 @@ from pathlib import Path
 from tests.surface.command_line import ROOT, commands, names
 from tests.surface.csv_columns import csv_columns
 from tests.surface.promises import Changes, Surface, compare, from_text, to_text
+from tests.surface.routes import routes
 from tests.surface.sdk import sdk
 from tests.surface.wire import baseline_of, image_of, wire_changes
 
 PROTO = ROOT / "proto"
 PARTS = {
     Path(__file__).with_name("recorded") / f"{find.__name__}.txt": find
-    for find in (sdk, commands, names, csv_columns)
+    for find in (sdk, commands, names, csv_columns, routes)
 }
 
 

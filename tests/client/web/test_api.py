@@ -13,6 +13,8 @@ import forebay
 from forebay.web.api import answers
 from forebay.web.api.routes import ROUTES
 from forebay.web.paths import path_segment
+from forebay.writing import workbook
+from forebay_core.contract import limits
 from forebay_core.contract.alerts import AlertRule
 from forebay_core.contract.requests import SiteObservations
 from forebay_proto import codec
@@ -73,7 +75,7 @@ def test_no_two_options_of_a_route_share_a_name():
             f"{SITE}/forecast?as-of=3&normal=1985-1995&model=climatology",
             "forecast --site upper --as-of 3 --normal 1985-1995 --model climatology",
         ),
-        (f"{SITE}/disaggregate?annual=120", "disaggregate --site upper --annual 120"),
+        (f"{SITE}/disaggregate?annual=9000", "disaggregate --site upper --annual 9000"),
         (
             f"{SITE}/extrapolate?years=2&method=ar&order=1",
             "extrapolate --site upper --years 2 --method ar --order 1",
@@ -96,8 +98,8 @@ def test_no_two_options_of_a_route_share_a_name():
             "forecast --weight lower=2 --weight upper=0.5",
         ),
         (
-            "/v1/disaggregate?site=lower&site=upper&sum=true&annual=lower=120&annual=upper=120",
-            "disaggregate --sum --annual 120",
+            "/v1/disaggregate?site=lower&site=upper&sum=true&annual=lower=9000&annual=upper=9000",
+            "disaggregate --sum --annual 9000",
         ),
     ],
 )
@@ -120,14 +122,21 @@ def test_sites_come_in_pages_of_json_but_whole_in_csv(stocked):
     assert stocked.http.get("/v1/sites?format=csv").text == printed
 
 
-def test_a_table_holds_every_page(office):
+def test_a_table_holds_every_page(office, monkeypatch):
     names = [f"{number:04d}" for number in range(1_001)]
     series, settings = forebay.Series(dates=["2000-01"], flows=[1]), forebay.SiteSettings()
     office.client.deliver(
         SiteObservations(site=name, series=series, create_with=settings) for name in names
     )
-    for route in ("sites", "status"):
-        assert frame_of(office.http.get(f"/v1/{route}?format=csv").text).site.tolist() == names
+    assert frame_of(office.http.get("/v1/sites?format=csv").text).site.tolist() == names
+    monkeypatch.setattr(limits, "PAGE_SIZE", 50)
+    found = frame_of(office.http.get("/v1/status?search=00&format=csv").text)
+    assert found.site.tolist() == [name for name in names if "00" in name]
+
+
+def test_a_table_too_long_for_excel_is_refused(stocked, monkeypatch):
+    monkeypatch.setattr(workbook, "MOST_ROWS", 11)
+    assert stocked.http.get(f"{SITE}/forecast?format=xlsx").status_code == 413
 
 
 def test_a_long_answer_is_whole(stocked, monkeypatch):
@@ -156,7 +165,6 @@ def test_a_long_answer_is_whole(stocked, monkeypatch):
         (f"GET {SITE}/advise?reservoir=lake.toml", None, 400, "no option"),
         (f"GET {SITE}/advise?storage=1", None, 400, "reservoir_unit is required"),
         (f"GET {SITE}/disaggregate?annual=years.csv", None, 400, "Give a number"),
-        (f"GET {SITE}/forecast?months=1200&members=900&format=xlsx", None, 413, "Excel"),
         ("GET /v1/sites/nowhere/forecast", None, 404, "nowhere"),
         ("GET /v1/forecast?site=upper&site=nowhere", None, 404, "nowhere"),
         ("GET /v1/sites/nowhere/watch", None, 404, "nowhere"),

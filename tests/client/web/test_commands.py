@@ -36,7 +36,8 @@ def started(command, **variables):
         try:
             log = ""
             while "web front is at" not in log:
-                assert (line := process.stderr.readline()), log
+                line = process.stderr.readline()
+                assert line, log
                 log += line
             yield re.findall(r"127\.0\.0\.1:(\d+)", log)
         finally:

@@ -1,5 +1,6 @@
 """Who may reach the front, and what it answers when the server cannot."""
 
+import re
 import socket
 from contextlib import closing, contextmanager
 
@@ -49,7 +50,9 @@ def asked(http, route, site, headers):
     body = bodies.get(route.answer.__name__)
     with http.stream(route.methods[0], url, json=body, headers=headers) as answer:
         is_open = route.is_stream and answer.is_success
-        return answer.status_code, next(answer.iter_lines()) if is_open else answer.read().decode()
+        text = next(answer.iter_lines()) if is_open else answer.read().decode()
+    # The cursor of alerts holds the time of asking.
+    return answer.status_code, re.sub(r'"cursor":"[^"]+"', "", text)
 
 
 @pytest.fixture(scope="module")

@@ -50,7 +50,7 @@ def list_issued(service: Service, wanted: IssuesWanted) -> Table:
     client = Client(service)
 
     def parts() -> Iterator[Columns]:
-        issues = client.issued(**dict(wanted, no_members=True))
+        issues = client.issued(**dict(wanted.model_copy(update={"no_members": True})))
         if not issues:
             yield rows.NO_ISSUES
             return
