@@ -17,13 +17,14 @@ from forebay.cli.outlooks import (
 from forebay.cli.output import Output, output_options, trace_output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import answers_for
-from forebay.cli.settings import SettingChanges
 from forebay.cli.sources import SourceOptions, StoreSource, informed_source_options
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.issued import issued_tables
 from forebay.cli.tables.outlooks import forecast_tables
 from forebay.client import Client
 from forebay.labels import some_of
+from forebay.rows import NO_ISSUES
+from forebay.setting_changes import SettingChanges
 from forebay_core.contract.issued import IssuedOutlook, IssueRequest
 from forebay_core.contract.issued_rows import issued_rows, levels_among
 from forebay_core.contract.results import Outlook
@@ -152,9 +153,7 @@ def issued(
                 for own, record in with_records(by_site)
                 for table in issued_tables(own, record, whole=len(own) == 1)
             ),
-            rows=rows
-            if issues
-            else [dict.fromkeys(("site", "origin", "date", "lead", "mean"), ())],
+            rows=rows if issues else [NO_ISSUES],
             documents=issues,
         )
         if not issues:

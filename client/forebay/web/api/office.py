@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from forebay_core.contract.issued_rows import issued_rows, levels_among
 from pydantic import Field
 
 from forebay import rows
@@ -11,6 +10,7 @@ from forebay.web.api.answers import Table
 from forebay.web.api.outlooks import Expected, refuse_two_spans
 from forebay.writing.tables import Columns
 from forebay_core.contract import alerts, issued
+from forebay_core.contract.issued_rows import issued_rows, levels_among
 from forebay_core.contract.limits import SiteId
 from forebay_core.contract.results import SiteChange
 from forebay_core.contract.service import Service
