@@ -87,6 +87,7 @@ bench: install ## Measure the speeds of docs/figures.md that need no real record
 	$(BIN)/python -m benchmarks.serving
 	$(BIN)/python -m benchmarks.live_days
 	$(BIN)/python -m benchmarks.exports
+	$(BIN)/python -m benchmarks.alerts
 	$(BIN)/python -m benchmarks.reservoir speed
 
 $(PEERS_VENV)/.installed: benchmarks/peers/requirements.txt pyproject.toml

@@ -16,6 +16,7 @@ from forebay_server.calls import alerts as calls
 from forebay_server.engine import Engine
 from forebay_server.rights import limited_to
 from forebay_server.store.backups import back_up, restore
+from tests.client import snowy
 from tests.rivers import by_date, daily_series, monthly_series, simulated_days, simulated_flows
 
 pytestmark = pytest.mark.filterwarnings("ignore::forebay.DoubtWarning")
@@ -243,3 +244,20 @@ def test_only_sites_that_changed_are_judged_again_and_never_by_a_write(engine, c
         rows = engine.list_status(ListStatusRequest(order=order)).sites
         assert (rows[first].alerts, rows[1 - first].alerts) == ((alert.text,), ())
     assert judged == ["b"]
+
+
+def test_a_predictor_raises_an_alert_though_it_is_unlinked_before_anyone_asks(client, tmp_path):
+    snowy.FLOWS.to_csv(tmp_path / "flows.csv", index=False)
+    client.load(forebay.read(tmp_path / "flows.csv"), predictors=snowy.SNOW)
+    # Half the traces pass it with this winter's deep snow, and hardly any without.
+    flow = float(np.median(client.forecast("lower", 4, members=500).members.max(axis=1)))
+    client.add_alert_rule("lower", AlertRule(above=flow, months=4, chance=0.25))
+    cursor = client.alerts().cursor
+    written = [
+        client.observe("pass", {snowy.LAST: depth}, variable="snow").revision for depth in (12, 26)
+    ]
+    unlink = [forebay.PredictorId(station="pass", variable="snow")]
+    client.deliver([SiteObservations(site="lower", series=monthly_series([]), unlink=unlink)])
+    changes = client.alerts(after=cursor).changes
+    assert states(changes[:2]) == ["cleared", "raised"]
+    assert [one.revision for one in changes[:2]] == written
