@@ -85,6 +85,7 @@ bench: install ## Measure the speeds of docs/figures.md that need no real record
 	$(BIN)/python -m benchmarks.batches
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.serving
+	$(BIN)/python -m benchmarks.web
 	$(BIN)/python -m benchmarks.live_days
 	$(BIN)/python -m benchmarks.exports
 	$(BIN)/python -m benchmarks.alerts

@@ -12,6 +12,7 @@ USER 10001
 VOLUME /data
 # This is beyond loopback, so the server starts only with TLS and tokens, or with --insecure.
 ENV FOREBAY_DB=/data/forebay.db FOREBAY_LISTEN=0.0.0.0:50051
-EXPOSE 50051
+# For the web front too, set FOREBAY_HTTP=0.0.0.0:8080 and FOREBAY_ALLOW_HOST.
+EXPOSE 50051 8080
 ENTRYPOINT ["forebay"]
 CMD ["serve"]

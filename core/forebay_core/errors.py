@@ -21,10 +21,6 @@ class RecordTooShortError(InvalidInputError):
     """The site's record does not yet hold what the model or method needs."""
 
 
-class TooLargeError(InvalidInputError):
-    """The call holds more than one call may. Sent in parts, the same data would be taken."""
-
-
 class UnavailableError(ForebayError):
     """The server or the store cannot be used just now. The call is safe to repeat."""
 

@@ -60,6 +60,7 @@ def test_a_served_database_answers_a_light_client_and_stops_cleanly(flows, tmp_p
         assert server.wait(timeout=30) == 0
     assert "grpc" in imported
     assert not imported & {"pandas", "scipy", "sqlalchemy", "forebay_server"}
+    assert not imported & {"starlette", "uvicorn", "xlsxwriter"}
 
 
 def test_a_closed_pipe_ends_the_run_quietly(flows):

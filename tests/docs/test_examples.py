@@ -9,12 +9,17 @@ import shutil
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+import httpx
 import pandas as pd
 import pytest
 from click.testing import CliRunner
 
 from forebay.cli import main
 from forebay.cli.commands.serve import serve
+from forebay.transport.credentials import Credentials
+from forebay.transport.remote import RemoteService
+from forebay.web.running import running_front
+from forebay_proto.addresses import Address
 from forebay_server.engine import Engine
 from forebay_server.grpc_server import start_server
 from tests.client.feeds.awdb_stand_in import AwdbStandIn
@@ -24,6 +29,7 @@ from tests.rivers import simulated_flows
 
 BLOCKS = re.compile(r"(?ms)^```(sh|python)\n(.*?)^```")
 SERVER = "localhost:50051"
+FRONT = "127.0.0.1:8080"
 POSTGRES = "postgresql://forebay@localhost/rivers"
 OTHER_PROGRAMS = ("make", "pip", "createdb", "grpcurl", "umask", "printf", "S=")
 
@@ -33,7 +39,7 @@ class Reader:
 
     def __init__(self, stack, empty_database):
         self._stack, self._empty_database = stack, empty_database
-        self._address, self._names = None, {}
+        self._address, self._front, self._names = None, None, {}
 
     def python(self, block):
         exec(self._placed(block), self._names)
@@ -43,8 +49,18 @@ class Reader:
         for line in re.findall(r"(?m)^\w(?:\\\n|'[^'#]*'|[^\n])*", block):
             if not line.startswith(OTHER_PROGRAMS):
                 program, *words = shlex.split(line.replace("\\\n", " "), comments=True)
+                if program == "curl":
+                    self._curl(words)
+                    continue
                 assert program == "forebay", line
                 self._forebay([word for word in words if word != "&"], words[-1] == "&")
+
+    def _curl(self, words):
+        assert self._front, "the page has not started a web front"
+        (url,) = (word for word in words if FRONT in word)
+        body = words[words.index("-d") + 1] if "-d" in words else None
+        url = url.replace(FRONT, self._front)
+        httpx.request("POST" if body else "GET", url, content=body, timeout=60).raise_for_status()
 
     def _forebay(self, words, in_background):
         if words[0] == "serve":
@@ -54,6 +70,8 @@ class Reader:
                 server = start_server(engine, "127.0.0.1:0")
                 self._stack.callback(server.stop, 0)
                 self._address = server.address
+                if options["http"]:
+                    self._front = self._front_of(server.address)
             return
         if "--every" in words:
             at = words.index("--every")
@@ -61,6 +79,11 @@ class Reader:
         once = ["--count", "1"] if words[0] == "watch" else []
         result = CliRunner().invoke(main, [*map(self._placed, words), *once])
         assert result.exit_code == 0, (words, result.output, result.exception)
+
+    def _front_of(self, server):
+        upstream = RemoteService(Address.parse(server), 60, Credentials("", None))
+        self._stack.callback(upstream.close)
+        return str(self._stack.enter_context(running_front(upstream, Address("127.0.0.1", 0))))
 
     def _placed(self, text):
         if SERVER in text:

@@ -13,10 +13,10 @@ import grpc
 
 from forebay.transport.credentials import Credentials
 from forebay_core.contract import changes, requests, results
+from forebay_core.contract.limits import TooLargeError
 from forebay_core.errors import (
     DeadlineExceededError,
     ForebayError,
-    TooLargeError,
     UnavailableError,
 )
 from forebay_core.frozen import Frozen

@@ -8,6 +8,7 @@ from starlette.requests import HTTPConnection
 from starlette.responses import Response
 
 from forebay_core import errors
+from forebay_core.contract.limits import TooLargeError
 
 STATUSES: dict[type[Exception], int] = {
     errors.InvalidInputError: 400,
@@ -16,7 +17,7 @@ STATUSES: dict[type[Exception], int] = {
     errors.ForbiddenSiteError: 403,
     errors.SiteNotFoundError: 404,
     errors.SiteExistsError: 409,
-    errors.TooLargeError: 413,
+    TooLargeError: 413,
     errors.UnavailableError: 503,
     errors.DeadlineExceededError: 504,
 }

@@ -9,7 +9,7 @@ from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from forebay.web.errors import refusal
-from forebay_core.errors import TooLargeError
+from forebay_core.contract.limits import TooLargeError
 
 BODY_BYTES = 16 * 2**20
 

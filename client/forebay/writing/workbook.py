@@ -13,7 +13,7 @@ import numpy as np
 
 from forebay.writing.files import is_pipe_or_device, replacing
 from forebay.writing.tables import Columns, cells_by_column, row_count
-from forebay_core.errors import TooLargeError
+from forebay_core.contract.limits import TooLargeError
 
 MOST_ROWS = 2**20 - 1
 """What a sheet holds under its header."""

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from forebay_core.errors import InvalidInputError, TooLargeError
+from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import first_days, month_of_day, year_of
 from forebay_core.records.series import Series
 
@@ -32,6 +32,10 @@ OBSERVATIONS_A_CALL = 2_000_000
 PAGE_SIZE = 1_000
 SPAN_YEARS = 5_000
 """From a site's first observation to its last."""
+
+
+class TooLargeError(InvalidInputError):
+    """More than one call or file may hold. The caller finds it, so it has no place on the wire."""
 
 
 def check_site_id(site: str) -> str:

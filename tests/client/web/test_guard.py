@@ -2,13 +2,14 @@
 
 import re
 import socket
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 import httpx
 import pytest
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
+import forebay
 from forebay.transport.credentials import Credentials
 from forebay.transport.remote import RemoteService
 from forebay.web import guard
@@ -17,6 +18,8 @@ from forebay.web.running import running_front
 from forebay_core.contract.alerts import AlertRule
 from forebay_proto.addresses import Address
 from forebay_server.access import parse_tokens
+from forebay_server.engine import Engine
+from forebay_server.grpc_server import start_server
 from tests.client.commands import LOWER, UPPER
 from tests.client.web.conftest import running_office
 
@@ -178,3 +181,25 @@ def test_a_server_that_is_down_or_silent_has_its_status():
         port.listen()
         with front_of(server, timeout=0.3) as http:
             assert http.get("/v1/sites").status_code == 504
+
+
+def test_a_long_body_is_not_parsed_for_a_stranger(locked):
+    for headers, status in (({}, 401), (bearing(WRITER), 400)):
+        answer = locked.http.post("/v1/observations", content=b"?" * 2**19, headers=headers)
+        assert answer.status_code == status
+
+
+def test_a_watch_hears_what_was_written_while_the_server_was_down(empty_database):
+    with closing(Engine(empty_database("file"))) as engine, ExitStack() as stack:
+        client, server = forebay.Client(engine), start_server(engine, "127.0.0.1:0")
+        client.create_site("mine")
+        first = client.observe("mine", UPPER).revision
+        http = stack.enter_context(front_of(server.address))
+        assert http.head("/v1/sites/mine/watch").status_code == 200
+        answer = stack.enter_context(http.stream("GET", "/v1/sites/mine/watch"))
+        ids = (line for line in answer.iter_lines() if line.startswith("id"))
+        assert next(ids) == f"id: {first}"
+        server.stop(0)
+        second = client.observe("mine", VALUES["values"]).revision
+        stack.callback(start_server(engine, server.address).stop, 0)
+        assert next(ids) == f"id: {second}"

@@ -85,9 +85,12 @@ async def _news_within(follower: Follower, seconds: float) -> News | None:
     return None
 
 
-async def event_response(events: Events) -> Response:
+async def event_response(events: Events, only_headers: bool) -> Response:
     """An error before the first event gets its own status. A later one is the last event."""
-    return _EventResponse(await anext(events), events)
+    first = await anext(events)
+    if only_headers:
+        await events.aclose()
+    return _EventResponse(first, events)
 
 
 class _EventResponse(StreamingResponse):

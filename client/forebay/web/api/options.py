@@ -11,8 +11,9 @@ from urllib.parse import parse_qsl
 from pydantic_core import from_json
 
 from forebay_core.contract.as_of import AsOf
+from forebay_core.contract.limits import TooLargeError
 from forebay_core.contract.spans import Given, Season, Years
-from forebay_core.errors import InvalidInputError, TooLargeError
+from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
 
 WRITTEN_AS_TEXT = (AsOf, Given, Season, Years)

@@ -18,7 +18,10 @@ from forebay.web.api.routes import ROUTES, ApiRoute
 from forebay.web.api.values import predictors_in
 from forebay.web.callers import service_for
 from forebay.web.paths import RawPathRoute, site_in_path
+from forebay_core.contract.requests import ListSitesRequest
 from forebay_core.errors import InvalidInputError
+
+_LONG_BODY_BYTES = 2**18
 
 
 def api_routes() -> list[Route]:
@@ -40,7 +43,8 @@ async def _serve(by_method: dict[str, ApiRoute], request: Request) -> Response:
     route = by_method[method]
     if route.is_stream:
         values = _values(route, request, b"")
-        return await event_response(route.answer(request, *_arguments(route, request, values)))
+        events = route.answer(request, *_arguments(route, request, values))
+        return await event_response(events, only_headers=request.method == "HEAD")
     try:
         body = b"" if method == "GET" else await request.body()
     except ClientDisconnect:
@@ -49,7 +53,11 @@ async def _serve(by_method: dict[str, ApiRoute], request: Request) -> Response:
 
 
 def _answer(route: ApiRoute, request: Request, body: bytes) -> Response:
-    service, values = service_for(request), _values(route, request, body)
+    service = service_for(request)
+    if len(body) > _LONG_BODY_BYTES:
+        # Parsing it takes seconds, which a caller without a good token should not get.
+        service.list_sites(ListSitesRequest(page_size=1))
+    values = _values(route, request, body)
     form = Form(format=values.get("format", "json"))
     answer = route.answer(service, *_arguments(route, request, values))
     site, last = _site(request), route.path.rpartition("/")[2]

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import quote, urlencode
+from urllib.parse import urlencode
 
 from starlette.datastructures import QueryParams
 
+from forebay.web.paths import path_segment
 from forebay_core.contract.requests import ForecastRequest
 from forebay_core.contract.results import Site
 from forebay_core.errors import InvalidInputError
@@ -73,9 +74,9 @@ class Controls:
             asked[f"Forecast of {self.horizon}"] = "forecast", self._horizon() | shared
         if can_forecast and self.season:
             asked["The season"] = "forecast", {"season": self.season} | shared
-        asked["The record"] = "record", {}
+        asked["The record"] = "observations", {}
         return {
-            name: f"/v1/sites/{quote(site, safe='')}/{route}?"
+            name: f"/v1/sites/{path_segment(site)}/{route}?"
             + urlencode({**query, "format": ""}, doseq=True)
             for name, (route, query) in asked.items()
         }
