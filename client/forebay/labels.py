@@ -1,6 +1,8 @@
 """A site as tables, pictures and pages call it."""
 
 import re
+import textwrap
+import unicodedata
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -13,6 +15,15 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 def visible(text: str) -> str:
     return _CONTROLS.sub("\N{REPLACEMENT CHARACTER}", text)
+
+
+def folded(text: str, width: int, break_on_hyphens: bool = True) -> list[str]:
+    """Lines of up to `width` columns, of which a Chinese or Japanese letter takes two."""
+    text = visible(text)
+    padded = "".join(c + "\0" * (unicodedata.east_asian_width(c) in "WF") for c in text)
+    # A line can break between a letter and its padding.
+    lines = textwrap.wrap(padded, width - (padded != text), break_on_hyphens=break_on_hyphens)
+    return [kept for line in lines if (kept := line.replace("\0", ""))]
 
 
 def site_label(site: str, name: str) -> str:

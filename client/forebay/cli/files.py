@@ -27,11 +27,12 @@ class FlowFile:
     names_sites: bool
 
     @classmethod
-    def read(cls, path: str, options: ReadOptions) -> "FlowFile":
+    def read(cls, path: str, options: ReadOptions, sites: Sequence[str] = ()) -> "FlowFile":
+        """Read the file, with notes on the missing values of `sites`, or else of all."""
         # The readers need pandas, which a call to a server does without.
         from forebay.reading import read_records
 
-        reading = read_records(path, options)
+        reading = read_records(path, options, sites)
         for text in reading.notes:
             note(text)
         return cls(

@@ -220,7 +220,9 @@ class SourceOptions:
                 "A file keeps no history, so --as-of needs --db or --server. To use a file's "
                 "record through some date only, give --origin."
             )
-        return FileSource(FlowFile.read(self.file, self.reading).naming(sites), sites, self.changes)
+        return FileSource(
+            FlowFile.read(self.file, self.reading, sites).naming(sites), sites, self.changes
+        )
 
 
 def _source_options(*own: Decorator) -> Decorator:

@@ -1,10 +1,12 @@
 """Which drawing each result gets."""
 
 from collections.abc import Callable, Sequence
-from typing import Unpack
+from dataclasses import replace
+from typing import Any, Unpack
 
 from forebay.drawing import Context, topics
-from forebay.drawing.sheet import Picture, Sheet, sheet_of
+from forebay.drawing.fonts import can_draw
+from forebay.drawing.sheet import NO_FONT, Picture, Sheet, sheet_of
 from forebay.drawing.subjects import (
     extrapolations,
     hindcasts,
@@ -44,8 +46,17 @@ def picture_of(result: object, **context: Unpack[Context]) -> Picture:
     """The charts and headings for one site's result."""
     for kind, draw in DRAWINGS.items():
         if isinstance(result, kind):
-            return draw(result, **context)
+            return _in_known_letters(draw(result, **context), result)
     raise InvalidInputError(f"A {type(result).__name__} has no picture. Read its fields.")
+
+
+def _in_known_letters(picture: Picture, result: Any) -> Picture:
+    """With the site's id in place of a name that would be drawn as boxes."""
+    if can_draw(picture.site):
+        return picture
+    site = result.sites[0] if isinstance(result, Traces) else result.site
+    spelt = "".join(letter if can_draw(letter) else f"<U+{ord(letter):04X}>" for letter in site)
+    return replace(picture, site=spelt, remarks=[*picture.remarks, NO_FONT])
 
 
 def figure_of(result: object) -> Sheet:

@@ -3,7 +3,6 @@
 import io
 import math
 import re
-import textwrap
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,13 +14,18 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from forebay.drawing import style
+from forebay.drawing import fonts, style
 from forebay.drawing.style import house_style
+from forebay.labels import folded
 from forebay.writing.files import is_pipe_or_device, replacing
 from forebay_core.errors import InvalidInputError
 
 Chart = Callable[[Axes], None]
 
+NO_FONT = (
+    "An id stands for a name whose letters are in no font of this machine. For Chinese and "
+    "Japanese, install Noto Sans CJK."
+)
 _MARGIN = 0.08
 _HEADING_LINE = 0.21
 _REMARK_LINE = 0.16
@@ -56,7 +60,9 @@ class Sheet(Figure):
 
 
 def sheet_of(pictures: Sequence[Picture]) -> Sheet:
-    with style.house_style():
+    texts = (text for one in pictures for text in (one.site, one.subject, *one.remarks))
+    families = fonts.families_for("".join(texts))
+    with style.house_style(), matplotlib.rc_context({"font.family": families}):
         return _of_one_site(*pictures) if len(pictures) == 1 else _of_many_sites(pictures)
 
 
@@ -69,12 +75,16 @@ def _of_many_sites(pictures: Sequence[Picture]) -> Sheet:
     def titled(picture: Picture) -> Chart:
         def chart(axes: Axes) -> None:
             picture.charts[0](axes)
-            axes.set_title(textwrap.fill(picture.site, _LETTERS_IN_A_PANEL_TITLE), weight="bold")
+            axes.set_title(
+                "\n".join(folded(picture.site, _LETTERS_IN_A_PANEL_TITLE)), weight="bold"
+            )
 
         return chart
 
     subjects = "; ".join(dict.fromkeys(picture.subject for picture in pictures))
     shared = [text for text in pictures[0].remarks if all(text in one.remarks for one in pictures)]
+    if NO_FONT not in shared and any(NO_FONT in one.remarks for one in pictures):
+        shared.append(NO_FONT)
     return _laid_out(f"{len(pictures)} sites: {subjects}", shared, list(map(titled, pictures)), ())
 
 
@@ -85,8 +95,8 @@ def _laid_out(
     across = len(widths) or (min(count, 2) if count <= 4 else 3 if count <= 15 else 4)
     rows = math.ceil(count / across)
     width = max(9, 3.5 * across)
-    headings = textwrap.wrap(heading, round(9.5 * width))
-    lines = [line for remark in remarks for line in textwrap.wrap(remark, round(15 * width))]
+    headings = folded(heading, round(9.5 * width))
+    lines = [line for remark in remarks for line in folded(remark, round(15 * width))]
     under_heading = _MARGIN + _HEADING_LINE * len(headings)
     top = under_heading + _REMARK_LINE * len(lines) + _MARGIN
     height = top + (3.7 if rows == 1 else 2.3 * rows + 0.4)

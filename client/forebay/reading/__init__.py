@@ -1,5 +1,6 @@
 """Flow files into records, by stages: source, text, grid, columns, dates and numbers, records."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -46,14 +47,20 @@ class Reading:
     """False if the file has no site ids, so that its one record is named after the file."""
 
 
-def read_records(source: str | Path, options: ReadOptions = ReadOptions()) -> Reading:
-    """The records in a file, or in standard input if `source` is "-"."""
+def read_records(
+    source: str | Path, options: ReadOptions = ReadOptions(), asked: Collection[str] = ()
+) -> Reading:
+    """The records in a file, or in standard input if `source` is "-".
+
+    All are read, but the notes on missing values are of the `asked` sites, if there are any.
+    """
     # Imported here so that the command line starts without numpy and pandas.
     from forebay.reading.formats import read_by_format
     from forebay.reading.predictors.formats import refuse_as_flows
     from forebay.reading.workbook import open_as_text
 
     opened = open_as_text(source, options)
+    opened.asked = frozenset(asked)
     if not options.flow_columns:
         refuse_as_flows(opened)
     return read_by_format(opened, options)

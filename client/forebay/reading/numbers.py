@@ -72,7 +72,8 @@ def read_numbers(
     counts = np.bincount(cells.codes, minlength=len(cells.texts))
     for text, count in zip(cells.texts, counts.tolist(), strict=True):
         if text and text not in spelled:
-            source.notes.append(f"Took {quoted(text)} as missing in {counted(count, 'row')}.")
+            rows = counted(count, "row") + " of the whole file" * bool(source.asked)
+            source.notes.append(f"Took {quoted(text)} as missing in {rows}.")
     # Some tables put estimates in brackets, so this reading is never silent.
     if ledger := next(filter(_LEDGER_NEGATIVE.fullmatch, spelled), None):
         source.notes.append(

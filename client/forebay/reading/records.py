@@ -21,7 +21,7 @@ from forebay.reading.missing_codes import codes_in_flows, without_lowest_floats
 from forebay.reading.nameplates import Mention, nameplates_of
 from forebay.reading.source import Source, counted, quoted
 from forebay.reading.times import DAY
-from forebay_core.arrays import Floats, Ints
+from forebay_core.arrays import Bools, Floats, Ints
 from forebay_core.contract.limits import check_site_id
 from forebay_core.errors import InvalidInputError
 from forebay_core.records import calendar
@@ -69,12 +69,13 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
     sites = rows_of_each(rows.sites.codes)
     dates = _at_true_steps(source, rows.dates, sites)
     flows = rows.flows if days else _without_codes(source, rows, sites)
-    records, repeats, blank = [], 0, Record("")
+    records, repeats, blank, noted = [], 0, Record(""), _noted_rows(source, rows)
     for own in sites:
         seen = own[~np.isnan(flows[own])]
         site = rows.sites[own[0]]
         if not seen.size:
-            source.notes.append(f"Site {quoted(site)} has no flows, and was left out.")
+            if noted[own[0]]:
+                source.notes.append(f"Site {quoted(site)} has no flows, and was left out.")
             continue
         settings = SiteSettings(unit=_unit_of(source, site, units, seen))
         nameplate = nameplates.get(sites_in_file[own[0]]) or blank.nameplate
@@ -93,9 +94,16 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
         raise source.error("every flow is missing. Give a file with at least one value.")
     if repeats:
         source.notes.append(f"Skipped {counted(repeats, 'row')} with a repeated date and flow.")
-    if missing := int(np.isnan(flows).sum()):
-        source.notes.append(f"The flow is missing in {missing} of {flows.size} rows.")
+    if missing := int(np.isnan(flows[noted]).sum()):
+        source.notes.append(f"The flow is missing in {missing} of {noted.sum()} rows.")
     return tuple(records)
+
+
+def _noted_rows(source: Source, rows: Rows) -> Bools:
+    """Those of the sites that were asked for, or all if the file has none under such an id."""
+    is_asked = np.array([site in source.asked for site in rows.sites.texts], dtype=bool)
+    noted: Bools = (is_asked if is_asked.any() else ~is_asked)[rows.sites.codes]
+    return noted
 
 
 def rows_of_each(codes: Ints) -> list[Ints]:
@@ -348,9 +356,14 @@ def _without_codes(source: Source, rows: Rows, sites: list[Ints]) -> Floats:
     if rows.dates.times is not None:
         instants = instants * DAY + rows.dates.times.seconds
     dropped: Counter[float] = Counter()
+    noted = _noted_rows(source, rows)
     for own in sites:
         for code, is_true in codes_in_flows(flows[own], instants[own]).items():
             coded = own[flows[own] == code]
+            if not is_true:
+                flows[coded] = np.nan
+            if not noted[own[0]]:
+                continue
             if is_true:
                 source.notes.append(
                     f"Kept {code:.10g} as a flow in {counted(coded.size, 'row')} (first on line "
@@ -358,7 +371,6 @@ def _without_codes(source: Source, rows: Rows, sites: list[Ints]) -> Floats:
                     "other flows as negative. Leave the cell empty if it is missing."
                 )
             else:
-                flows[coded] = np.nan
                 dropped[code] += coded.size
     for code, count in dropped.items():
         source.notes.append(f"Took {code:.10g} as missing in {counted(count, 'row')}.")

@@ -61,6 +61,8 @@ class Source:
     """Of a workbook: the day from which it counts its dates."""
     noun: str = "flow"
     """What messages call one of its numbers."""
+    asked: frozenset[str] = frozenset()
+    """The sites that the user will use, if not all."""
 
     @cached_property
     def text(self) -> bytes:

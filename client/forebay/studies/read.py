@@ -50,8 +50,8 @@ def read(
         )
     flow_columns = (flow_column,) if isinstance(flow_column, str) else tuple(flow_column)
     options = ReadOptions(date_order, decimal, date_column, flow_columns, site_column, sheet, unit)
-    reading = read_records(os.fspath(path), options)
     asked = [] if site is None else [site]
+    reading = read_records(os.fspath(path), options, asked)
     reading = replace(reading, records=tuple(as_known(r, lambda: asked) for r in reading.records))
     for note in reading.notes:
         warnings.warn(note, stacklevel=2)

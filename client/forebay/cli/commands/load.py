@@ -78,7 +78,7 @@ def load(
         _report(_stored(client, links, predictors[0], strict), output)
         return
 
-    flows = FlowFile.read(file, reading).naming(sites)
+    flows = FlowFile.read(file, reading, sites).naming(sites)
     records = [flows.record_with(site, changes) for site in dict.fromkeys(sites or flows.records)]
     if to_unit is not None:
         records = [record.in_unit(to_unit) for record in records]

@@ -6,15 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from forebay.cli.tables.layout import Column, Table
-from forebay.cli.tables.outlooks import quantile_heading, title_of
+from forebay.cli.tables.outlooks import SHORT_QUANTILES, quantile_column, title_of
 from forebay.rounding import rounding
 from forebay_core.arrays import Floats
 from forebay_core.contract.requests import REFERENCE
 from forebay_core.contract.results import AnnualSkill, Extrapolation
 
 _LEGEND = (
-    "Both are against the mean of earlier years: an RMSE ratio under 1 is better, and so is "
-    "CRPS skill over 0. A method beats the mean if both are, and skill's 90% interval is over 0."
+    "Both are against the mean of earlier years. An RMSE ratio under 1 is better. Skill is how "
+    "much closer past forecasts came to what happened: 0% is no closer, and 100% is perfect. "
+    "A method beats the mean if both are, and skill's 90% interval is over 0."
 )
 
 
@@ -36,14 +37,15 @@ def extrapolation_table(answer: Extrapolation) -> Table:
         *names,
         Column("mean", [flow(value) for part in parts for value in part.mean]),
         *(
-            Column(quantile_heading(level), [flow(v) for p in parts for v in p.quantile(level)])
+            quantile_column(level, [flow(v) for p in parts for v in p.quantile(level)])
             for level in answer.levels
         ),
     ]
     if answer.model != REFERENCE:
         columns += _score_columns([part.scores for part in parts])
         caption.append(f"The two scores come from {answer.scores.count[0]} hindcasts. {_LEGEND}")
-    return Table(title_of(answer, answer.subject), columns, "\n".join(caption))
+    title = title_of(answer, answer.subject)
+    return Table(title, columns, "\n".join(caption), short_key=SHORT_QUANTILES).squeezed()
 
 
 def _score_columns(scores: Sequence[AnnualSkill]) -> list[Column]:

@@ -219,7 +219,7 @@ def _legend(result: AnyHindcast) -> str:
     elif result.step in _SHORT_STEPS:
         last += ' "vs last day" is skill against persistence: the last day\'s flow carried on.'
     return (
-        f"Skill is the cut in error (CRPS) from that of {result.reference}: 0 is no better, and "
-        "100 is perfect. Cover is the share of outcomes from q0.1 to q0.9, and should be near 80. "
-        + last
+        "Skill is how much closer (by CRPS) past forecasts came to what happened than "
+        f"{result.reference}, which goes by past years alone: 0 is no closer, and 100 is perfect. "
+        f"Cover is the share of outcomes from q0.1 to q0.9, and should be near 80. {last}"
     )

@@ -2,14 +2,14 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 
-import numpy as np
-
 from forebay.cli.tables.layout import Column, Table
+from forebay.cli.tables.normals import key_to_amounts, normal_columns
 from forebay.labels import site_label
-from forebay.rounding import UNKNOWN, rounding
+from forebay.rounding import UNKNOWN, factor_for, rounding
+from forebay_core.arrays import Floats
 from forebay_core.contract.results import ModelAnswer, Outlook, SpanTotal, quantile_name
 from forebay_core.records.calendar import PERIOD_NAMES, Step
 from forebay_core.records.units import parse_unit
@@ -17,6 +17,7 @@ from forebay_core.records.units import parse_unit
 TablesOf = Callable[[Outlook, frozenset[str], bool], Iterator[Table]]
 """From an outlook, its observed dates, and whether its flows are rates."""
 
+SHORT_QUANTILES = "Under each quantile's name is the chance of exceeding it."
 _LEAST_DRY_CHANCE_SHOWN = 0.01
 
 
@@ -24,12 +25,13 @@ def all_rates(outlooks: Iterable[Outlook]) -> bool:
     return all(one.unit is not None and parse_unit(one.unit).is_rate for one in outlooks)
 
 
-def title_of(answer: ModelAnswer, subject: str) -> str:
-    days = ""
+def title_of(answer: ModelAnswer, subject: str, factor: str = "") -> str:
+    """`factor` is a word such as "thousand", where the table's flows are divided by that."""
+    days, unit = "", f"{factor} {answer.unit or ('units' if factor else 'no unit')}".strip()
     if isinstance(answer, Outlook) and _unfinished_month(answer):
         days = f" and days through {answer.last_day}"
     return (
-        f"{site_label(answer.site, answer.name)}: {subject} ({answer.unit or 'no unit'})\n"
+        f"{site_label(answer.site, answer.name)}: {subject} ({unit})\n"
         f"Origin {answer.origin}{days}, model {answer.model} v{answer.model_version}, "
         f"revision {answer.revision}{', recomputed' if answer.recomputed else ''}"
     )
@@ -59,56 +61,73 @@ def _span_tables(
     rows = slice(outlook.dates.index(total.first), bisect_right(outlook.dates, total.last))
     dates = outlook.dates[rows]
     flow = rounding(outlook.mean[rows])
-
-    def column(
-        heading: str, steps: np.ndarray, whole: float | None, show: Callable[[float], str] = flow
-    ) -> Column:
-        last = "" if whole is None else show(whole)
-        return Column(heading, [*map(show, steps[rows].tolist()), last])
-
     names = Column(_date_heading(outlook), [*dates, "Mean" if is_rate else "Total"], is_text=True)
     not_whole = "in part" if outlook.step is Step.WEEKLY else "gap"
     leads = [
         "observed" if date in observed else str(lead) if lead > 0 else not_whole
         for date, lead in zip(dates, outlook.leads[rows], strict=True)
     ]
-    columns = [
-        names,
-        Column("lead", [*leads, ""]),
-        column("mean", outlook.mean, total.mean),
-        *(
-            column(quantile_heading(level), outlook.quantile(level), total.quantile(level))
-            for level in outlook.levels
-        ),
-        column("% of\nnormal\nmean", outlook.percent_of_mean, total.percent_of_mean, _percent),
-        column(
-            "% of\nnormal\nmedian", outlook.percent_of_median, total.percent_of_median, _percent
-        ),
-    ]
-    if (outlook.chance_zero[rows] >= _LEAST_DRY_CHANCE_SHOWN).any():
-        columns.append(
-            column("%\nchance\nof no\nflow", outlook.chance_zero, total.chance_zero, _chance)
-        )
-    caption = [*_about_the_total(outlook, total, dates, observed, is_rate, flow)]
-    for side, limit, steps, whole, ever in (
-        ("over", outlook.above, outlook.chance_above, total.chance_above, total.chance_ever_above),
-        (
-            "at or\nunder",
-            outlook.below,
-            outlook.chance_below,
-            total.chance_below,
-            total.chance_ever_below,
-        ),
-    ):
-        if limit is not None and ever is not None:
-            columns.append(column(f"%\nchance\n{side}\n{limit:z,.12g}", steps, whole, _chance))
-            caption.append(_chance_of_ever(outlook, f"{side} {limit:z,.12g}", ever))
-    yield Table(title_of(outlook, subject), columns, "\n".join(caption), ends_with_total=True)
+
+    def cells(steps: Floats, whole: float | None, show: Callable[[float], str]) -> list[str]:
+        return [*map(show, steps[rows].tolist()), "" if whole is None else show(whole)]
+
+    def table(factor: float = 1.0, word: str = "") -> Table:
+        scaled = rounding(outlook.mean[rows] / factor)
+
+        def show(value: float) -> str:
+            return scaled(value / factor)
+
+        normals = normal_columns(outlook, total, rows, factor)
+        columns = [
+            names,
+            Column("lead", [*leads, ""]),
+            Column("mean", cells(outlook.mean, total.mean, show)),
+            *(
+                quantile_column(level, cells(outlook.quantile(level), total.quantile(level), show))
+                for level in outlook.levels
+            ),
+            *normals,
+        ]
+        caption = [*_about_the_total(outlook, total, dates, observed, is_rate, show)]
+        caption += key_to_amounts(normals)
+        if (outlook.chance_zero[rows] >= _LEAST_DRY_CHANCE_SHOWN).any():
+            dry = cells(outlook.chance_zero, total.chance_zero, _chance)
+            columns.append(Column("%\nchance\nof no\nflow", dry, short_heading="%\ndry"))
+        key = SHORT_QUANTILES
+        for side, limit, steps, whole, ever in _thresholds(outlook, total):
+            if limit is not None and ever is not None:
+                passing, short = f"{side}\n{limit:z,.12g}", side.split()[-1]
+                chances = cells(steps, whole, _chance)
+                columns.append(
+                    Column(f"%\nchance\n{passing}", chances, short_heading=f"%\n{short}")
+                )
+                caption.append(_chance_of_ever(outlook, passing, ever))
+                key += f' "% {short}" is the chance of being {_in_unit(outlook, passing)}.'
+        title = title_of(outlook, subject, word)
+        return Table(title, columns, "\n".join(caption), True, short_key=key).squeezed()
+
+    whole = table()
+    yield whole if whole.fits else table(*factor_for([total.mean, *total.quantiles]))
 
     if outlook.members.size and _totals_reach_both_ends(outlook):
         traces = zip(outlook.members, total.members.tolist(), strict=True)
-        members = [column(f"member\n{n}", *trace) for n, trace in enumerate(traces, start=1)]
+        members = [
+            Column(f"member\n{n}", cells(*trace, flow)) for n, trace in enumerate(traces, start=1)
+        ]
         yield Table(columns=[names, *members], ends_with_total=True)
+
+
+def _thresholds(
+    outlook: Outlook, total: SpanTotal
+) -> Iterator[tuple[str, float | None, Floats, float | None, float | None]]:
+    """Each side, its limit, and the chances of passing it: by step, in total and in any step."""
+    yield "over", outlook.above, outlook.chance_above, total.chance_above, total.chance_ever_above
+    below = outlook.below, outlook.chance_below, total.chance_below, total.chance_ever_below
+    yield "at or\nunder", *below
+
+
+def _in_unit(outlook: Outlook, words: str) -> str:
+    return " ".join([*words.split(), *filter(None, [outlook.unit])])
 
 
 def _about_the_total(
@@ -142,7 +161,7 @@ def _chance_of_ever(outlook: Outlook, passing: str, chance: float) -> str:
     said = "under 1%" if chance < 0.01 else "over 99%" if chance > 0.99 else f"{chance:.0%}"
     return (
         f"The chance that at least one coming {PERIOD_NAMES[outlook.step]} is "
-        f"{' '.join([*passing.split(), *filter(None, [outlook.unit])])} is "
+        f"{_in_unit(outlook, passing)} is "
         f"{UNKNOWN if math.isnan(chance) else said}."
     )
 
@@ -177,14 +196,14 @@ def _span(total: SpanTotal) -> str:
     return total.first if total.first == total.last else f"{total.first} to {total.last}"
 
 
-def quantile_heading(level: float) -> str:
+def quantile_column(level: float, cells: Sequence[str], of: str = "") -> Column:
+    """`of` is a first line for the heading. A table of these takes `SHORT_QUANTILES` as its key."""
     exceeding = (100 - 100 * Decimal(str(level))).normalize()
-    return f"{quantile_name(level)}\n{exceeding:f}%\nchance of\nexceeding"
+    short = f"{of}\n{quantile_name(level)}\n{exceeding:f}%".lstrip()
+    return Column(f"{short}\nchance of\nexceeding", cells, short_heading=short)
 
 
 def _chance(share: float) -> str:
-    return "<1" if 0 < share < 0.01 else ">99" if 0.99 < share < 1 else _percent(100 * share)
-
-
-def _percent(value: float) -> str:
-    return "-" if math.isnan(value) else f"{value:z,.0f}"
+    if math.isnan(share):
+        return "-"
+    return "<1" if 0 < share < 0.01 else ">99" if 0.99 < share < 1 else f"{100 * share:.0f}"

@@ -1,11 +1,12 @@
 """Why an outlook is what it is, for people: how its predictors stand, and what they did."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from forebay.cli.tables.layout import Column, Table
 from forebay.labels import site_label
-from forebay.rounding import rounding
+from forebay.rounding import MOST_PERCENT, is_telling, rounding
 from forebay_core.contract.results import Outlook, PredictorUse, SpanTotal, quantile_name
 
 if TYPE_CHECKING:
@@ -36,15 +37,21 @@ def predictor_table(
     caption += _standings([use for term in terms for use in term.predictors])
     if worth is not None:
         caption.append(_skill(worth))
-    return Table(
+    table = Table(
         "\n".join(title), _columns(pairs) if pairs else (), "\n".join(filter(None, caption))
     )
+    # The outlook's own table, just above, names the span.
+    if not table.fits and len(pairs) == 1:
+        return replace(table, columns=[table.columns[0], *table.columns[3:]], gap=" ")
+    return table
 
 
 def _snow(outlook: Outlook, is_named: bool) -> str:
     last = max(use.last or "" for use in outlook.predictors if use.variable == "snow")
     where = f" for {outlook.site}" if is_named else ""
-    return f"Snow{where} is {outlook.snow_percent_of_median:,.0f}% of its median for {last}."
+    percent = outlook.snow_percent_of_median or 0
+    share = f"over {MOST_PERCENT}" if percent > MOST_PERCENT else f"{percent:.0f}"
+    return f"Snow{where} is {share}% of its median for {last}."
 
 
 def _columns(pairs: list[tuple[SpanTotal, SpanTotal]]) -> list[Column]:
@@ -75,7 +82,11 @@ def _moved(total: SpanTotal, without: SpanTotal, unit: str | None) -> str:
     if flow(abs(shift)) == flow(0):
         said = f"They leave the {middle} as it is"
     width, before = (it.quantile(max(levels)) - it.quantile(min(levels)) for it in (total, without))
-    if before > 0 and (change := round(100 * (width / before - 1))):
+    if (
+        before > 0
+        and is_telling(100 * width / before)
+        and (change := round(100 * (width / before - 1)))
+    ):
         said += f", and {'widen' if change > 0 else 'narrow'} the range by {abs(change)}%"
     return said + "."
 
@@ -103,6 +114,6 @@ def _skill(worth: "Worth") -> str:
         return "Too few past years can be scored to tell the skill with and without them."
     return (
         f"Skill for {worth.season.name} from this time of year, over {score.years} past years: "
-        f"{score.skill:z.0%} with them and {without.skill:z.0%} without. It is the cut in error "
-        "from that of climatology."
+        f"{score.skill:z.0%} with them and {without.skill:z.0%} without. That is how much "
+        "closer past forecasts came to what happened than the usual range for the time of year."
     )

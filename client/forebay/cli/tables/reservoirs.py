@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from forebay.cli.tables.layout import Column, Table
-from forebay.cli.tables.outlooks import quantile_heading, title_of
+from forebay.cli.tables.outlooks import SHORT_QUANTILES, quantile_column, title_of
 from forebay.labels import site_label
 from forebay.rounding import rounded, rounding
 from forebay_core.arrays import quantiles_of_known
@@ -24,10 +24,7 @@ def advice_table(advice: Advice) -> Table:
         Column("demand", list(map(volume, advice.demand))),
         Column("release", list(map(volume, advice.releases))),
         *(
-            Column(
-                f"storage\n{quantile_heading(level)}",
-                list(map(stored, advice.storage_quantile(level))),
-            )
+            quantile_column(level, list(map(stored, advice.storage_quantile(level))), "storage")
             for level in advice.levels
         ),
         Column("%\nchance\nof a\ncut", _percents(advice.shortage_chance)),
@@ -42,7 +39,7 @@ def advice_table(advice: Advice) -> Table:
         "of the demand.\nLater releases are medians: ask again each month. Storage is at the "
         "month's end. A cut is any release under the demand, by choice or for lack of water."
     )
-    return Table(title_of(advice, subject), columns, caption)
+    return Table(title_of(advice, subject), columns, caption, short_key=SHORT_QUANTILES).squeezed()
 
 
 def study_tables(studies: Sequence[ReservoirStudy]) -> Iterator[Table]:
