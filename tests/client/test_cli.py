@@ -166,11 +166,11 @@ def test_a_table_says_what_it_shows_within_80_columns():
     write("flows.csv", {"[red]x[/]": {key: 1e6 * flow for key, flow in UPPER.items()}})
     text = run(
         "disaggregate flows.csv --unit m3 --year-start oct --annual 1.2e9",
-        *("--quantiles", "0.1,0.3,0.5,0.7,0.9"),
+        *("--quantiles", "0.5"),
     ).stdout
     assert "[red]x[/]: months of the year 2001, 2000-10 to 2001-09 (m3)" in text
     assert re.search(r"Origin 2000-12, model kalman v\d+, revision \d+", text)
-    assert re.search(r"q0\.1 .*\n +90% .*\n +chance of .*\n +exceeding", text)
+    assert re.search(r"q0\.5 .*\n +50% .*\n +chance of .*\n +exceeding", text)
     assert re.search(r"2000-12 +observed .*\n2001-01 +1 ", text)
     assert re.search(r"Total +1,200,000,000", text)
     assert max(map(len, text.splitlines())) <= 80

@@ -50,7 +50,11 @@ def _share_columns(section):
 
 
 def _tabled_scores(briefing):
-    return [briefing.season.score, *briefing.scores, *(briefing.days.scores if briefing.days else ())]
+    return [
+        briefing.season.score,
+        *briefing.scores,
+        *(briefing.days.scores if briefing.days else ()),
+    ]
 
 
 def _held_too_seldom(score):

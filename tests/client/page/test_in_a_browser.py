@@ -1,6 +1,8 @@
 """The outlook page, as Chromium shows it."""
 
 import re
+import shutil
+import subprocess
 from itertools import combinations
 
 import numpy as np
@@ -84,7 +86,7 @@ def assert_printed(shown, exact, last_digit=1.0):
     np.testing.assert_allclose(shown, exact, rtol=0, atol=0.501 * last_digit)
 
 
-@pytest.mark.parametrize("width", WIDTHS)
+@pytest.mark.parametrize("width", [*WIDTHS, 320])
 def test_nothing_spills_out_of_the_window_or_its_box(visit, one, many, width):
     for path in one, many:
         page = visit(path, width)
@@ -173,6 +175,23 @@ def test_colours_stay_apart_for_colour_blind_readers(visit, one, sight):
 def test_one_site_prints_on_three_sheets(visit, one):
     assert 1 <= len(re.findall(rb"/Type /Page\b", visit(one).pdf(format="A4"))) <= 3
     assert one.stat().st_size < 2e6
+
+
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not on the PATH")
+def test_each_printed_sheet_has_its_site_and_its_number(visit, one, many):
+    def tops(page):
+        command = ["pdftotext", "-layout", "-", "-"]
+        text = subprocess.check_output(command, input=page.pdf(format="A4")).decode()
+        sheets = text.split("\f")[:-1]
+        lines = [" ".join(sheet.split()) for sheet in sheets]
+        for number, line in enumerate(lines, start=1):
+            assert f"Page {number} of {len(lines)}" in line[:200]
+        return [line.partition(" Page ")[0] for line in lines]
+
+    assert set(tops(visit(one))) == {SCRIPT}
+    page = visit(many)
+    in_order = ["Inflow outlook", *page.locator("article h2").all_inner_texts()]
+    assert list(dict.fromkeys(tops(page))) == in_order
 
 
 def test_all_of_brazil_fits_a_phone_and_five_megabytes(visit, tmp_path):

@@ -70,7 +70,8 @@ class Table:
 
     def _panels(self) -> list[list[Column]]:
         fullest = self._panels_of(len(self.columns))
-        if len(fullest) != 2:
+        # Halving a squeezed table would part its quantiles.
+        if len(fullest) != 2 or self.gap == " ":
             return fullest
         # Two halves read better than a full panel and a lone column.
         return min(self._panels_of(len(self.columns) // 2), fullest, key=len)

@@ -71,8 +71,8 @@ def _span_tables(
     def cells(steps: Floats, whole: float | None, show: Callable[[float], str]) -> list[str]:
         return [*map(show, steps[rows].tolist()), "" if whole is None else show(whole)]
 
-    def table(factor: float = 1.0, word: str = "") -> Table:
-        scaled = rounding(outlook.mean[rows] / factor)
+    def table(factor: float, word: str, digits: int) -> Table:
+        scaled = rounding(outlook.mean[rows] / factor, digits)
 
         def show(value: float) -> str:
             return scaled(value / factor)
@@ -106,8 +106,10 @@ def _span_tables(
         title = title_of(outlook, subject, word)
         return Table(title, columns, "\n".join(caption), True, short_key=key).squeezed()
 
-    whole = table()
-    yield whole if whole.fits else table(*factor_for([total.mean, *total.quantiles]))
+    # To fit the terminal, flows go into thousands or more, and then lose a decimal.
+    factor, word = factor_for([total.mean, *total.quantiles])
+    tries = (table(*way) for way in ((1.0, "", 3), (factor, word, 3), (factor, word, 2)))
+    yield next((one for one in tries if one.fits), None) or table(factor, word, 3)
 
     if outlook.members.size and _totals_reach_both_ends(outlook):
         traces = zip(outlook.members, total.members.tolist(), strict=True)
