@@ -29,6 +29,10 @@ class DeadlineExceededError(UnavailableError):
     """The call outlasted its deadline. A write may or may not have been stored."""
 
 
+class UnknownCallError(ForebayError):
+    """The server is older than the call, or is not Forebay's."""
+
+
 class AccessDeniedError(ForebayError):
     """The server wants a token, and got none or one that it does not know."""
 

@@ -13,7 +13,7 @@ CAUSES = {
     Cause.MODEL_VERSION: "A new version of the model",
     Cause.UNSTORED_PREDICTORS: "Predictors given for one issue",
     Cause.CORRECTIONS: "Corrections to earlier values",
-    Cause.SNOW: "New snow",
+    Cause.SNOW: "New snow readings",
     Cause.PREDICTORS: "New predictor values",
     Cause.FLOWS: "New flows",
     Cause.SETTINGS: "Changed settings or model",

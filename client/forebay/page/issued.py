@@ -15,7 +15,7 @@ from forebay_core.contract.issued import IssuedOutlook, ListIssuedRequest
 from forebay_core.contract.issued_rows import Headline
 from forebay_core.contract.requests import ForecastRequest, GetSiteRequest
 from forebay_core.contract.service import Service
-from forebay_core.errors import InvalidInputError
+from forebay_core.errors import InvalidInputError, UnknownCallError
 from forebay_core.operation.briefing.briefing import wet_season
 from forebay_core.operation.briefing.issue_course import Course
 from forebay_core.operation.briefing.options import BriefingOptions
@@ -42,10 +42,8 @@ class Issues:
     """What issued.html shows of one site."""
 
     today: Standpoint
-    latest: tuple[IssuedOutlook, ...]
-    """Newest first, and only the present site's own."""
-    last_number: int
-    has_former: bool
+    newest: tuple[IssuedOutlook, ...]
+    """Newest first, with those of a deleted site of the same id."""
     course: Course | None
     records: Mapping[int, Record]
     """By revision: those behind the course's last two issues."""
@@ -54,8 +52,12 @@ class Issues:
     draw = staticmethod(draw_issues)
 
     @property
+    def own(self) -> list[IssuedOutlook]:
+        return [one for one in self.newest if not one.of_deleted_site]
+
+    @property
     def listed(self) -> list[tuple[IssuedOutlook, Headline]]:
-        return [(one, Headline.of(one, self.today.record)) for one in self.latest[:MOST_LISTED]]
+        return [(one, Headline.of(one, self.today.record)) for one in self.own[:MOST_LISTED]]
 
     @cached_property
     def change(self) -> Change:
@@ -104,22 +106,15 @@ def issues_of(
     if options.origin is not None or not record.span:
         return None
     site = record.site
-
-    def newest(count: int) -> tuple[IssuedOutlook, ...]:
-        asked = ListIssuedRequest(site=site, no_members=True, newest_first=True, page_size=count)
-        return service.list_issued(asked).issued
-
-    if (
-        before
-        and before.today.record is record
-        and [before.last_number] == [one.number for one in newest(1)]
-    ):
-        return before
-    if not (latest := newest(MOST_READ)):
+    if before and _newest(service, site, 1) == before.newest[:1]:
+        if before.today.record is record:
+            return before
+        newest = before.newest
+    elif not (newest := _newest(service, site, MOST_READ)):
         return None
-    own = tuple(one for one in latest if not one.of_deleted_site)
+    own = [one for one in reversed(newest) if not one.of_deleted_site]
     unit = options.to_unit or record.settings.unit
-    course = Course.of(own[::-1], record, options.season or wet_season(record), unit)
+    course = Course.of(own, record, options.season or wet_season(record), unit)
 
     def record_at(revision: int) -> Record:
         if before and revision in before.records:
@@ -130,4 +125,12 @@ def issues_of(
     revisions = {one.outlook.revision for one in course.issues[-2:]} if course else ()
     today = Standpoint(record, ForecastRequest(site=site, given=options.given))
     records = {revision: record_at(revision) for revision in revisions}
-    return Issues(today, own, latest[0].number, len(own) < len(latest), course, records)
+    return Issues(today, newest, course, records)
+
+
+def _newest(service: Service, site: str, count: int) -> tuple[IssuedOutlook, ...]:
+    asked = ListIssuedRequest(site=site, no_members=True, newest_first=True, page_size=count)
+    try:
+        return service.list_issued(asked).issued
+    except UnknownCallError:  # A server of the first release keeps none.
+        return ()

@@ -18,6 +18,7 @@ from forebay_core.errors import (
     DeadlineExceededError,
     ForebayError,
     UnavailableError,
+    UnknownCallError,
 )
 from forebay_core.frozen import Frozen
 from forebay_proto import codec
@@ -185,7 +186,7 @@ class RemoteService:
                     "Split it into several calls."
                 )
             case grpc.StatusCode.UNIMPLEMENTED:
-                return ForebayError(
+                return UnknownCallError(
                     f"The server at {self._address} does not know this call. Check that it is a "
                     "Forebay server, and no older than this client."
                 )

@@ -1,6 +1,7 @@
 """The page's section on what was issued, and the walk from one forecast to the next."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -119,3 +120,12 @@ def test_neither_a_page_of_the_past_nor_a_new_site_of_the_same_id_shows_them(cli
     run("load --db r.db", str(EXAMPLES / "yampa.csv"))
     html = run("report --db r.db --output -").stdout
     assert ("secret" in html, "an earlier site of this id" in html) == (False, True)
+
+
+def test_what_was_read_before_is_used_again_only_while_it_is_current(client):
+    client.issue("yampa", season="apr-jul")
+    before = shown(client)
+    again = partial(issues_of, client._service, before.today.record, BriefingOptions(), before)
+    assert again() is before
+    client.issue("yampa", season="apr-jul")
+    assert [one.number for one in again().course.issues] == [1, 2]

@@ -87,7 +87,7 @@ class SitePages:
         state = (
             held.site,
             present.horizon,
-            present.issues and present.issues.last_number,
+            present.issues and present.issues.newest[0].number,
             date.today(),
         )
         catch_up = partial(place.catch_up, order, state, present.read_at)
