@@ -3,6 +3,7 @@
 import sqlite3
 from contextlib import closing
 from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -128,3 +129,12 @@ def test_issues_are_chosen_by_time_or_number_and_paged(client, monkeypatch):
     monkeypatch.setattr(table, "PAGE_BYTES", 1)
     assert len(client._service.list_issued(ListIssuedRequest(site="upper")).issued) == 1
     assert client.issued("upper") == kept
+
+
+def test_bytes_that_the_first_release_with_issues_stored_still_read():
+    outlook = table._outlook_in(
+        (Path(__file__).parents[1] / "data/issued-outlook.binpb").read_bytes()
+    )
+    assert (outlook.dates, outlook.model, outlook.revision) == (("2001-04", "2001-05"), "kalman", 2)
+    assert outlook.totals[0].quantile(0.5) == 148.7364467907225
+    assert outlook.members[1, 0] == 146.48086242461355

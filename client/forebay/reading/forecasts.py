@@ -97,7 +97,7 @@ def _header(source: Source) -> Header:
         found = {name.casefold() for name in names}
         return "origin" in found and ("date" in found or found >= {"first", "last"})
 
-    if header := find_header(source, accepts):
+    if source.content.strip() and (header := find_header(source, accepts)):
         return header
     raise source.error(
         "no line has the headings origin and date. A table of forecasts has the columns "

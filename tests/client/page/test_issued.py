@@ -1,5 +1,6 @@
 """The page's section on what was issued, and the walk from one forecast to the next."""
 
+import shutil
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,6 +14,7 @@ from forebay_core.forecasting.models.kalman.model import Kalman
 from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.operation.briefing.walk import Cause
 from tests.client.commands import run
+from tests.client.web.conftest import running_office
 
 pytestmark = pytest.mark.filterwarnings("ignore::forebay.DoubtWarning")
 
@@ -20,17 +22,18 @@ EXAMPLES = Path(__file__).parents[3] / "examples"
 NOTE = "<script>alert(1)</script>" + "w" * 90
 
 
+@pytest.fixture(scope="module")
+def yampa(tmp_path_factory):
+    """A database of the Yampa at the end of March 2019."""
+    path = str(tmp_path_factory.mktemp("yampa") / "r.db")
+    run("load --db", path, f"{EXAMPLES}/yampa.csv", "--predictors", f"{EXAMPLES}/yampa-snow.csv")
+    return path
+
+
 @pytest.fixture
-def client(tmp_path, monkeypatch):
-    """The Yampa at the end of March 2019."""
+def client(yampa, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    run(
-        "load --db r.db",
-        str(EXAMPLES / "yampa.csv"),
-        "--predictors",
-        str(EXAMPLES / "yampa-snow.csv"),
-    )
-    with forebay.connect("r.db") as client:
+    with forebay.connect(shutil.copy(yampa, "r.db")) as client:
         yield client
 
 
@@ -129,3 +132,10 @@ def test_what_was_read_before_is_used_again_only_while_it_is_current(client):
     assert again() is before
     client.issue("yampa", season="apr-jul")
     assert [one.number for one in again().course.issues] == [1, 2]
+
+
+def test_the_live_page_shows_a_new_issue_though_the_revision_is_the_same(client):
+    with running_office("r.db") as office:
+        for note in ("first thoughts", "second thoughts"):
+            client.issue("yampa", season="apr-jul", note=note)
+            assert note in office.http.get("/sites/yampa").text
