@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import HTTPConnection
 
+from forebay.rounding import is_telling
 from forebay.web.callers import service_for
 from forebay.web.pages.layout import Content, render
 from forebay_core.contract.status import ListStatusRequest, SiteStatus
@@ -38,6 +39,7 @@ def _content(request: HTTPConnection, asked: ListStatusRequest) -> Content:
         asked=asked,
         listed=listed,
         orders=_ORDERS,
+        is_telling=is_telling,
         months=_months,
         link=partial(_link, asked),
     )
