@@ -5,7 +5,7 @@ PEERS_VENV ?= .venv-peers
 LOWEST_VENV ?= .venv-lowest
 DEMO := build/demo
 
-.PHONY: help install demo quick test lowest lint docs surface format proto bench peers clean
+.PHONY: help install demo office quick test lowest lint docs surface format proto bench peers clean
 
 help: ## List these tasks
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-9s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -21,17 +21,22 @@ $(VENV)/.installed-dev: $(VENV)/.installed
 
 install: $(VENV)/.installed-dev ## Install Forebay and the developer tools in .venv
 
-demo: $(VENV)/.installed ## Load a river and its snow, forecast it, add a month, and write its outlook page
+demo: $(VENV)/.installed ## Load a river and its snow, issue an outlook, add a month, and write its page
 	@rm -rf $(DEMO) && mkdir -p $(DEMO)
 	$(BIN)/forebay load examples/yampa.csv --predictors examples/yampa-snow.csv --db $(DEMO)/rivers.db
-	$(BIN)/forebay forecast --db $(DEMO)/rivers.db --season apr-jul
+	$(BIN)/forebay issue --db $(DEMO)/rivers.db --season apr-jul --note '1 April'
 	$(BIN)/forebay load examples/yampa-april.csv --predictors examples/yampa-april-snow.csv \
 		--db $(DEMO)/rivers.db
-	$(BIN)/forebay forecast --db $(DEMO)/rivers.db --season apr-jul
+	$(BIN)/forebay issue --db $(DEMO)/rivers.db --season apr-jul --note '1 May'
 	$(BIN)/forebay disaggregate --db $(DEMO)/rivers.db --site yampa --annual 1500
 	$(BIN)/forebay report --db $(DEMO)/rivers.db --season apr-jul \
 		--reservoir examples/yampa.toml --storage 400 --output $(DEMO)/outlook.html
 	@echo "Open the outlook page: $(DEMO)/outlook.html"
+
+office: demo ## Serve the demo, with its web front at http://127.0.0.1:8080
+	$(BIN)/forebay load examples/delaware.csv --db $(DEMO)/rivers.db
+	$(BIN)/forebay alerts add yampa --above 450 --months 3 --chance 30% --db $(DEMO)/rivers.db
+	$(BIN)/forebay serve --db $(DEMO)/rivers.db --http 127.0.0.1:8080
 
 # Pywr checks the export made for it. It needs an older pandas, so it lives apart.
 .venv-pywr/.installed:
@@ -86,6 +91,7 @@ bench: install ## Measure the speeds of docs/figures.md that need no real record
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.serving
 	$(BIN)/python -m benchmarks.web
+	$(BIN)/python -m benchmarks.overview
 	$(BIN)/python -m benchmarks.live_days
 	$(BIN)/python -m benchmarks.exports
 	$(BIN)/python -m benchmarks.alerts
