@@ -26,6 +26,7 @@ JOINT_SITES = 1_000
 JOINT_SITE_MONTHS = 60_000
 JOINT_VALUES = 20_000_000
 """Sites times months times members, in one call for several sites."""
+ADVISED_PLANTS = 200
 SITES_A_CALL = 10_000
 PREDICTORS_A_SITE = 1_000
 OBSERVATIONS_A_CALL = 2_000_000
