@@ -33,6 +33,7 @@ from forebay.drawing import Context
 from forebay.keywords import keywords_of
 from forebay.rows import csv_parts, is_of_a_season
 from forebay.staleness import stale_notes
+from forebay.writing.workbook import check_rows
 from forebay_core.contract.requests import ForecastRequest, OutlookRequest
 from forebay_core.contract.results import Outlook
 from forebay_core.contract.sums import WeightedSum, lacking_term
@@ -261,6 +262,8 @@ class OutlookRun:
         if self.output.is_export:
             self.output.write_traces([traces_of(outlooks)], self.request.members)
             return
+        if self.output.format == "xlsx":
+            check_rows(sum(outlook.members.size for outlook in outlooks))
         with_snow = any(term.predictors for term in terms)
         rows = (
             part

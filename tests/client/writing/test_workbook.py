@@ -62,7 +62,9 @@ def test_a_workbook_can_be_piped_but_not_shown(flows, monkeypatch):
         output._output("xlsx", None)
 
 
-@pytest.mark.parametrize("command", ["read", "generate --years 100 --members 100000"])
+@pytest.mark.parametrize(
+    "command", ["read", "forecast --members 50", "generate --years 100 --members 100000"]
+)
 def test_too_many_rows_leave_the_old_file_as_it_was(flows, tmp_path, monkeypatch, command):
     monkeypatch.setattr(workbook, "MOST_ROWS", len(UPPER))
     (old := tmp_path / "out.xlsx").write_text("old")

@@ -13,7 +13,7 @@ from starlette.responses import Response, StreamingResponse
 
 from forebay.writing.formats.json_series import write_documents
 from forebay.writing.tables import Columns, write_csv
-from forebay.writing.workbook import write_workbook
+from forebay.writing.workbook import check_rows, write_workbook
 from forebay_core.frozen import Frozen
 
 MEDIA_TYPES = {
@@ -35,6 +35,8 @@ class Table:
     rows: Iterable[Columns]
     documents: Iterable[object] | Frozen
     """A list as the command line writes it, or a page that says how to go on."""
+    fewest_rows: int = 0
+    """Known without making them, so that too long a workbook is refused at once."""
 
 
 def json_of(document: object) -> bytes:
@@ -50,6 +52,7 @@ def response_of(answer: Table | Frozen, format: str, name: str) -> Response:
     # Written whole before any is sent, so that an error still gets its own status.
     file = SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115 (the response closes it)
     if format == "xlsx":
+        check_rows(answer.fewest_rows)
         write_workbook(answer.rows, file)
     else:
         text = io.TextIOWrapper(file, "utf-8", newline="")

@@ -201,4 +201,4 @@ def _table(
         for outlook in outlooks
         for part in rows.csv_parts(outlook, request, layout.total, with_snow)
     )
-    return Table(parts, outlooks)
+    return Table(parts, outlooks, sum(outlook.members.size for outlook in outlooks))
