@@ -50,6 +50,8 @@ SLOW = (
     "tests/client/web/test_commands.py",
     "tests/client/web/test_guard.py",
     "tests/client/web/test_schema.py",
+    "tests/client/web/browsers/",
+    "tests/client/web/test_site_page.py",
     "tests/client/webhook/",
     "tests/client/writing/test_pywr.py",
     "tests/core/test_briefing_predictors.py",

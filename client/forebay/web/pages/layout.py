@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from typing import Any
-from urllib.parse import quote, urlencode
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 from starlette.requests import HTTPConnection
@@ -16,6 +15,7 @@ from forebay.page import wording
 from forebay.page.assembly import new_environment
 from forebay.web.callers import cookie_name
 from forebay.web.errors import status_of
+from forebay.web.paths import path_segment
 from forebay_core.errors import (
     ForebayError,
 )
@@ -48,11 +48,9 @@ View = Callable[[HTTPConnection], Awaitable[Content]]
 """Makes a page from its address and the caller's token alone. It may raise `ForebayError`."""
 
 
-def site_url(site: str, **query: str) -> str:
+def site_url(site: str) -> str:
     """The address of a site's page."""
-    if site in (".", ".."):  # A browser takes these for folders, however they are escaped.
-        site, query = "", {"site": site, **query}
-    return f"/sites/{quote(site, safe='')}" + (f"?{urlencode(query)}" if query else "")
+    return f"/sites/{path_segment(site)}"
 
 
 def own_url(request: HTTPConnection) -> str:

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from functools import partial
+from urllib.parse import quote
 
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import HTTPConnection, Request
@@ -22,6 +23,7 @@ from forebay.web.pages.outlook_shelf import OutlookShelf
 from forebay.web.pages.present import Present, Reader
 from forebay.web.pages.signing_in import form_of
 from forebay.web.pages.worker import workers
+from forebay.web.paths import site_in_path
 from forebay_core.errors import ForebayError, RecordTooShortError
 
 _PATIENCE_SECONDS = 60
@@ -30,7 +32,8 @@ _BROWSERS_PATIENCE_SECONDS = 4
 
 
 def site_of(request: HTTPConnection) -> str:
-    return str(request.path_params["site"] or request.query_params.get("site", ""))
+    """A slash in the id may be escaped or not, since no route lies below a site's page."""
+    return site_in_path(quote(request.path_params["site"]))
 
 
 class SitePages:
@@ -83,13 +86,9 @@ class SitePages:
         held = present.held
         place = self._shelf.place(held.site.site, controls)
         order = Order(held.record, controls.options(), present.horizon, present.issues)
-        # The page says how long ago its record ended.
-        state = (
-            held.site,
-            present.horizon,
-            present.issues and present.issues.newest[0].number,
-            date.today(),
-        )
+        last_issue = present.issues.last_number if present.issues else 0
+        # With the date, since the page says how long ago its record ended.
+        state = held.site, present.horizon, last_issue, date.today()
         catch_up = partial(place.catch_up, order, state, present.read_at)
         making = catch_up()
         if request.scope["type"] != "http":

@@ -5,6 +5,7 @@ input does, and so with its parent, however the parent ends.
 """
 
 import asyncio
+import atexit
 import os
 import pickle
 import subprocess
@@ -12,7 +13,7 @@ import sys
 import threading
 import traceback
 from collections import deque
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import suppress
 from functools import cache
 from queue import SimpleQueue
@@ -23,32 +24,50 @@ from forebay_core.errors import ForebayError
 
 _MOST_WORKERS = 3
 _MOST_PREPARED = 50
-_BROKEN = (OSError, EOFError, pickle.UnpicklingError)
 _PROGRAM = "from forebay.web.pages.worker import serve; serve()"
 
 
 class Worker:
     def __init__(self) -> None:
-        self._one_at_a_time = ThreadPoolExecutor(1, "forebay-outlooks")
-        self._process = _started()
+        self._waiting: SimpleQueue[tuple[Order, Future[str]]] = SimpleQueue()
+        self._process, self._is_wanted = _started(), True
+        # Unlike an executor's, this thread does not hold up the end of the program.
+        threading.Thread(target=self._take_turns, name="forebay-outlooks", daemon=True).start()
+        atexit.register(self._close)
 
     async def outlook_html(self, order: Order) -> str:
-        return await asyncio.wrap_future(self._one_at_a_time.submit(self._answer, order))
+        answer: Future[str] = Future()
+        self._waiting.put((order, answer))
+        return await asyncio.wrap_future(answer)
 
-    def _answer(self, order: Order) -> str:
-        try:
-            answer = self._exchange(order)
-        except _BROKEN:
+    def _take_turns(self) -> None:
+        while True:
+            order, future = self._waiting.get()
+            if future.set_running_or_notify_cancel():
+                answer = self._answer(order)
+                if isinstance(answer, str):
+                    future.set_result(answer)
+                else:
+                    future.set_exception(answer)
+
+    def _answer(self, order: Order) -> str | ForebayError:
+        """A process that has stopped is replaced, and asked once more."""
+        for _ in range(2):
+            with suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
+                return self._exchange(order)
+            with suppress(OSError):
+                self._end_process()
+                if self._is_wanted:
+                    self._process = _started()
+        return ForebayError("The process that draws outlooks keeps stopping.")
+
+    def _close(self) -> None:
+        self._is_wanted = False
+        self._end_process()
+
+    def _end_process(self) -> None:
+        with suppress(BrokenPipeError), self._process:
             self._process.kill()
-            self._process.wait()
-            self._process = _started()
-            try:
-                answer = self._exchange(order)
-            except _BROKEN:
-                answer = ForebayError("The process that draws outlooks keeps stopping.")
-        if isinstance(answer, ForebayError):
-            raise answer
-        return answer
 
     def _exchange(self, order: Order) -> str | ForebayError:
         orders, answers = self._process.stdin, self._process.stdout

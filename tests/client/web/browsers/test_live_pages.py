@@ -1,0 +1,151 @@
+"""The overview and a site's page, in real browsers."""
+
+from dataclasses import replace
+
+import pytest
+from selenium.webdriver import ActionChains, Keys
+from selenium.webdriver.common.actions.action_builder import ActionBuilder
+from selenium.webdriver.common.actions.pointer_input import PointerInput
+
+from forebay.web.pages.layout import site_url
+from forebay_core.contract.alerts import AlertRule
+from forebay_core.records.predictors import Predictor
+from forebay_core.records.settings import Nameplate
+from forebay_server.access import Token
+from tests.client.web.browsers.conftest import DESK, PHONE
+from tests.rivers import monthly_series, record_of, simulated_flows
+
+SITE = "a/b?c=%2F\"'#<i>"
+NAME = "</title><img src=x onerror=alert(1)> {{7*7}}"
+FLOWS = simulated_flows(24)
+PAGES = {"overview": "/", "site": site_url(SITE)}
+TYPED_IN = {"overview": "[name=search]", "site": "[name=flow]"}
+
+
+@pytest.fixture(autouse=True)
+def river(station):
+    snow = Predictor("pass", "snow", monthly=monthly_series(FLOWS[2:] / 10))
+    record = record_of(FLOWS, site=SITE, unit="m3/s")
+    with station.feed() as feed:
+        feed.load(replace(record, nameplate=Nameplate(name=NAME), predictors=(snow,)))
+
+
+@pytest.mark.parametrize("width", [DESK, PHONE])
+@pytest.mark.parametrize("page", PAGES)
+def test_a_feeds_value_shows_without_disturbing_the_reader(browser, station, page, width):
+    browser.visit(station.url + PAGES[page], width)
+    browser.run("document.querySelector('.guide')?.setAttribute('open', '')")
+    browser.run("document.querySelector(arguments[0]).focus()", TYPED_IN[page])
+    browser.press("12")
+    top = "return document.activeElement.getBoundingClientRect().top"
+    before = browser.run(top)
+    with station.feed() as feed:
+        feed.observe(SITE, {"2005-01": 77.7})
+        browser.shows("77.7")
+        if page == "site":
+            browser.shows("From flows through January 2005")
+            assert browser.run("return document.querySelector('.guide').open")
+        assert browser.run(top) == pytest.approx(before, abs=2)
+        browser.press("3")
+        assert browser.run("return document.activeElement.value") == "123"
+        browser.shows(feed.add_alert_rule(SITE, AlertRule(no_data_days=3)).text)
+    browser.reaches("live")
+    assert NAME in browser.text()
+    assert browser.run("return document.querySelectorAll('main img, main i').length") == 0
+    assert browser.violations() == []
+
+
+@pytest.mark.parametrize(("page", "width"), [("overview", PHONE), ("site", DESK)])
+def test_a_page_says_that_it_is_cut_off_and_catches_up(browser, station, page, width):
+    browser.visit(station.url + PAGES[page], width)
+    browser.run("window.isTheSameLoad = true")
+    for flow, stopped in [(71.1, ["server"]), (72.2, ["front"]), (73.3, ["front", "server"])]:
+        for part in stopped:
+            getattr(station, part).close()
+        browser.shows("Cut off", "#connection")
+        assert NAME in browser.text()
+        with station.store() as store:
+            store.observe(SITE, {"2005-01": flow})
+        for part in stopped:
+            getattr(station, f"start_{part}")()
+        browser.shows(str(flow))
+        assert browser.text("#connection") == "Live"
+    assert browser.run("return window.isTheSameLoad")
+
+
+@pytest.mark.parametrize("width", [DESK, PHONE])
+def test_all_of_it_works_by_keyboard(browser, station, width):
+    with station.feed() as feed:
+        february = feed.forecast(SITE, 6, to_unit="cfs").quantile(0.5)[1]
+    station.server.close()
+    station.tokens = (Token("t" * 16, may_write=True),)
+    station.start_server()
+    browser.until(lambda: browser.visit(station.url, width, None) or "Sign in" in browser.text())
+    assert browser.violations() == []
+    browser.until(lambda: browser.is_on("[name=token]"))
+    browser.press("t" * 16, Keys.ENTER)
+    browser.reaches("live")
+    assert browser.run("return document.cookie") == ""
+    browser.tab_to("tbody a")
+    browser.press(Keys.ENTER)
+    browser.shows("From flows through")
+
+    browser.tab_to("[name=horizon]")
+    browser.press("6", Keys.TAB, Keys.TAB, "c", Keys.TAB, Keys.ENTER)
+    browser.shows("The next 6 months")
+    browser.reaches("live")
+    assert "horizon=6+months&season=&to_unit=cfs" in browser.driver.current_url
+    browser.tab_to("figure")
+    browser.press(Keys.ARROW_RIGHT)
+    assert browser.text(".plot-readout").split()[:4] == [
+        "Feb",
+        "2005",
+        "Median",
+        f"{february:,.0f}",
+    ]
+
+    browser.tab_to("[name=date]")
+    browser.press("2004-12", Keys.TAB, "61.5", Keys.ENTER)
+    browser.shows(f"Revised 2004-12 from {FLOWS[-1]:.10g} to 61.5.", "#outcome")
+    browser.shows("61.5", "#latest")
+    assert browser.is_on("[name=flow]")
+    browser.reaches("live")
+    assert browser.violations() == []
+
+    browser.driver.refresh()
+    browser.reaches("live")
+    browser.run("document.querySelector('.brand').focus()")
+    browser.tab_to("#sign-out button")
+    browser.press(Keys.ENTER)
+    browser.shows("This server wants a token")
+
+
+def test_every_plot_gives_its_values_to_a_mouse_and_to_a_finger(browser, station):
+    browser.visit(station.url + PAGES["site"], PHONE)
+    figures = browser.driver.find_elements("css selector", "figure")
+    read = []
+    for figure in figures:
+        browser.run("arguments[0].scrollIntoView({block: 'center'})", figure)
+        ActionChains(browser.driver, duration=0).move_to_element(figure).perform()
+        read.append(browser.text(".plot-readout"))
+    axes = ["Monthly flow (m³/s)", "Snow (% of the median's peak)", "Skill (%)"]
+    assert [text.splitlines()[-1] for text in read] == axes
+    finger = ActionBuilder(browser.driver, mouse=PointerInput("touch", "finger"), duration=0)
+    finger.pointer_action.move_to(figures[-1], 100, 0).pointer_down().pointer_up()
+    finger.perform()
+    assert browser.text(".plot-readout") not in ("", read[-1])
+
+
+def test_eight_tabs_all_follow(browser, station):
+    driver, first = browser.driver, browser.driver.current_window_handle
+    for _ in range(8):
+        driver.switch_to.new_window("tab")
+        browser.visit(station.url)
+    with station.feed() as feed:
+        feed.observe(SITE, {"2005-01": 77.7})
+    for tab in set(driver.window_handles) - {first}:
+        driver.switch_to.window(tab)
+        browser.shows("77.7")
+        driver.close()
+    driver.switch_to.window(first)
+    browser.visit(station.url)
