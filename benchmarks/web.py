@@ -1,4 +1,4 @@
-"""The web front, with its server in another process: what a call over HTTP costs."""
+"""The web front, with its server in another process: what a call and an open page cost."""
 
 import multiprocessing
 import re
@@ -18,6 +18,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 import forebay
+from benchmarks.open_pages import a_write_until_it_shows, beside_open_pages
 from benchmarks.serving import river
 from benchmarks.timing import median_seconds, report, report_header
 
@@ -98,3 +99,6 @@ if __name__ == "__main__":
     report_header()
     with tempfile.TemporaryDirectory() as folder:
         forecast_over_http(Path(folder))
+        for measure in beside_open_pages, a_write_until_it_shows:
+            with office_on(Path(folder) / f"{measure.__name__}.db") as (server, front):
+                measure(server, front)

@@ -120,7 +120,7 @@ def test_a_plot_carries_the_values_that_it_draws(river):
     [
         ("horizon=soon", "is not a horizon"),
         ("months=9999", "the most allowed is"),
-        ("days=7", "daily"),
+        ("days=7", "days"),
         ("season=<b>", "'<b>'"),
         ("to_unit=GWh", "cannot become"),
         ("given=much", "is not a given figure"),
@@ -161,6 +161,13 @@ def test_an_open_page_follows_a_site_from_before_its_creation_to_its_deletion(of
         until(alert.text)
         office.client.delete_site(site)
         assert "1,234.5" not in until("No such site")
+
+
+def test_an_open_page_shows_what_is_issued(river):
+    with open_page(river, "/sites/river") as until:
+        assert "What was issued" not in until("through December 1995")
+        river.client.issue("river", note="For <the> board")
+        assert "in issue 1" in words(until("For <the> board"))
 
 
 def test_many_open_pages_share_one_outlook(river, monkeypatch):

@@ -74,7 +74,7 @@ class Controls:
             asked[f"Forecast of {self.horizon}"] = "forecast", self._horizon() | shared
         if can_forecast and self.season:
             asked["The season"] = "forecast", {"season": self.season} | shared
-        asked["The record"] = "observations", {}
+        asked["The record"] = "observations", {"to_unit": shared["to_unit"]} if can_forecast else {}
         return {
             name: f"/v1/sites/{path_segment(site)}/{route}?"
             + urlencode({**query, "format": ""}, doseq=True)

@@ -14,7 +14,6 @@ from matplotlib.axes import Axes
 from forebay.page import charts
 from forebay.page.figures import numbers
 from forebay_core.arrays import Floats
-from forebay_core.records.calendar import DAYS_A_WEEK
 
 _KEPT_CHARACTERS = 20_000_000
 _BACKGROUND = "earlier winters"
@@ -43,7 +42,9 @@ def svg(
 def _digest(all_axes: list[Axes], place: str) -> bytes:
     digest = hashlib.sha256(place.encode())
     for axes in all_axes:
-        words = axes.get_ylabel(), axes.get_legend_handles_labels()[1], axes.format_xdata(400)
+        left, right = axes.get_xlim()
+        dates = axes.format_xdata(math.ceil(left)), axes.format_xdata(math.floor(right))
+        words = axes.get_ylabel(), axes.get_legend_handles_labels()[1], dates
         digest.update(repr((words, axes.get_xlim(), axes.get_ylim())).encode())
         paths = [line.get_path() for line in axes.lines]
         for path in (*paths, *(path for one in axes.collections for path in one.get_paths())):
@@ -90,7 +91,7 @@ def _on_whole_steps(points: Floats) -> Iterator[tuple[int, float]]:
     for (x, y), (next_x, next_y) in pairwise([*known, (math.nan, math.nan)]):
         if x == round(x):
             yield round(x), y
-        elif y == next_y and abs(next_x - x) <= DAYS_A_WEEK:
+        elif y == next_y:
             days = range(math.ceil(min(x, next_x)), math.ceil(max(x, next_x)))
             yield from ((day, y) for day in days)
 

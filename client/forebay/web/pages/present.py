@@ -77,10 +77,10 @@ class Reader:
         present = Present(held, service.list_alerts(ListAlertsRequest(site=site)).alerts)
         try:
             asked = controls.chosen_horizon(site)
-            headline = service.forecast(controls.headline(site))
+            present = replace(present, headline=service.forecast(controls.headline(site)))
             horizon = service.forecast(asked) if asked else None
             issues = self._issues_of(service, held.record, controls)
-            return replace(present, headline=headline, horizon=horizon, issues=issues)
+            return replace(present, horizon=horizon, issues=issues)
         except SiteNotFoundError:
             raise
         except InvalidInputError as error:

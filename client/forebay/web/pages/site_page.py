@@ -47,7 +47,8 @@ class SitePages:
             self._reader.present, service_for(request), site, controls
         )
         held, error = present.held, present.error
-        is_bad = error is not None and not isinstance(error, RecordTooShortError)
+        is_too_short = isinstance(error, RecordTooShortError) and not present.headline
+        is_bad = error is not None and not is_too_short
         unfinished = None
         if error is None:
             outlook, unfinished = await self._outlook(request, present, controls)
@@ -86,7 +87,7 @@ class SitePages:
         held = present.held
         place = self._shelf.place(held.site.site, controls)
         order = Order(held.record, controls.options(), present.horizon, present.issues)
-        last_issue = present.issues.last_number if present.issues else 0
+        last_issue = present.issues.newest[0].number if present.issues else 0
         # With the date, since the page says how long ago its record ended.
         state = held.site, present.horizon, last_issue, date.today()
         catch_up = partial(place.catch_up, order, state, present.read_at)

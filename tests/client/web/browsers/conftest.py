@@ -31,7 +31,7 @@ _FIREFOX_QUIET = {
 }
 _NOTE_TROUBLES = """() => {
   window.troubles = [];
-  addEventListener("error", (event) => troubles.push(event.message ?? event.target.outerHTML), true);
+  addEventListener("error", (event) => troubles.push(event.message ?? `${event.target}`), true);
   addEventListener("unhandledrejection", (event) => troubles.push(`${event.reason}`));
   addEventListener("securitypolicyviolation", (event) => troubles.push(event.violatedDirective));
   console.error = window.alert = (...words) => troubles.push(words.join(" "));
@@ -43,27 +43,27 @@ def _lacking(reason):
     stop(f"{reason}; .ci/run installs it")
 
 
-def _program(*names):
+def program(*names):
     return next(filter(None, map(shutil.which, names)), None) or _lacking(f"No {names[0]}")
 
 
 def _chromium():
     options = webdriver.ChromeOptions()
-    options.binary_location, options.enable_bidi = _program("chromium", "chromium-browser"), True
+    options.binary_location, options.enable_bidi = program("chromium", "chromium-browser"), True
     no_names = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     for flag in ("--headless", "--no-sandbox", "--disable-dev-shm-usage", no_names, *QUIET):
         options.add_argument(flag)
     options.add_argument("--no-proxy-server")
-    return webdriver.Chrome(options, webdriver.ChromeService(_program("chromedriver")))
+    return webdriver.Chrome(options, webdriver.ChromeService(program("chromedriver")))
 
 
 def _firefox():
     options = webdriver.FirefoxOptions()
-    options.binary_location, options.enable_bidi = _program("firefox-esr", "firefox"), True
+    options.binary_location, options.enable_bidi = program("firefox-esr", "firefox"), True
     options.add_argument("--headless")
     for name, value in _FIREFOX_QUIET.items():
         options.set_preference(name, value)
-    return webdriver.Firefox(options, webdriver.FirefoxService(_program("geckodriver")))
+    return webdriver.Firefox(options, webdriver.FirefoxService(program("geckodriver")))
 
 
 @pytest.fixture(scope="module", params=[_chromium, _firefox], ids=["chromium", "firefox"])
@@ -102,7 +102,7 @@ class Browser:
         self.until(lambda: self.run("return document.body?.dataset.state") == state)
 
     def text(self, selector="main"):
-        return self.run("return document.querySelector(arguments[0])?.innerText ?? ''", selector)
+        return self.run("return document.querySelector(arguments[0])?.innerText", selector) or ""
 
     def shows(self, words, selector="main"):
         self.until(lambda: words in self.text(selector))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from playwright.sync_api import sync_playwright
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.actions.action_builder import ActionBuilder
 from selenium.webdriver.common.actions.pointer_input import PointerInput
@@ -12,20 +13,21 @@ from forebay_core.contract.alerts import AlertRule
 from forebay_core.records.predictors import Predictor
 from forebay_core.records.settings import Nameplate
 from forebay_server.access import Token
-from tests.client.web.browsers.conftest import DESK, PHONE
+from tests.client.page.conftest import QUIET
+from tests.client.web.browsers.conftest import DESK, PHONE, program
 from tests.rivers import monthly_series, record_of, simulated_flows
 
 SITE = "a/b?c=%2F\"'#<i>"
 NAME = "</title><img src=x onerror=alert(1)> {{7*7}}"
-FLOWS = simulated_flows(24)
+FLOWS = simulated_flows(32)
 PAGES = {"overview": "/", "site": site_url(SITE)}
 TYPED_IN = {"overview": "[name=search]", "site": "[name=flow]"}
 
 
 @pytest.fixture(autouse=True)
 def river(station):
-    snow = Predictor("pass", "snow", monthly=monthly_series(FLOWS[2:] / 10))
-    record = record_of(FLOWS, site=SITE, unit="m3/s")
+    snow = Predictor("pass", "snow", monthly=monthly_series(FLOWS[2:] / 10, "1973-01"))
+    record = record_of(FLOWS, "1973-01", site=SITE, unit="m3/s")
     with station.feed() as feed:
         feed.load(replace(record, nameplate=Nameplate(name=NAME), predictors=(snow,)))
 
@@ -123,29 +125,31 @@ def test_all_of_it_works_by_keyboard(browser, station, width):
 def test_every_plot_gives_its_values_to_a_mouse_and_to_a_finger(browser, station):
     browser.visit(station.url + PAGES["site"], PHONE)
     figures = browser.driver.find_elements("css selector", "figure")
-    read = []
-    for figure in figures:
-        browser.run("arguments[0].scrollIntoView({block: 'center'})", figure)
-        ActionChains(browser.driver, duration=0).move_to_element(figure).perform()
-        read.append(browser.text(".plot-readout"))
     axes = ["Monthly flow (m³/s)", "Snow (% of the median's peak)", "Skill (%)"]
-    assert [text.splitlines()[-1] for text in read] == axes
+    for across, (figure, axis) in enumerate(zip(figures, axes, strict=True)):
+        browser.run("arguments[0].scrollIntoView({block: 'center'})", figure)
+        mouse = ActionChains(browser.driver, duration=0)
+        mouse.move_to_element_with_offset(figure, 5 * across, 0).perform()
+        browser.shows(axis, ".plot-readout")
+    in_the_middle = browser.text(".plot-readout")
     finger = ActionBuilder(browser.driver, mouse=PointerInput("touch", "finger"), duration=0)
     finger.pointer_action.move_to(figures[-1], 100, 0).pointer_down().pointer_up()
     finger.perform()
-    assert browser.text(".plot-readout") not in ("", read[-1])
+    browser.until(lambda: browser.text(".plot-readout") != in_the_middle)
+    assert browser.run("return document.querySelector('.plot-readout').checkVisibility()")
 
 
-def test_eight_tabs_all_follow(browser, station):
-    driver, first = browser.driver, browser.driver.current_window_handle
-    for _ in range(8):
-        driver.switch_to.new_window("tab")
-        browser.visit(station.url)
-    with station.feed() as feed:
+def test_eight_tabs_all_follow(station):
+    """A browser gives a host six connections, which streams over plain HTTP would use up."""
+    path = program("chromium", "chromium-browser")
+    # Playwright opens tabs much faster than Selenium does.
+    with sync_playwright() as playwright, station.feed() as feed:
+        window = playwright.chromium.launch(executable_path=path, args=QUIET).new_context()
+        window.set_default_timeout(90_000)
+        tabs = [window.new_page() for _ in range(8)]
+        for tab in tabs:
+            tab.goto(station.url)
+            tab.wait_for_selector("[data-state=live]")
         feed.observe(SITE, {"2005-01": 77.7})
-    for tab in set(driver.window_handles) - {first}:
-        driver.switch_to.window(tab)
-        browser.shows("77.7")
-        driver.close()
-    driver.switch_to.window(first)
-    browser.visit(station.url)
+        for tab in tabs:
+            assert tab.wait_for_selector("td:has-text('2005-01')").inner_text().startswith("77.7")
