@@ -21,6 +21,7 @@ COMMANDS = {
     "describe": "Analyse a record: statistics, cycles, duration and firm flow.",
     "generate": "Generate synthetic flows, for one site or a whole system.",
     "reservoir": "Advise on a release, or study what a forecast is worth.",
+    "cascade": "Hydropower plants on a river: the energy to come, advice, and studies.",
     "read": "Show a record as it was understood.",
     "check": "List the values that look wrong.",
     "inspect": "Show the filter's matrices and its track record.",

@@ -1,7 +1,7 @@
 """SOURCE: a file, a database or a server, behind one interface."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -195,9 +195,20 @@ class SourceOptions:
     def model(self) -> str | None:
         return self.changes.named.get("model")
 
-    def open(self, as_of: When = None, *, judge_store: bool = False) -> Source:
-        """The source, with its doubts told. A store's were told when they were written."""
+    def open(
+        self,
+        as_of: When = None,
+        *,
+        judge_store: bool = False,
+        check: Callable[[Collection[str]], None] | None = None,
+    ) -> Source:
+        """The source, with its doubts told. A store's were told when they were written.
+
+        `check` is first shown all the source's sites.
+        """
         source = self.unjudged(as_of)
+        if check:
+            check(list(source.every_site()))
         is_file = self.file is not None
         if is_file or judge_store or self.strict:
             source.doubted = source.doubts(every_witness=is_file or self.strict)

@@ -5,7 +5,7 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from forebay.reading import DecimalMark, ReadOptions
@@ -48,7 +48,12 @@ def is_workbook(source: Source) -> bool:
     return source.content.startswith((ZIP_MARK, _XLS_MARK))
 
 
-def sheet_as_csv(source: Source, options: ReadOptions) -> Source:
+def sheet_as_csv(
+    source: Source,
+    options: ReadOptions,
+    is_wanted: Callable[[Sequence[Sequence[object]]], bool] | None = None,
+) -> Source:
+    """The sheet that is named, or the only one whose rows are wanted: by default, dated figures."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     counts_from_1904 = _inspect(source)
@@ -63,11 +68,12 @@ def sheet_as_csv(source: Source, options: ReadOptions) -> Source:
         }
     except (CalamineError, OSError):
         raise source.error(_DAMAGED) from None
-    dated = names if len(names) == 1 else [name for name in names if _has_data(tables[name])]
-    if len(dated) != 1:
-        raise source.error(f"the sheets are {listed(names)}. Name the one to read with --sheet.")
-    (name,) = dated
-    if len(sheets) > 1 and options.sheet is None:
+    wanted = [name for name in names if len(names) == 1 or (is_wanted or _has_data)(tables[name])]
+    if len(wanted) != 1:
+        fix = "Keep the table on just one." if is_wanted else "Name the one to read with --sheet."
+        raise source.error(f"the sheets are {listed(names)}. {fix}")
+    (name,) = wanted
+    if len(sheets) > 1 and options.sheet is None and not is_wanted:
         source.notes.append(f"Read the sheet {quoted(name)}; --sheet names another.")
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(

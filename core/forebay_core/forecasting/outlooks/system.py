@@ -1,6 +1,6 @@
 """Several sites as one system: joint members on one calendar, and their weighted sum."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -31,9 +31,18 @@ from forebay_core.records.calendar import format_day, format_month, months_until
 
 _SHORT_OVERLAP_MONTHS = 36
 
+Mend = Callable[[range, Mapping[str, Floats], Mapping[str, Floats]], Mapping[str, Floats]]
+"""Gives new members from the months, the reference ensemble and the members, the last two by site
+and as [member, month]."""
 
-def system_outlook(request: SystemRequest, plan_of: Callable[[str], AnyPlan]) -> SystemOutlook:
-    """`plan_of` gives a site's plan, or raises why it has none."""
+
+def system_outlook(
+    request: SystemRequest, plan_of: Callable[[str], AnyPlan], mend: Mend | None = None
+) -> SystemOutlook:
+    """`plan_of` gives a site's plan, or raises why it has none.
+
+    `mend` may change the monthly members of a system whose sites all have a weight.
+    """
     roll = _Roll(request)
     for site in roll.served():
         with roll.serving(site):
@@ -45,7 +54,7 @@ def system_outlook(request: SystemRequest, plan_of: Callable[[str], AnyPlan]) ->
     )
     if request.sites[0].members or request.terms:
         outlooks, total = (
-            _days_together(request, daily) if daily else _together(request, roll, monthly)
+            _days_together(request, daily) if daily else _together(request, roll, monthly, mend)
         )
     else:
         outlooks, total = {}, None
@@ -96,7 +105,7 @@ class _Roll:
 
 
 def _together(
-    request: SystemRequest, roll: _Roll, by_site: dict[str, Plan]
+    request: SystemRequest, roll: _Roll, by_site: dict[str, Plan], mend: Mend | None
 ) -> tuple[dict[str, Outlook], Outlook | None]:
     # Each site is first answered alone. That gives its own figures, and keeps one that cannot be
     # served from shaping the calendar of the rest.
@@ -118,19 +127,34 @@ def _together(
     if any(plan.months != calendar for plan in plans):
         notes.append(_calendar_note(plans, calendar))
 
-    for row, site in enumerate(roll.served()):
+    def drawn() -> Iterator[tuple[str, Projection]]:
+        for row, site in enumerate(roll.served()):
+            with roll.serving(site):
+                draw = None if shocks is None else partial(_draw, shocks, row, site in terms)
+                yield site, _on_calendar(by_site[site], alone.pop(site), calendar, draw)
+
+    joints = _mended(dict(drawn()), calendar, members, mend) if mend and members else drawn()
+    for site, joint in joints:
         with roll.serving(site):
-            plan = by_site[site]
-            own = outlooks.pop(site)
-            draw = None if shocks is None else partial(_draw, shocks, row, site in terms)
-            joint = _on_calendar(plan, alone.pop(site), calendar, draw)
             if total is not None and site in terms:
                 total.add(site, replace(joint, traces=_for_the_sum(joint.traces, members)))
             if members:
-                joint = replace(joint, traces=_for_the_site(joint.traces, members))
-                own = _with_members(own, plan, joint, notes)
-            outlooks[site] = own
-    return outlooks, None if total is None else total.outlook(notes)
+                own = replace(joint, traces=_for_the_site(joint.traces, members))
+                outlooks[site] = _with_members(outlooks[site], by_site[site], own, notes)
+    served = {site: outlooks[site] for site in roll.served()}
+    return served, None if total is None else total.outlook(notes)
+
+
+def _mended(
+    joints: dict[str, Projection], calendar: range, members: int, mend: Mend
+) -> Iterator[tuple[str, Projection]]:
+    reference = {site: _for_the_sum(one.traces, members)[:-members] for site, one in joints.items()}
+    mended = mend(
+        calendar, reference, {site: one.traces[-members:] for site, one in joints.items()}
+    )
+    for site, joint in joints.items():
+        joint.traces[-members:] = mended[site]
+        yield site, joint
 
 
 def _days_together(
