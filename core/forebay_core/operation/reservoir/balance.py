@@ -15,6 +15,9 @@ from forebay_core.records.units import convert, parse_unit
 Policy = Callable[[int, Floats], Floats]
 """The release to aim for, from the month and the storage at its start."""
 
+LEAST_CUT = 0.02
+"""The smallest share of the demand that is worth cutting by choice."""
+
 _ROUNDING = 1e-9
 
 
@@ -91,6 +94,16 @@ class Terms:
 def _share_short(given: Floats, wanted: Floats) -> Floats:
     share: Floats = (wanted - given) / np.where(wanted > 0, wanted, np.inf)
     return share * (share > _ROUNDING)
+
+
+def without_trifling_cuts(target: Floats, demand: Floats | float) -> Floats:
+    """`target`, or the whole demand where it falls short of that by less than `LEAST_CUT`.
+
+    Under a squared loss the first drop withheld costs nothing, so the optimum cuts a little at any
+    risk of drought, however remote. Such cuts save next to nothing. A policy drops them, so that
+    every shortage can be counted and the count still means something.
+    """
+    return np.where(target > (1 - LEAST_CUT) * demand, demand, target)
 
 
 def operate(

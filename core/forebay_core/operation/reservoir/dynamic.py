@@ -11,7 +11,7 @@ import numpy as np
 from forebay_core.arrays import Floats
 from forebay_core.contract.reservoir import Reservoir
 from forebay_core.forecasting.models.interface import Forgets, Model
-from forebay_core.operation.reservoir.balance import Policy, Terms
+from forebay_core.operation.reservoir.balance import Policy, Terms, without_trifling_cuts
 from forebay_core.operation.reservoir.inflow_chain import (
     CHANCES,
     LOOK_AHEAD,
@@ -27,8 +27,6 @@ _STAGES = 24
 """The first year follows from the river's present state. The second stands for all later ones."""
 TRACE_MONTHS = _STAGES + LOOK_AHEAD
 _HORIZON = 60
-_LEAST_CUT = 0.005
-"""Of the demand. A smaller cut saves next to nothing, and would count as a shortage."""
 
 
 def planning_model(model: Model[Any]) -> Model[Any]:
@@ -85,7 +83,7 @@ def following(reservoir: Reservoir, first_month: int, curves: Floats) -> Policy:
     def target(month: int, storage: Floats) -> Floats:
         demand = reservoir.demand[calendar_month(month)]
         release = grid.read(curves[month - first_month], storage)
-        return np.where(release > (1 - _LEAST_CUT) * demand, demand, release)
+        return without_trifling_cuts(release, demand)
 
     return target
 
