@@ -1,30 +1,20 @@
 """A table of hydropower plants, from a file or a DataFrame."""
 
-import csv
-import io
 import os
 import re
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from forebay.reading import DecimalMark, ReadOptions
+from forebay.reading import DecimalMark
 from forebay.reading.cells import Cells
 from forebay.reading.dated_rows import text_of
-from forebay.reading.grid import Grid, Header, find_header, split_rows
+from forebay.reading.grid import Header, find_header
 from forebay.reading.numbers import is_missing_word, read_numbers
-from forebay.reading.source import Source, listed, open_source, quoted
-from forebay.reading.workbook import (
-    cell_text,
-    is_parquet,
-    is_workbook,
-    parquet_as_csv,
-    sheet_as_csv,
-)
-from forebay_core.contract import limits
+from forebay.reading.plant_tables import column_name, opened_table, rows_under
+from forebay.reading.source import Source, listed, quoted
 from forebay_core.contract.plants import Cascade, Plant
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import MONTH_NAMES
@@ -55,7 +45,7 @@ def as_cascade(
     if isinstance(given, Cascade):
         cascade = Cascade.of_rows(given.plants, given.rows, intervening or given.intervening)
     else:
-        source = _opened(given)
+        source = opened_table(given, "plants", _is_header)
         lines, plants = _plants_in(source)
         cascade = Cascade.of_rows(plants, [f"{source.name}, line {n}" for n in lines], intervening)
         for text in dict.fromkeys(source.notes):
@@ -63,39 +53,8 @@ def as_cascade(
     return cascade if river is None else cascade.on_river(river)
 
 
-def _opened(given: object) -> Source:
-    if isinstance(given, pd.DataFrame):
-        table = given.reset_index() if any(given.index.names) else given
-        text = io.StringIO()
-        csv.writer(text).writerows(
-            ["" if cell is pd.NA or cell != cell else _cell(cell) for cell in row]
-            for row in (table.columns, *table.to_numpy(dtype=object))
-        )
-        return Source(
-            "The DataFrame of plants (its header is line 1)", "", text.getvalue().encode()
-        )
-    if not isinstance(given, str | os.PathLike):
-        raise InvalidInputError("The plants are a file's path, a DataFrame or a forebay.Cascade.")
-    source = open_source(os.fspath(given))
-    if is_workbook(source):
-        return sheet_as_csv(source, ReadOptions(), lambda rows: any(map(_is_header, rows)))
-    return parquet_as_csv(source, ReadOptions()) if is_parquet(source) else source
-
-
-def _cell(value: object) -> str:
-    if isinstance(value, list | tuple):
-        return " ".join(map(_cell, value))
-    return cell_text(float(value) if isinstance(value, np.floating) else value, None)
-
-
-def _column_name(heading: object) -> str:
-    """The "turbine_m3s" of "Turbine (m³/s)"."""
-    text = str(heading).casefold().replace("³", "3").replace("m3/s", "m3s")
-    return "_".join(re.findall(r"[^\W_]+", text))
-
-
 def _is_header(headings: Sequence[object]) -> bool:
-    names = set(map(_column_name, headings))
+    names = set(map(column_name, headings))
     return len(names.intersection((*_NAMES, *_SIZES))) > 2
 
 
@@ -105,7 +64,7 @@ def _plants_in(source: Source) -> tuple[list[int], list[Plant]]:
     if header is None:
         raise source.error(f"no line has the headings of plants. {_REQUIRED}")
     places = _places(source, header)
-    grid = _rows(source, header)
+    grid = rows_under(source, header)
     texts = {name: text_of(grid, place) for name, place in places.items()}
     numbers = _numbers(source, header, {n: it for n, it in texts.items() if n in _NUMBERS})
     names, plants = set(texts["plant"].texts), []
@@ -123,7 +82,7 @@ def _plants_in(source: Source) -> tuple[list[int], list[Plant]]:
 
 
 def _places(source: Source, header: Header) -> dict[str, int]:
-    names = [_column_name(heading) for heading in header.names]
+    names = [column_name(heading) for heading in header.names]
     for name in _KNOWN:
         if names.count(name) > 1:
             raise source.error(f"two columns are headed {name}. Keep one.", header.line)
@@ -139,23 +98,6 @@ def _places(source: Source, header: Header) -> dict[str, int]:
         hint = f" Did you mean {near[0]}?" if near else ""
         source.notes.append(f"Left out the column(s) {listed(others)}.{hint}")
     return {name: place for place, name in enumerate(names) if name in _KNOWN}
-
-
-def _rows(source: Source, header: Header) -> Grid:
-    grid = split_rows(source, header)
-    grid = grid.select(~(grid.columns[0].where(lambda it: it.startswith("#")) & (grid.widths < 8)))
-    if not 0 < grid.lines.size <= limits.JOINT_SITES:
-        raise source.error(
-            f"the table has {grid.lines.size:,} plants. Give a row for each, and "
-            f"{limits.JOINT_SITES:,} at most."
-        )
-    for row in np.flatnonzero(grid.widths > len(header.names))[:1]:
-        raise source.error(
-            f"the row has {grid.widths[row]} cells, and the header {len(header.names)}. Give it "
-            "one for each column, and quote a cell that holds a comma.",
-            int(grid.lines[row]),
-        )
-    return grid
 
 
 def _numbers(
