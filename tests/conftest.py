@@ -40,6 +40,7 @@ SLOW = (
     "tests/client/test_doubts.py",
     "tests/client/test_readable_tables.py",
     "tests/client/test_issued.py",
+    "tests/client/test_reservoir_sites.py",
     "tests/client/test_reservoirs.py",
     "tests/client/test_rough_edges.py",
     "tests/client/test_sdk_informed.py",

@@ -9,7 +9,7 @@ from forebay.calls.base import Calls
 from forebay.calls.observations import Values, is_dated, to_series
 from forebay.calls.predictors import GivenPredictors, Predictors, heeded
 from forebay.keywords import takes
-from forebay.reading.reservoirs import AnyReservoir, as_reservoir
+from forebay.reading.reservoirs import AnyReservoirs, site_reservoirs
 from forebay_core.arrays import Floats
 from forebay_core.contract import requests
 from forebay_core.contract.reservoir import Advice, AdviseRequest
@@ -95,7 +95,7 @@ class OutlookCalls(Calls):
     def advise(
         self,
         site: str,
-        reservoir: AnyReservoir,
+        reservoir: AnyReservoirs,
         storage: float,
         *,
         predictors: Predictors = None,
@@ -103,9 +103,10 @@ class OutlookCalls(Calls):
     ) -> Advice:
         """This month's release from `storage`, and how storage may go over the next twelve.
 
-        `reservoir` is a `Reservoir`, a dict of its fields, or the path of its TOML file.
+        `reservoir` is a `Reservoir`, a dict of its fields, or the path of its TOML file. Of a
+        list of them, the one that names the site is used.
         """
-        reservoir, sent = as_reservoir(reservoir), _for_one_site(predictors, site)
+        reservoir, sent = site_reservoirs(reservoir).at(site), _for_one_site(predictors, site)
         request = AdviseRequest(
             site=site, reservoir=reservoir, storage=storage, predictors=sent, **options
         )

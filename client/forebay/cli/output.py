@@ -27,7 +27,6 @@ _FILE_OPTIONS = (
     "file",
     "db",
     "annual",
-    "reservoir",
     "tls_ca",
     "output",
     "save",
@@ -120,7 +119,7 @@ def output_path(option: str, text: str) -> Path:
         raise InvalidInputError(f"--{option} {text} must name a file in a folder that exists.")
     asked = click.get_current_context().params
     files = [asked.get(name) for name in _FILE_OPTIONS if name != option]
-    for value in (*files, *asked.get("predictors", ())):
+    for value in (*files, *asked.get("predictors", ()), *asked.get("reservoir", ())):
         if not isinstance(value, str):
             continue
         other = Path(value)

@@ -241,6 +241,6 @@ def advice_notes(briefing: Briefing) -> list[str]:
 
 def notes(briefing: Briefing) -> list[str]:
     found = [*briefing.outlook.notes, *advice_notes(briefing), *ended(briefing)]
-    if briefing.advice is not None and briefing.options.storage is None:
+    if briefing.takes_reservoir_as_full:
         found.append("No storage was given, so the advice takes the reservoir to be full.")
     return found

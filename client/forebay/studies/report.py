@@ -8,30 +8,33 @@ from typing import Any, cast
 
 from forebay.calls.predictors import Predictors, informed
 from forebay.client import Client
-from forebay.keywords import takes
+from forebay.keywords import keywords_of, takes
 from forebay.page.assembly import Section, check_page_name, page_html, sections
-from forebay.reading.reservoirs import AnyReservoir, as_reservoir
+from forebay.reading.reservoirs import AnyReservoirs, read_reservoirs
 from forebay.studies.sites import (
     Flows,
     Outcomes,
     as_records,
     by_site,
     listed_records,
+    warn_of_skipped,
     with_settings,
 )
 from forebay.writing.files import file_to_write, text_stream
+from forebay_core.contract.site_reservoirs import SiteReservoirs, Storage
 from forebay_core.errors import InvalidInputError
 from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.records.record import Record
 
 
-@takes(BriefingOptions)
+@takes(BriefingOptions, but=["reservoirs"])
 def report(
     records: Flows,
     path: str | os.PathLike[str],
     *,
     model: str | None = None,
-    reservoir: AnyReservoir | None = None,
+    reservoir: AnyReservoirs | None = None,
+    storage: float | Mapping[str, float] | None = None,
     workers: int | None = None,
     predictors: Predictors = None,
     no_predictors: bool = False,
@@ -41,18 +44,26 @@ def report(
 ) -> None:
     """Write the outlook page of `forebay report`. Options may be text, as for `Client.forecast`.
 
+    `reservoir` may be a list of several that name their sites, and `storage` a dict by site.
     A site that cannot be served is named on the page and in a warning, unless no site can be.
     """
-    asked = BriefingOptions(
-        reservoir=None if reservoir is None else as_reservoir(reservoir), **options
+    stored = storage.items() if isinstance(storage, Mapping) else [(None, storage)]
+    reservoirs = SiteReservoirs(
+        reservoirs=() if reservoir is None else read_reservoirs(reservoir),
+        storages=tuple(
+            Storage(site=site, storage=held) for site, held in stored if held is not None
+        ),
     )
-    page = Page(check_page_name(file_to_write(path)), asked)
+    asked, file = BriefingOptions(**options), check_page_name(file_to_write(path))
     records = as_records(records, unit, year_start)
     listed = [with_settings(record, model=model) for record in listed_records(records)]
     if not listed:
         raise InvalidInputError("A page needs a site. Give at least one record.")
     listed = informed(listed, predictors, no_predictors)
-    outcomes = dict(page.sections(listed, workers))
+    sites = [record.site for record in listed]
+    page = Page.of(file, asked, reservoirs.among(sites))
+    warn_of_skipped(absent := reservoirs.absent_from(sites), depth=1)
+    outcomes = dict(page.sections(listed, workers)) | absent
     shown = cast(dict[str, Section], by_site(listed, lambda _: outcomes.items()))
     page.write(list(shown.values()), outcomes)
 
@@ -62,6 +73,10 @@ class Page:
     path: Path | None
     """None for standard output."""
     options: BriefingOptions
+
+    @classmethod
+    def of(cls, path: Path | None, options: BriefingOptions, reservoirs: SiteReservoirs) -> "Page":
+        return cls(path, BriefingOptions(**keywords_of(options), reservoirs=reservoirs))
 
     def sections(
         self, records: list[Record], workers: int | None, store: Client | None = None

@@ -1,11 +1,12 @@
 """`forebay.study_reservoir`"""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any, Literal, overload
 
 from forebay.calls.predictors import Predictors, informed
 from forebay.keywords import takes
-from forebay.reading.reservoirs import AnyReservoir, as_reservoir
+from forebay.reading.reservoirs import AnyReservoirs, site_reservoirs
 from forebay.studies.sites import (
     Flows,
     OneSite,
@@ -13,9 +14,13 @@ from forebay.studies.sites import (
     Records,
     as_records,
     by_site,
+    listed_records,
+    warn_of_skipped,
     with_settings,
 )
 from forebay.workers import Workers
+from forebay_core.contract.site_reservoirs import SiteReservoirs
+from forebay_core.errors import InvalidInputError
 from forebay_core.operation.reservoir.options import StudyOptions
 from forebay_core.operation.reservoir.results import ReservoirStudy
 from forebay_core.operation.reservoir.study import MONTHS_WORTH_SPREADING, study
@@ -24,18 +29,18 @@ from forebay_core.records.record import Record
 
 @overload
 def study_reservoir(
-    records: OneSite, reservoir: AnyReservoir, **options: Any
+    records: OneSite, reservoir: AnyReservoirs, **options: Any
 ) -> ReservoirStudy: ...
 @overload
 def study_reservoir(
-    records: Records, reservoir: AnyReservoir, **options: Any
+    records: Records, reservoir: AnyReservoirs, **options: Any
 ) -> dict[str, ReservoirStudy]: ...
 @overload
-def study_reservoir(records: Flows, reservoir: AnyReservoir, **options: Any) -> Any: ...
+def study_reservoir(records: Flows, reservoir: AnyReservoirs, **options: Any) -> Any: ...
 @takes(StudyOptions, but=["policies"])
 def study_reservoir(
     records: Flows,
-    reservoir: AnyReservoir,
+    reservoir: AnyReservoirs,
     *,
     policy: str | Iterable[str] = (),
     model: str | None = None,
@@ -49,24 +54,45 @@ def study_reservoir(
 ) -> Any:
     """Operate the reservoir through each record after `warm_up` years, under each policy.
 
-    `reservoir` is a `Reservoir`, a dict of its fields, or the path of its TOML file.
+    `reservoir` is a `Reservoir`, a dict of its fields, or the path of its TOML file. One that
+    names its site, or a list of such, is studied at that site alone.
     """
     policies = (policy,) if isinstance(policy, str) else tuple(policy)
-    asked = StudyOptions(
-        reservoir=as_reservoir(reservoir), policies=policies, experiment=experiment, **options
-    )
-    run = reservoir_study(asked, workers)
+    reservoirs = site_reservoirs(reservoir)
+    run = reservoir_study(reservoirs, workers, policies=policies, experiment=experiment, **options)
+    found = as_records(records, unit, year_start)
+    sites = [record.site for record in listed_records(found)]
+    used = reservoirs.among(sites)
+    warn_of_skipped(reservoirs.absent_from(sites), depth=1)
 
-    def studied(listed: list[Record]) -> Outcomes[ReservoirStudy]:
-        listed = informed(listed, predictors, no_predictors)
-        return run([with_settings(one, model=model) for one in listed])
+    def studied(_: list[Record]) -> Outcomes[ReservoirStudy]:
+        # Predictors may name any of the records, those without a reservoir too.
+        every = informed(listed_records(found), predictors, no_predictors)
+        return run([with_settings(one, model=model) for one in every if used.serves(one.site)])
 
-    return by_site(as_records(records, unit, year_start), studied)
+    served = found if isinstance(found, Record) else [r for r in found if used.serves(r.site)]
+    return by_site(served, studied)
 
 
 def reservoir_study(
-    options: StudyOptions, workers: int | None
+    reservoirs: SiteReservoirs, workers: int | None, **options: Any
 ) -> Callable[[list[Record]], Outcomes[ReservoirStudy]]:
-    """A function that studies records, and gives each site's outcome as it comes."""
+    """A function that studies records, each with its reservoir, and gives outcomes as they come.
+
+    `options` are the other fields of `StudyOptions`, and None stands for not given.
+    """
+    given = {name: value for name, value in options.items() if value is not None}
+    asked = {one.site: StudyOptions(reservoir=one, **given) for one in reservoirs.reservoirs}
     mapper = Workers(workers, months_worth_spreading=MONTHS_WORTH_SPREADING)
-    return lambda records: study(records, options, mapper)
+
+    def run(records: list[Record]) -> Outcomes[ReservoirStudy]:
+        sharing = defaultdict(list)
+        for record in records:
+            try:
+                sharing[reservoirs.at(record.site).site].append(record)
+            except InvalidInputError as error:
+                yield record.site, error
+        for site, some in sharing.items():
+            yield from study(some, asked[site], mapper)
+
+    return run

@@ -106,9 +106,14 @@ def by_site(
             results[record.site] = outcome
     if failures and not results:
         raise failures[listed[0].site]
-    for site, reason in failures.items():
-        warnings.warn(f'Skipped "{site}": {reason}', stacklevel=4)  # The user's line.
+    warn_of_skipped(failures, depth=2)
     return results[records.site] if isinstance(records, Record) else results
+
+
+def warn_of_skipped(failures: Mapping[str, InvalidInputError], depth: int) -> None:
+    """Warn at the user's line. `depth` is 1 in the function that they called, 2 a call further."""
+    for site, reason in failures.items():
+        warnings.warn(f'Skipped "{site}": {reason}', stacklevel=depth + 3)
 
 
 def listed_records(flows: Flows) -> list[Record]:

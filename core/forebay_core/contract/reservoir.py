@@ -55,6 +55,18 @@ class Reservoir(Frozen):
     loss_factor: Number = Field(default=10_000.0, gt=0, le=LARGEST_FLOW)
     loss_exponent: Number = Field(default=2.0, ge=1, le=10)
     """A month's loss is `loss_factor * percent_short ** loss_exponent`."""
+    site: limits.SiteId | None = None
+    """The site whose flow is its inflow. With none, it serves any site."""
+
+    @field_validator("site", mode="before")
+    @classmethod
+    def _is_text(cls, site: Any) -> Any:
+        if type(site) is int:
+            raise InvalidInputError(
+                f"site is the number {site}, and an id is text. Put it in quotes, with any leading "
+                'zeros, as in site = "006".'
+            )
+        return site
 
     @field_validator("capacity", "demand", "evaporation", "required_release")
     @classmethod
@@ -94,6 +106,11 @@ class AdviseRequest(InformedRequest):
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
+        if self.reservoir.site not in (None, self.site):
+            raise InvalidInputError(
+                f'The reservoir is that of site "{self.reservoir.site}", not "{self.site}". Ask '
+                "about its own site, or correct its `site`."
+            )
         _check_volume("storage", self.storage)
         self.check_storage(max(self.reservoir.capacity))
         self.forecast()

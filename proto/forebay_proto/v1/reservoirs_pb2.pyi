@@ -9,7 +9,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Reservoir(_message.Message):
-    __slots__ = ("unit", "capacity", "demand", "dead_storage", "evaporation", "required_release", "loss_factor", "loss_exponent")
+    __slots__ = ("unit", "capacity", "demand", "dead_storage", "evaporation", "required_release", "loss_factor", "loss_exponent", "site")
     UNIT_FIELD_NUMBER: _ClassVar[int]
     CAPACITY_FIELD_NUMBER: _ClassVar[int]
     DEMAND_FIELD_NUMBER: _ClassVar[int]
@@ -18,6 +18,7 @@ class Reservoir(_message.Message):
     REQUIRED_RELEASE_FIELD_NUMBER: _ClassVar[int]
     LOSS_FACTOR_FIELD_NUMBER: _ClassVar[int]
     LOSS_EXPONENT_FIELD_NUMBER: _ClassVar[int]
+    SITE_FIELD_NUMBER: _ClassVar[int]
     unit: str
     capacity: _containers.RepeatedScalarFieldContainer[float]
     demand: _containers.RepeatedScalarFieldContainer[float]
@@ -26,7 +27,8 @@ class Reservoir(_message.Message):
     required_release: _containers.RepeatedScalarFieldContainer[float]
     loss_factor: float
     loss_exponent: float
-    def __init__(self, unit: _Optional[str] = ..., capacity: _Optional[_Iterable[float]] = ..., demand: _Optional[_Iterable[float]] = ..., dead_storage: _Optional[float] = ..., evaporation: _Optional[_Iterable[float]] = ..., required_release: _Optional[_Iterable[float]] = ..., loss_factor: _Optional[float] = ..., loss_exponent: _Optional[float] = ...) -> None: ...
+    site: str
+    def __init__(self, unit: _Optional[str] = ..., capacity: _Optional[_Iterable[float]] = ..., demand: _Optional[_Iterable[float]] = ..., dead_storage: _Optional[float] = ..., evaporation: _Optional[_Iterable[float]] = ..., required_release: _Optional[_Iterable[float]] = ..., loss_factor: _Optional[float] = ..., loss_exponent: _Optional[float] = ..., site: _Optional[str] = ...) -> None: ...
 
 class AdviseRequest(_message.Message):
     __slots__ = ("site", "model", "origin", "as_of", "reservoir", "storage", "quantiles", "given", "predictors", "no_predictors")

@@ -12,11 +12,12 @@ from forebay.cli.options import (
 )
 from forebay.cli.outlooks import every_outlook_options
 from forebay.cli.output import output_path
+from forebay.cli.reservoirs import absent_from, reservoir_option, reservoirs_given, storage_option
 from forebay.cli.runs import answer_in, answers_for
 from forebay.cli.sources import SourceOptions, informed_source_options
 from forebay.page.assembly import Section, check_page_name
-from forebay.reading.reservoirs import as_reservoir
 from forebay.studies.report import Page
+from forebay_core.contract.site_reservoirs import Storage
 from forebay_core.errors import InvalidInputError
 from forebay_core.operation.briefing.options import BriefingOptions
 
@@ -31,15 +32,8 @@ from forebay_core.operation.briefing.options import BriefingOptions
     help="The season whose volume is given, as in apr-jul. By default a site's four wettest "
     "months.",
 )
-@click.option(
-    "--reservoir", metavar="FILE", help="Add the storage outlook and advice for this one."
-)
-@click.option(
-    "--storage",
-    type=float,
-    metavar="V",
-    help="At the end of the last observed month, in the reservoir's unit. By default it is full.",
-)
+@reservoir_option("Add the storage outlook and advice for this one.", required=False)
+@storage_option("By default it is full.")
 @origin_option
 @as_of_option
 @every_outlook_options
@@ -48,7 +42,8 @@ from forebay_core.operation.briefing.options import BriefingOptions
 @idle_seed_option
 def report(
     output: str,
-    reservoir: str | None,
+    reservoir: tuple[str, ...],
+    storage: tuple[Storage, ...],
     as_of: str | None,
     workers: int | None,
     source: SourceOptions,
@@ -58,13 +53,14 @@ def report(
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    asked["reservoir"] = None if reservoir is None else as_reservoir(reservoir)
+    reservoirs = reservoirs_given(reservoir, storage)
     options = typed(BriefingOptions, **asked)
     path = None if output == "-" else check_page_name(output_path("output", output))
-    page = Page(path, options)
     opened = source.open(as_of)
+    page = Page.of(path, options, reservoirs.among(opened.sites))
     records, unread = opened.records()
-    outcomes: dict[str, Section | InvalidInputError] = dict(unread)
+    absent = absent_from(reservoirs, source, opened)
+    outcomes: dict[str, Section | InvalidInputError] = {**unread, **absent}
     # A page of the past must not show what was issued later.
     is_of_now = source.file is None and as_of is None and records
     store = opened.client_for(records[0].site) if is_of_now else None
@@ -73,7 +69,8 @@ def report(
             outcomes[site] = outcome
             advance(1)
 
-    with answers_for(opened.sites, answer_in(outcomes), lambda one: one.notes) as shown:
+    sites = (*opened.sites, *absent)
+    with answers_for(sites, answer_in(outcomes), lambda one: one.notes) as shown:
         page.write(shown, outcomes)
     if path is not None:
         note(f"Wrote {path}.")

@@ -15,22 +15,27 @@ from forebay.cli.options import (
 )
 from forebay.cli.output import Output, output_options
 from forebay.cli.plots import Plot, plot_option
+from forebay.cli.reservoirs import (
+    absent_from,
+    open_at,
+    reservoir_option,
+    reservoirs_given,
+    storage_option,
+)
 from forebay.cli.runs import StudyRun, answers_for, study_options
 from forebay.cli.sources import SourceOptions, informed_source_options
 from forebay.cli.tables.reservoirs import advice_table, study_tables
 from forebay.keywords import keywords_of
-from forebay.reading.reservoirs import as_reservoir
 from forebay.rows import advice_rows
 from forebay.staleness import stale_notes
 from forebay.writing.tables import Columns
-from forebay_core.contract.reservoir import Advice, AdviseRequest
+from forebay_core.contract.reservoir import Advice, AdviseRequest, Reservoir
+from forebay_core.contract.site_reservoirs import Storage
+from forebay_core.errors import InvalidInputError
 from forebay_core.operation.reservoir.results import ReservoirStudy
 
-_reservoir_option = click.option(
-    "--reservoir",
-    required=True,
-    metavar="FILE",
-    help="A TOML file with the reservoir's unit, capacity and demand.",
+_reservoir_option = reservoir_option(
+    "A TOML file with the reservoir's unit, capacity and demand.", required=True
 )
 
 
@@ -41,13 +46,7 @@ def reservoir() -> None:
 
 @reservoir.command()
 @_reservoir_option
-@click.option(
-    "--storage",
-    type=float,
-    required=True,
-    metavar="V",
-    help="At the end of the last observed month, in the reservoir's unit.",
-)
+@storage_option()
 @quantiles_option
 @origin_option
 @given_option
@@ -57,25 +56,46 @@ def reservoir() -> None:
 @plot_option
 @idle_seed_option
 def advise(
-    reservoir: str, source: SourceOptions, output: Output, plot: Plot, **asked: object
+    reservoir: tuple[str, ...],
+    storage: tuple[Storage, ...],
+    source: SourceOptions,
+    output: Output,
+    plot: Plot,
+    **asked: object,
 ) -> None:
     """Say what to release this month, and how storage may go over the next twelve.
 
     The record comes from FILE (- for standard input), --db or --server.
     """
-    asked["reservoir"] = as_reservoir(reservoir)
-    request = typed(AdviseRequest, site=ANY_SITE, model=source.model, **asked)
-    opened = source.open(request.as_of)
+    reservoirs = reservoirs_given(reservoir, storage)
+    used = reservoirs.among(sites) if (sites := source.sites or reservoirs.sites) else reservoirs
+
+    def request_for(site: str, own: Reservoir, held: float) -> AdviseRequest:
+        return typed(
+            AdviseRequest, site=site, reservoir=own, storage=held, model=source.model, **asked
+        )
+
+    # A bad request is refused before the source is read.
+    for own in used.reservoirs:
+        request = request_for(own.site or ANY_SITE, own, used.storage_at(own.site) or 0.0)
+    opened = open_at(reservoirs, source, request.as_of)
     plot.check_sites(opened.sites)
+    absent = absent_from(reservoirs, source, opened)
 
     def ask(site: str) -> Advice:
-        return opened.client_for(site).advise(site, **keywords_of(request), **opened.informing)
+        if site in absent:
+            raise absent[site]
+        own, held = reservoirs.at(site), reservoirs.storage_at(site)
+        if held is None:
+            raise InvalidInputError(f'Site "{site}" has no storage. Add --storage {site}=V.')
+        keywords = keywords_of(request_for(site, own, held))
+        return opened.client_for(site).advise(site, **keywords, **opened.informing)
 
     def notes_of(advice: Advice) -> list[str]:
         is_of_now = not (request.origin or advice.recomputed)
         return [*advice.notes, *(stale_notes(advice) if is_of_now else ())]
 
-    with answers_for(opened.sites, ask, notes_of) as answers:
+    with answers_for(list(dict.fromkeys([*opened.sites, *absent])), ask, notes_of) as answers:
         plot.draw(answers)
         output.write(
             tables=map(advice_table, answers),
@@ -116,7 +136,7 @@ def advise(
 @output_options
 @plot_option
 def study(
-    reservoir: str,
+    reservoir: tuple[str, ...],
     save: str | None,
     workers: int | None,
     source: SourceOptions,
@@ -130,15 +150,13 @@ def study(
     """
     # Imported here, since advice from a server needs no scipy.
     from forebay.studies.reservoir import reservoir_study
-    from forebay_core.operation.reservoir.options import StudyOptions
 
-    asked["reservoir"] = as_reservoir(reservoir)
-    studied = reservoir_study(
-        typed(StudyOptions, keep_operation=save is not None, **asked), workers
-    )
-    opened = source.open()
+    reservoirs = reservoirs_given(reservoir)
+    studied = reservoir_study(reservoirs, workers, keep_operation=save is not None, **asked)
+    opened = open_at(reservoirs, source)
     plot.check_sites(opened.sites)
     run = StudyRun.of(opened, output, save)
+    run.unread.update(absent_from(reservoirs, source, opened))
     outcomes = studied(run.records)
     run.write(outcomes, plot.before(study_tables), ReservoirStudy.columns, "operation", _saved_rows)
 

@@ -100,6 +100,11 @@ class Briefing:
     """Whether the record holds a value so far out that it bends the forecast."""
 
     @property
+    def takes_reservoir_as_full(self) -> bool:
+        storage = self.options.reservoirs.storage_at(self.outlook.site)
+        return self.advice is not None and storage is None
+
+    @property
     def headline(self) -> SpanBriefing:
         """The coming months, which compare between sites, unless a season was asked for.
 
@@ -227,9 +232,10 @@ def _earlier(site: FittedSite | None, request: ForecastRequest, months: range) -
 
 
 def _advice(site: FittedSite, options: BriefingOptions) -> Advice | None:
-    if options.reservoir is None:
+    name = site.record.site
+    if not options.reservoirs.serves(name):
         return None
-    full = options.reservoir.capacity[calendar_month(site.origin)]
-    storage = full if options.storage is None else options.storage
-    request = options.advice(site.record.site, options.reservoir, storage)
+    reservoir, storage = options.reservoirs.at(name), options.reservoirs.storage_at(name)
+    full = reservoir.capacity[calendar_month(site.origin)]
+    request = options.advice(name, reservoir, full if storage is None else storage)
     return advise(site, request, site.record.revision)
