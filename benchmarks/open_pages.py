@@ -51,27 +51,29 @@ def a_write_until_it_shows(server: str, front: str) -> None:
     """Until the message that holds it has reached the page, for the slowest kind of site."""
     record = _days_and_snow()
     last = int(record.daily.periods[-1])
-    writes = {"A new day": last + 1 + np.arange(3), "A correction of a past year": [last - 400]}
     with (
         forebay.connect(server) as client,
         connect_and_wait(f"ws://{front}/sites/{record.site}", proxy=None) as page,
     ):
         client.load([record])
         _wait_for(page, "From flows through")
-        for what, days in writes.items():
-            taken = []
-            for day in days:
-                time.sleep(_SECONDS_TO_PREPARE)
-                start = time.perf_counter()
-                revision = client.observe(record.site, {format_day(day): 55.5}).revision
-                first = _wait_for(page, "") - start
-                taken.append((first, _wait_for(page, f"revision {revision}.") - start))
-            for part, seconds in zip(
-                ("headline", "outlook"), np.median(taken, axis=0), strict=True
-            ):
-                report(
-                    f"{what}, until a page has its {part}", seconds, "the aim", _PROMISED_SECONDS
-                )
+        taken = []
+        for day in range(last + 1, last + 1 + TURNS):
+            time.sleep(_SECONDS_TO_PREPARE)
+            start = time.perf_counter()
+            revision = client.observe(record.site, {format_day(day): 55.5}).revision
+            shown = _wait_for(page, format_day(day)), _wait_for(page, f"revision {revision}.")
+            taken.append(np.subtract(shown, start))
+        start = time.perf_counter()
+        revision = client.observe(record.site, {format_day(last - 400): 55.5}).revision
+        after_correction = _wait_for(page, f"revision {revision}.") - start
+    headline, outlook = np.median(taken, axis=0)
+    for what, seconds in {
+        "A new day, until a page has its value and headline": headline,
+        "A new day, until a page has its whole outlook": outlook,
+        "A correction of last year, until then": after_correction,
+    }.items():
+        report(what, seconds, "the aim", _PROMISED_SECONDS)
 
 
 def _days_and_snow() -> forebay.Record:
@@ -95,8 +97,10 @@ def _days_and_snow() -> forebay.Record:
 
 def _wait_for(page: ClientConnection, words: str) -> float:
     """The time of the first message that changes a part of the page to hold these words."""
+    give_up_at = time.monotonic() + 120
     while True:
-        parts = json.loads(gzip.decompress(data))["parts"] if (data := page.recv(120)) else ()
+        data = page.recv(max(give_up_at - time.monotonic(), 0))
+        parts = json.loads(gzip.decompress(data))["parts"] if data else ()
         if any(words in part for part in parts if part):
             return time.perf_counter()
 
