@@ -1,0 +1,242 @@
+"""Operating a cascade through its record, or through generated years, under each policy."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from math import ceil
+
+import numpy as np
+
+from forebay_core.arrays import Floats, plain, ratio
+from forebay_core.contract.plants import Cascade
+from forebay_core.errors import InvalidInputError, RecordTooShortError
+from forebay_core.forecasting.models.registry import build_model
+from forebay_core.forecasting.verification.skill import skill_interval
+from forebay_core.operation.cascade.aim import Aim, Load, Revenue
+from forebay_core.operation.cascade.balance import Balance
+from forebay_core.operation.cascade.course import Course
+from forebay_core.operation.cascade.generated import generated_course
+from forebay_core.operation.cascade.inflow import in_flow_unit, unit_notes
+from forebay_core.operation.cascade.options import POLICIES, CascadeStudyOptions
+from forebay_core.operation.cascade.perfect import firm_power, perfect
+from forebay_core.operation.cascade.policies import policies
+from forebay_core.operation.cascade.results import CascadeOperation, CascadeScore, CascadeStudy
+from forebay_core.operation.cascade.works import Works, hm3_per_m3s
+from forebay_core.operation.reservoir.study import saving
+from forebay_core.records.calendar import (
+    Step,
+    calendar_month,
+    format_dates,
+    format_month,
+    parse_month,
+)
+from forebay_core.records.record import Record
+
+_FEW_SHORT_YEARS = 5
+
+
+def study(
+    cascade: Cascade, records: Sequence[Record], options: CascadeStudyOptions
+) -> CascadeStudy:
+    """What each policy loses, and the system's firm power. Records of other sites are left out."""
+    by_site = {record.site: record for record in records}
+    cascade.check_sites(by_site)
+    notes = unit_notes([by_site[site] for site in cascade.sites])
+    works, own = Works(cascade), {site: in_flow_unit(by_site[site]) for site in cascade.sites}
+    whole = _whole_record(works, _aim(works, options), own)
+    if options.generated_years:
+        course, more = generated_course(whole, options.generated_years, options.seed)
+    else:
+        course = _after_warm_up(whole, options)
+        more = _record_notes(course)
+
+    done = operations(course, options.policies or POLICIES)
+    dated = not options.generated_years
+    return CascadeStudy(
+        first=format_month(course.months[0]) if dated else None,
+        last=format_month(course.months[-1]) if dated else None,
+        months=course.months.size * course.gains.shape[2],
+        scores=_scores(course, done, options.seed),
+        firm_power=firm_power(whole),
+        operation=_operation(course, done) if options.keep_operation else None,
+        notes=(*notes, *more, *_water_notes(course, done), *_loss_notes(course, done["none"])),
+    )
+
+
+def operations(course: Course, names: Sequence[str]) -> dict[str, Balance]:
+    """By policy, `none` always among them: every month operated, as [month, plant, run]."""
+    asked = [name for name in POLICIES if name in ("none", *names) and name != "perfect"]
+    done = {name: course.under(policy) for name, policy in policies(course, asked).items()}
+    if "perfect" in names:
+        runs = [
+            perfect(
+                replace(course, gains=course.gains[..., [run]]),
+                Balance(*(part[..., [run]] for part in done["none"])),
+            )
+            for run in range(course.gains.shape[2])
+        ]
+        done["perfect"] = Balance(*(np.dstack(parts) for parts in zip(*runs, strict=True)))
+    return done
+
+
+def _aim(works: Works, options: CascadeStudyOptions) -> Aim:
+    if options.load:
+        return Load(options.load)
+    if options.prices:
+        return Revenue(options.prices, works.full_power)
+    dated = {parse_month(date): price for date, price in options.dated_prices.items()}
+    seasons, prices = calendar_month(np.array(list(dated))), np.array(list(dated.values()))
+    in_month = np.eye(12)[seasons]
+    usual = ratio(prices @ in_month, in_month.sum(axis=0), prices.mean())
+    return Revenue(tuple(usual), works.full_power, dated)
+
+
+def _whole_record(works: Works, aim: Aim, records: Mapping[str, Record]) -> Course:
+    """From the first month that every site has."""
+    for site, record in records.items():
+        build_model(record.settings)
+        if not record.months.periods.size:
+            raise RecordTooShortError(
+                f'Site "{site}" has no monthly values, and a cascade is operated by the month. '
+                "Give its months or days."
+            )
+    latest = max(records.values(), key=lambda record: record.months.periods[0])
+    months = range(latest.months.periods[0], latest.months.periods[-1] + 1)
+    flows = np.column_stack([records[one.site].flows(months) for one in works.cascade.plants])
+    shared = np.flatnonzero(~np.isnan(flows).any(axis=1))
+    if not shared.size:
+        raise RecordTooShortError(
+            f'No month is observed at every plant: the record of "{latest.site}" starts last, in '
+            f"{format_month(months[0])}. Give records that overlap."
+        )
+    first, gains = months[shared[0]], works.cascade.gains(flows[shared[0] : shared[-1] + 1])
+    return Course(works, aim, records, first, gains, first, gains[..., None])
+
+
+def _after_warm_up(whole: Course, options: CascadeStudyOptions) -> Course:
+    skipped = 12 * options.warm_up_years
+    course = replace(whole, first_month=whole.first_month + skipped, gains=whole.gains[skipped:])
+    if not course.months.size:
+        raise RecordTooShortError(
+            f"The plants' sites share {whole.months.size} observed month(s), and none after a "
+            f"warm-up of {options.warm_up_years} years. Add more of their records, or shorten the "
+            "warm-up."
+        )
+    for date in format_dates(course.months, Step.MONTHLY) if options.dated_prices else ():
+        if date not in options.dated_prices:
+            raise InvalidInputError(
+                f"There is no price for {date}. Give one for every month from "
+                f"{format_month(course.months[0])} to {format_month(course.months[-1])}, or "
+                "lengthen the warm-up."
+            )
+    return course
+
+
+def _scores(course: Course, done: Mapping[str, Balance], seed: int) -> tuple[CascadeScore, ...]:
+    works, aim, months = course.works, course.aim, course.months[:, None]
+    powers = {name: balance.power.sum(axis=1) for name, balance in done.items()}
+    # The runs are laid end to end, as [month, policy].
+    losses = np.column_stack([aim.loss(months, power).T.ravel() for power in powers.values()])
+    reference = np.broadcast_to(losses[:, :1], losses.shape)
+    years = np.arange(len(losses)) // 12
+    # Resampled runs of years grow as the cube root of their number, as is usual for blocks.
+    intervals = skill_interval(
+        years // ceil((years[-1] + 1) ** (1 / 3) / 3), losses, reference, seed
+    )
+    spans = np.broadcast_to(hm3_per_m3s(months), powers["none"].shape)
+    scores = []
+    for (name, power), loss, (low, high) in zip(powers.items(), losses.T, intervals, strict=True):
+        short = aim.shortage(months, power) if isinstance(aim, Load) else None
+        score = CascadeScore(
+            policy=name,
+            loss=loss.sum(),
+            saving=float(saving(loss.sum(), losses[:, 0].sum())),
+            saving_low=low,
+            saving_high=high,
+            reliability=np.nan if short is None else (short == 0).mean(),
+            worst_shortage=np.nan if short is None else short.max(),
+            mean_power=np.average(power, weights=spans),
+            spilt_power=np.average(works.usual_output @ done[name].spill, weights=spans),
+            revenue=(aim.worth(months, power) * power).sum() if short is None else np.nan,
+        )
+        scores.append(score)
+    return tuple(scores)
+
+
+def _operation(course: Course, done: Mapping[str, Balance]) -> CascadeOperation:
+    def rows(by_policy: Sequence[Floats]) -> Floats:
+        return np.vstack([values[..., 0].T for values in by_policy])
+
+    parts = Balance(*map(rows, zip(*done.values(), strict=True)))
+    spans = hm3_per_m3s(course.months)
+    gains = rows([course.gains[course.rows]] * len(done))
+    evaporation = rows([course.works.evaporation[calendar_month(course.months)]] * len(done))
+    # The river's own loss is served before the lake's.
+    unevaporated = np.clip(parts.untaken, 0, np.maximum(evaporation, 0) / spans)
+    return CascadeOperation(
+        policies=tuple(done),
+        plants=tuple(one.plant for one in course.works.cascade.plants),
+        dates=format_dates(course.months, Step.MONTHLY),
+        turbined=parts.turbined,
+        spill=parts.spill,
+        storage=parts.storage,
+        power=parts.power,
+        gain=gains + (parts.untaken - unevaporated),
+        evaporation=evaporation - unevaporated * spans,
+    )
+
+
+def _record_notes(course: Course) -> list[str]:
+    notes = [
+        f'Site "{site}": {note}'
+        for site, record in course.records.items()
+        for note in record.notes(Step.MONTHLY)
+    ]
+    if missing := len(course.gains) - course.months.size:
+        notes.append(f"{missing} month(s) are missing at some site. Storage was held through them.")
+    return notes
+
+
+def _water_notes(course: Course, done: Mapping[str, Balance]) -> list[str]:
+    notes = []
+    if negative := (course.gains[course.rows] < 0).any(axis=1).sum():
+        notes.append(
+            f"In {negative:,} month(s) some plant's own gain is negative. That loss is served "
+            "first, from the plant's storage and from the plants above."
+        )
+    lacks = {
+        "a negative gain or evaporation found too little water, and took what there was": {
+            name: balance.untaken > 1e-9 for name, balance in done.items()
+        },
+        "a least outflow could not be kept": {
+            name: course.lacks_outflow(balance) for name, balance in done.items()
+        },
+    }
+    for what, by_policy in lacks.items():
+        counts = {name: lacking.any(axis=1).sum() for name, lacking in by_policy.items()}
+        if any(counts.values()):
+            listed = ", ".join(f"{name} {count:,}" for name, count in counts.items())
+            notes.append(f"Months in which {what}: {listed}.")
+    return notes
+
+
+def _loss_notes(course: Course, plain_operation: Balance) -> list[str]:
+    works, aim, months = course.works, course.aim, course.months[:, None]
+    if not isinstance(aim, Load):
+        return []
+    load, natural = aim.most(months), (works.output_to_sea @ course.gains[course.rows]).mean()
+    if load.max() > works.full_power or load.mean() > natural:
+        return [
+            f"The load is {plain(load.mean(), 4)} MW on average. The inflow holds "
+            f"{plain(natural, 4)} and the plants give {plain(works.full_power, 4)} at most, so no "
+            "policy can keep up. Check the load and the units."
+        ]
+    rows, runs = np.nonzero(aim.shortage(months, plain_operation.power.sum(axis=1)))
+    short_years = len(set(zip(rows // 12, runs, strict=True)))
+    if not short_years:
+        return ["The load is always met, so there is no loss to save."]
+    if short_years < _FEW_SHORT_YEARS:
+        return [
+            f"With no policy, under {_FEW_SHORT_YEARS} years fall short, so the savings are far "
+            "from sure. A study of generated years has more droughts."
+        ]
+    return []
