@@ -74,10 +74,10 @@ def open_page(office, path, token="", **options):
 
 def test_after_each_kind_of_write_the_outlook_is_that_of_report(office, tmp_path):
     office.client.create_site("river", unit="cfs")
-    office.client.observe("river", daily_series(simulated_days(22)[:-20]))
-    writes = {"a new day": "2022-12-13", "an old day": "2015-01-20"}
+    office.client.observe("river", daily_series(simulated_days(10)[:-20]))
+    writes = {"a new day": "2010-12-12", "an old day": "2009-12-20"}
     with open_page(office, "/sites/river") as until:
-        until("through 12 December 2022")
+        until("through 11 December 2010")
         for date in writes.values():
             change = office.client.observe("river", {date: 70})
             html = until(f"revision {change.revision}.")
