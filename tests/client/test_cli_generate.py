@@ -72,7 +72,8 @@ def test_a_weighted_sum_of_rates_is_exported_as_a_rate():
     write("rates.csv", {"a": by_date(UPPER), "b": by_date(LOWER)}, "m3/s")
     command = "generate rates.csv --years 1 --weight a=0.85 --weight b=0.4"
     members, exported = csv_of(command), run(command, "--format", "pywr")
-    assert set(members.unit) == {"m3/s"}
+    assert members.unit.isna().all()
+    assert set(csv_of(command + " --sum-unit MWmed").unit) == {"MW"}
     np.testing.assert_allclose(frame_of(exported.stdout)["1"], members.flow)
     assert "whatever unit the weights have" in exported.stderr
 

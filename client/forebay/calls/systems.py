@@ -16,7 +16,7 @@ from forebay_core.contract.systems import (
     SystemRequest,
     Weight,
 )
-from forebay_core.errors import InvalidInputError
+from forebay_core.errors import InvalidInputError, UnknownCallError
 
 
 class SystemCalls(Calls):
@@ -28,19 +28,23 @@ class SystemCalls(Calls):
         *,
         sum: bool = False,
         weights: Mapping[str, float] | None = None,
+        sum_unit: str | None = None,
         predictors: Predictors = None,
         **options: Any,
     ) -> SystemOutlook:
         """`forecast`, with its options, at several sites whose members are joint.
 
-        `sum` adds the sites up, and `weights` only those that it names. `given` may be a mapping
-        by site. A site that cannot be served is in `skipped`, unless the sum needs it.
+        `sum` adds the sites up, and `weights` only those that it names, into `sum_unit`. `given`
+        may be a mapping by site. A site that cannot be served is in `skipped`, unless the sum
+        needs it.
         """
         asked = tuple(
             ForecastRequest(site=site, months=months, **own)
             for site, own in _options_by_site(sites, predictors, options)
         )
-        request = ForecastSystemRequest(sites=asked, sum=sum, weights=_terms(weights))
+        request = ForecastSystemRequest(
+            sites=asked, sum=sum, weights=_terms(weights), sum_unit=sum_unit
+        )
         return _all_heeded(self._service.forecast_system(request), request)
 
     @takes(DisaggregateRequest)
@@ -52,6 +56,7 @@ class SystemCalls(Calls):
         year: int | None = None,
         sum: bool = False,
         weights: Mapping[str, float] | None = None,
+        sum_unit: str | None = None,
         predictors: Predictors = None,
         **options: Any,
     ) -> SystemOutlook:
@@ -67,7 +72,9 @@ class SystemCalls(Calls):
                 )
             first, values = run_of_years(None if annual is None else annual[site], year)
             asked.append(DisaggregateRequest(site=site, annual=values, year=first, **own))
-        request = DisaggregateSystemRequest(sites=tuple(asked), sum=sum, weights=_terms(weights))
+        request = DisaggregateSystemRequest(
+            sites=tuple(asked), sum=sum, weights=_terms(weights), sum_unit=sum_unit
+        )
         return _all_heeded(self._service.disaggregate_system(request), request)
 
 
@@ -98,6 +105,9 @@ def _all_heeded(system: SystemOutlook, request: SystemRequest) -> SystemOutlook:
     sent = {one.site: one.predictors for one in request.sites}
     for outlook in system.outlooks:
         heeded(outlook, sent[outlook.site])
+    unit = request.sum_to_unit or request.sum_unit
+    if unit and (system.sum is None or system.sum.unit != unit):
+        raise UnknownCallError(f"The server is too old to give a sum in {unit}. Upgrade it.")
     return system
 
 

@@ -147,6 +147,7 @@ idle_seed_option = click.option("--seed", type=int, hidden=True, expose_value=Fa
 @dataclass(frozen=True)
 class Weights:
     named: dict[str, float]
+    unit: str | None = None
 
     def of(self, sites: Sequence[str]) -> dict[str, float]:
         """A weight for each of the sites. Once any is named, the others are left out."""
@@ -157,7 +158,7 @@ class Weights:
         return self.named or dict.fromkeys(sites, 1.0)
 
 
-def _weights(add_up: bool, weights: tuple[str, ...]) -> Weights | None:
+def _weights(add_up: bool, weights: tuple[str, ...], sum_unit: str | None) -> Weights | None:
     named: dict[str, float] = {}
     for text in weights:
         site, _, number = text.rpartition("=")
@@ -170,7 +171,9 @@ def _weights(add_up: bool, weights: tuple[str, ...]) -> Weights | None:
         if site in named:
             raise InvalidInputError(f'Site "{site}" is given two weights. Give it one.')
         named[site] = weight
-    return Weights(named) if add_up or named else None
+    if sum_unit is not None and not (add_up or named):
+        raise InvalidInputError("--sum-unit is the unit of a sum. Give --weight or --sum too.")
+    return Weights(named, sum_unit) if add_up or named else None
 
 
 weight_options = option_group(
@@ -183,5 +186,11 @@ weight_options = option_group(
         metavar="SITE=W",
         multiple=True,
         help="Give the sum of only these sites, each times its weight. Repeat it for each.",
+    ),
+    click.option(
+        "--sum-unit",
+        cls=OnlyOne,
+        metavar="U",
+        help="The unit that the weights give the sum, as MW. --to-unit can then convert it.",
     ),
 )

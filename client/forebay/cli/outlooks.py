@@ -36,7 +36,7 @@ from forebay.staleness import stale_notes
 from forebay.writing.workbook import check_rows
 from forebay_core.contract.requests import ForecastRequest, OutlookRequest
 from forebay_core.contract.results import Outlook
-from forebay_core.contract.sums import WeightedSum, lacking_term
+from forebay_core.contract.sums import lacking_term, sum_record
 from forebay_core.contract.systems import SystemOutlook
 from forebay_core.contract.traces import traces_of
 from forebay_core.errors import InvalidInputError
@@ -202,7 +202,7 @@ class OutlookRun:
                 prepared[site] = self._prepared(site)
             except InvalidInputError as error:
                 raise lacking_term(site, error) from None
-        summed = {"sum": True, "weights": weights.named or None}
+        summed = {"sum": True, "weights": weights.named or None, "sum_unit": weights.unit}
         system = self._answer_together(prepared, **summed)
         total = system.sum
         assert total is not None, "a sum that cannot be given is an error"
@@ -211,9 +211,8 @@ class OutlookRun:
             return [text for text in self._notes_of(outlook) if text not in total.notes]
 
         def record_of(_: str) -> Record:
-            records = [self._past(site) for site in prepared]
-            step = Step.MONTHLY if total.step is Step.MONTHLY else Step.DAILY
-            return WeightedSum.of(records, weights.named).record(step)
+            records = [self.source.record(site) for site in prepared]
+            return sum_record(records, weights.named, weights.unit, self.request.to_unit)
 
         def from_flow_alone() -> Outlook | None:
             return self._answer_together(prepared, **summed, **FLOW_ALONE).sum
@@ -249,7 +248,8 @@ class OutlookRun:
         # A sum is known as far as all its sites are.
         last_day = min(term.last_day or "" for term in terms) or None
         outlook = outlook.model_copy(update={"last_day": last_day})
-        yield from self.tables_of(outlook, frozenset.intersection(*observed), all_rates(terms))
+        is_rate = all_rates([outlook] if outlook.unit else terms)
+        yield from self.tables_of(outlook, frozenset.intersection(*observed), is_rate)
 
     def _draw(self, outlooks: Sequence[Outlook], record_of: Callable[[str], Record]) -> None:
         subject = self.subject + (", held to a given figure" if self.request.given else "")

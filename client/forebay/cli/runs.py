@@ -102,8 +102,13 @@ class StudyRun:
     save: Path | None
 
     @classmethod
-    def of(cls, source: Source, output: Output, save: str | None) -> "StudyRun":
+    def of(
+        cls, source: Source, output: Output, save: str | None, total: Record | None = None
+    ) -> "StudyRun":
+        """A run over the source's sites, or over their `total` alone."""
         path = None if save is None else output_path("save", save)
+        if total is not None:
+            return cls((total.site,), [total], {}, output, path)
         return cls(source.sites, *source.records(), output, path)
 
     def write(

@@ -14,7 +14,7 @@ from forebay.calls.base import When
 from forebay.calls.predictors import GivenPredictors
 from forebay.cli.files import FlowFile, PredictorOptions, predictor_options, read_options
 from forebay.cli.messages import tell_doubts
-from forebay.cli.options import Decorator, option_group, site_option, strict_option
+from forebay.cli.options import Decorator, Weights, option_group, site_option, strict_option
 from forebay.cli.settings import (
     record_settings_options,
     settings_options,
@@ -27,6 +27,7 @@ from forebay.reading import ReadOptions
 from forebay.setting_changes import SettingChanges
 from forebay_core.contract.doubting import refuse_any, summary
 from forebay_core.contract.results import Doubt, Site, SiteRecord
+from forebay_core.contract.sums import lacking_term, sum_record
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
@@ -100,6 +101,13 @@ class Source(ABC):
             except InvalidInputError as error:
                 unread[site] = error
         return records, unread
+
+    def summed(self, weights: Weights, to_unit: str | None = None) -> Record:
+        """The sum over the sites as a site of its own. It fails if any of them does."""
+        records, unread = self.records(list(weights.of(self.sites)))
+        for site, error in unread.items():
+            raise lacking_term(site, error)
+        return sum_record(records, weights.named, weights.unit, to_unit)
 
 
 class FileSource(Source):

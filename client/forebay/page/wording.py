@@ -68,7 +68,8 @@ def span(months: range, short: bool = False) -> str:
 
 
 def is_rate(briefing: Briefing) -> bool:
-    return briefing.outlook.unit is not None and parse_unit(briefing.outlook.unit).is_rate
+    unit = briefing.outlook.unit or briefing.outlook.terms_unit
+    return unit is not None and parse_unit(unit).is_rate
 
 
 def amount_name(briefing: Briefing) -> str:
@@ -85,9 +86,9 @@ def few_years(one: SpanBriefing) -> str | None:
 
 def volumes(briefing: Briefing, one: SpanBriefing) -> Volumes | None:
     """The water that a span's mean flows bring, at a site that is measured as a rate."""
-    if not is_rate(briefing):
+    if not is_rate(briefing) or briefing.outlook.unit is None:
         return None
-    rate = parse_unit(str(briefing.outlook.unit))
+    rate = parse_unit(briefing.outlook.unit)
     volume = _VOLUME_UNITS.get(rate.name.split()[-1], "hm3")  # The last word, as in "1000 cfs".
     name = {"depth": "mm", "energy": "GWh"}.get(rate.quantity, volume)
     days = days_in(np.array(one.months)).sum()

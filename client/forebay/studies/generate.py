@@ -6,7 +6,15 @@ from dataclasses import dataclass
 from typing import Any, Literal, cast, overload
 
 from forebay.keywords import takes
-from forebay.studies.sites import Flows, OneSite, Records, as_records, by_site, listed_records
+from forebay.studies.sites import (
+    Flows,
+    OneSite,
+    Records,
+    as_records,
+    by_site,
+    listed_records,
+    terms_asked,
+)
 from forebay_core.contract.description import Description
 from forebay_core.contract.sums import WeightedSum, lacking_term
 from forebay_core.contract.systems import stray_weight
@@ -41,6 +49,7 @@ def generate(
     *,
     sum: bool = False,
     weights: Mapping[str, float] | None = None,
+    sum_unit: str | None = None,
     check: bool = False,
     unit: str | None = None,
     year_start: int | str | None = None,
@@ -48,22 +57,20 @@ def generate(
 ) -> Any:
     """Joint members that imitate the records, dated on from the earliest record's end.
 
-    `sum` gives those of the sum over the sites, and `weights` over only the sites that it names.
-    `check` gives generated statistics beside the observed ones, by site. A site that cannot be
-    served is left out with a warning, unless the sum needs it or no site can be.
+    `sum` gives those of the sum over the sites, and `weights` over only the sites that it names,
+    in `sum_unit`. `check` gives generated statistics beside the observed ones, by site. A site
+    that cannot be served is left out with a warning, unless the sum needs it or no site can be.
     """
     asked = GenerateOptions(years=years, **options)
-    if weights is not None and not (isinstance(weights, Mapping) and weights):
-        raise InvalidInputError('`weights` gives some sites a number each: {"upper": 0.85}.')
+    terms = terms_asked(sum, weights, sum_unit)
     records = as_records(records, unit, year_start)
     listed = _weighted(listed_records(records), weights) if weights else listed_records(records)
-    terms = weights or ({} if sum else None)
     outcomes = admitted({record.site: record for record in listed}, asked, terms is not None)
     sites = cast(dict[str, Admitted], by_site(listed, lambda _: outcomes.items()))
     for name, site in sites.items():
         for note in site.notes:
             warnings.warn(f'"{name}": {note}', stacklevel=3)
-    run = Generation(list(sites.values()), asked, terms, dated=not check, at_once=True)
+    run = Generation(list(sites.values()), asked, terms, sum_unit, dated=not check, at_once=True)
     for note in run.notes + ([] if check else run.calendar_notes()):
         warnings.warn(note, stacklevel=3)
     if not check:
@@ -117,13 +124,14 @@ class Generation:
         sites: Sequence[Admitted],
         options: GenerateOptions,
         weights: Mapping[str, float] | None,
+        sum_unit: str | None = None,
         *,
         dated: bool,
         at_once: bool,
     ) -> None:
         self._sites = [site.observed for site in sites]
         self._options, self._records = options, [site.record for site in self._sites]
-        self._sum = None if weights is None else WeightedSum.of(self._records, weights)
+        self._sum = None if weights is None else WeightedSum.of(self._records, weights, sum_unit)
         check_size(self._sites, options, at_once=at_once)
         if dated:
             check_dated(self._sites, options.years)

@@ -16,9 +16,11 @@ from forebay.studies.sites import (
     as_records,
     by_site,
     listed_records,
+    terms_asked,
     with_settings,
 )
 from forebay.workers import Workers
+from forebay_core.contract.sums import sum_record
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.forecasting.verification.batches import batched
@@ -52,6 +54,10 @@ def hindcast(
 @overload
 def hindcast(records: OneSite, **options: Any) -> Hindcast: ...
 @overload
+def hindcast(records: Flows, *, weights: Mapping[str, float], **options: Any) -> Any: ...
+@overload
+def hindcast(records: Flows, *, sum: Literal[True], **options: Any) -> Any: ...
+@overload
 def hindcast(records: Records, **options: Any) -> dict[str, Hindcast]: ...
 @overload
 def hindcast(records: Flows, **options: Any) -> Any: ...
@@ -63,6 +69,9 @@ def hindcast(
     step: Literal["monthly", "annual"] | None = None,
     method: str | Iterable[str] = (),
     method_settings: MethodSettings | Mapping[str, Any] | None = None,
+    sum: bool = False,
+    weights: Mapping[str, float] | None = None,
+    sum_unit: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     predictors: Predictors = None,
@@ -75,6 +84,7 @@ def hindcast(
 
     A list as `model` compares them, and gives a dict by model in place of each site's result.
     With `step="annual"`, the default for annual records, it scores the methods of `extrapolate`.
+    `sum` or `weights` scores the sum over the sites, in `sum_unit`, and gives one result.
     Large work runs on `workers` processes (all cores), or on the Dask cluster at `scheduler`.
     """
     records = as_records(records, unit, year_start)
@@ -83,6 +93,9 @@ def hindcast(
         with_settings(record, model=None if is_several else model)
         for record in informed(listed_records(records), predictors, no_predictors)
     ]
+    if (terms := terms_asked(sum, weights, sum_unit)) is not None:
+        records = sum_record(listed, terms, sum_unit)
+        listed = [records]
     methods = (method,) if isinstance(method, str) else tuple(method)
     hindcaster = Hindcaster(
         workers, scheduler, step=step, methods=methods, settings=method_settings, **options

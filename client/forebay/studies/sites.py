@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 import numpy as np
 
 from forebay.calls.observations import is_pandas
+from forebay_core.contract.sums import SumRecord
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
 from forebay_core.records.settings import SiteSettings
@@ -138,4 +139,18 @@ def listed_records(flows: Flows) -> list[Record]:
 def with_settings(record: Record, **settings: Any) -> Record:
     """The record with these settings changed. None leaves a setting as it is."""
     chosen = {name: value for name, value in settings.items() if value is not None}
+    if isinstance(record, SumRecord):
+        terms = [with_settings(one, **chosen) for one in record.terms.records]
+        record = replace(record, terms=replace(record.terms, records=terms))
     return replace(record, settings=SiteSettings(**dict(record.settings) | chosen))
+
+
+def terms_asked(
+    add_up: bool, weights: Mapping[str, float] | None, sum_unit: str | None
+) -> Mapping[str, float] | None:
+    """The weights of the sum that a caller asks for: none for a plain one, and None for no sum."""
+    if weights is not None and not (isinstance(weights, Mapping) and weights):
+        raise InvalidInputError('`weights` gives some sites a number each: {"upper": 0.85}.')
+    if sum_unit is not None and not (add_up or weights):
+        raise InvalidInputError("`sum_unit` is the unit of a sum. Give `weights` or `sum` too.")
+    return weights or ({} if add_up else None)

@@ -1,20 +1,22 @@
 """A weighted sum over sites, whether their flows are observed, forecast or generated."""
 
+import operator
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import reduce
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
 from forebay_core.arrays import Floats
-from forebay_core.contract.systems import Weight
+from forebay_core.contract.systems import Weight, converts_the_sum, stray_weight
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step
-from forebay_core.records.record import Record
+from forebay_core.records.record import Record, require_unit
 from forebay_core.records.series import trusted_series
 from forebay_core.records.settings import SiteSettings
+from forebay_core.records.units import parse_unit
 
 SUM = "sum"
 """The id under which a sum is given, as if it were a site."""
@@ -25,28 +27,59 @@ class WeightedSum:
     records: Sequence[Record]
     """Those of the sites that have a weight."""
     weights: Mapping[str, float]
+    stated_unit: str | None = None
+    """The unit that the weights give it, where the caller says."""
 
     @classmethod
-    def of(cls, records: Sequence[Record], weights: Mapping[str, float]) -> Self:
+    def of(
+        cls, records: Sequence[Record], weights: Mapping[str, float], unit: str | None = None
+    ) -> Self:
         """With no weights, the plain sum of all the records, which must then share a unit."""
+        unit = None if unit is None else parse_unit(unit).name
         if weights:
             checked = {site: Weight(site=site, weight=w).weight for site, w in weights.items()}
-            return cls([record for record in records if record.site in checked], checked)
+            return cls([record for record in records if record.site in checked], checked, unit)
         sites = {record.settings.unit or "no unit": record.site for record in records}
         if len(sites) > 1:
-            (unit, site), (other_unit, other), *_ = sites.items()
+            (one_unit, site), (other_unit, other), *_ = sites.items()
             raise InvalidInputError(
-                f'Site "{site}" is in {unit} and "{other}" in {other_unit}, so they do not add up. '
-                "Give each site a weight that brings it to one unit (--weight SITE=W)."
+                f'Site "{site}" is in {one_unit} and "{other}" in {other_unit}, so they do not add '
+                "up. Give each site a weight that brings it to one unit (--weight SITE=W)."
             )
-        return cls(records, {record.site: 1.0 for record in records})
+        return cls(records, {record.site: 1.0 for record in records}, unit)
+
+    def __post_init__(self) -> None:
+        if self.stated_unit is None:
+            return
+        is_rate = parse_unit(self.stated_unit).is_rate
+        if all(one.settings.unit and one.settings.is_rate != is_rate for one in self.records):
+            theirs, its = ("amounts", "a rate") if is_rate else ("rates", "an amount")
+            raise InvalidInputError(
+                f"The sites' flows are {theirs}, and no weight makes them {self.stated_unit}, "
+                f"{its}, as months differ in length. Name the unit that the weights give (MW from "
+                "m3/s, GWh from hm3), and convert it with --to-unit."
+            )
+        for record in self.records:
+            if is_rate and record.own_step in (Step.DAILY, Step.WEEKLY):
+                require_unit(record, f"a sum in {self.stated_unit}")
 
     @property
     def mixes_units(self) -> bool:
-        return len({record.settings.unit for record in self.records}) > 1
+        return self.stated_unit is None and len({one.settings.unit for one in self.records}) > 1
 
     @property
     def unit(self) -> str | None:
+        """None unless it is certain: a weight may have a unit of its own, as MW per m3/s has."""
+        only_adds = set(map(abs, self.weights.values())) <= {0, 1}
+        return self.stated_unit or (self._shared_unit if only_adds else None)
+
+    @property
+    def terms_unit(self) -> str | None:
+        """Where its own unit is unknown, the one that its sites share."""
+        return None if self.unit else self._shared_unit
+
+    @property
+    def _shared_unit(self) -> str | None:
         return None if self.mixes_units else self.records[0].settings.unit
 
     @property
@@ -54,16 +87,39 @@ class WeightedSum:
         """A sum of rates is a rate. Its year starts with its sites', or in January if they vary."""
         terms = [record.settings for record in self.records]
         year_starts = {settings.year_start for settings in terms}
+        theirs = terms[0].unit if all(settings.is_rate for settings in terms) else self._shared_unit
         return SiteSettings(
-            unit=terms[0].unit if all(settings.is_rate for settings in terms) else self.unit,
+            unit=self.stated_unit or theirs,
             year_start=year_starts.pop() if len(year_starts) == 1 else 1,
         )
 
     @property
     def notes(self) -> list[str]:
-        if self.unit is None or set(map(abs, self.weights.values())) <= {0, 1}:
+        if self.terms_unit is None:
             return []
-        return ["The sum bears its sites' unit, times whatever unit the weights have."]
+        return [
+            "The sum is in its sites' unit times whatever unit the weights have. Name the result "
+            "with --sum-unit."
+        ]
+
+    def as_site(self) -> Record:
+        """The sum's months, and its days or years where all its sites have them."""
+        steps = [Step.MONTHLY]
+        if len({record.settings.is_rate for record in self.records}) == 1:
+            steps.append(Step.DAILY)
+        if any(record.own_step is Step.ANNUAL for record in self.records):
+            steps = [Step.ANNUAL]
+        made: Record = SumRecord(
+            SUM,
+            self.settings.model_copy(update={"model": self.records[0].settings.model}),
+            revision=max(record.revision for record in self.records),
+            terms=self,
+        )
+        for step in steps:
+            made = made.with_series(self.record(step).given(step))
+        if not made.span:
+            raise InvalidInputError("The sites of the sum share no month. Leave one out.")
+        return made
 
     def record(self, step: Step) -> Record:
         """The sum's own record, in the periods that all its sites observed."""
@@ -84,7 +140,43 @@ class WeightedSum:
 
     def of_traces(self, traces: Traces) -> Traces:
         flows = self.of_flows(traces.sites, traces.flows)[:, None]
-        return replace(traces, sites=(SUM,), units=(self.unit,), flows=flows, names={}, places={})
+        summed = replace(traces, sites=(SUM,), units=(self.unit,), flows=flows, names={}, places={})
+        return replace(summed, terms_unit=self.terms_unit)
+
+
+@dataclass(frozen=True)
+class SumRecord(Record):
+    """A sum that stands in for a site. Its months are forecast from its sites', drawn together."""
+
+    terms: WeightedSum = field(kw_only=True)
+
+    @property
+    def known_unit(self) -> str | None:
+        return self.settings.unit if self.terms.unit else None
+
+    def until(self, day: int) -> Record:
+        cut = [record.until(day) for record in self.terms.records]
+        if all(map(operator.is_, cut, self.terms.records)):
+            return self
+        own = cast(SumRecord, super().until(day))
+        return replace(own, terms=replace(self.terms, records=cut))
+
+
+def sum_record(
+    records: Sequence[Record],
+    weights: Mapping[str, float],
+    unit: str | None = None,
+    to_unit: str | None = None,
+) -> Record:
+    """The sum as a site in `to_unit`, which converts the sum if it can, and else each site."""
+    for site in sorted(weights.keys() - {record.site for record in records}, key=str):
+        raise stray_weight(site)
+    if to_unit is None:
+        return WeightedSum.of(records, weights, unit).as_site()
+    if converts_the_sum(to_unit, unit):
+        return sum_record(records, weights, unit).in_unit(to_unit)
+    terms = [one.in_unit(to_unit) for one in records if one.site in weights or not weights]
+    return sum_record(terms, weights, unit)
 
 
 def lacking_term(site: str, reason: InvalidInputError) -> InvalidInputError:

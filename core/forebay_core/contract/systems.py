@@ -20,6 +20,8 @@ from forebay_core.contract.traces import Traces, traces_of
 from forebay_core.drawable import Drawable
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
+from forebay_core.records.settings import UnitName
+from forebay_core.records.units import parse_unit
 
 _EACH_SITES_OWN = (
     *("site", "model", "origin", "given", "predictors"),
@@ -40,11 +42,15 @@ class SystemRequest(Frozen):
     """Also give the plain sum of all the sites, which must share a unit."""
     weights: tuple[Weight, ...] = Field(default=(), max_length=limits.JOINT_SITES)
     """Also give the sum of only these sites, each times its weight."""
+    sum_unit: UnitName | None = None
+    """The unit that the weights give the sum."""
 
     @model_validator(mode="after")
     def _is_one_system(self) -> Self:
         if not self.sites:
             raise InvalidInputError("No site was asked for. Name at least one.")
+        if self.sum_unit and not (self.sum or self.weights):
+            raise InvalidInputError("`sum_unit` is the unit of a sum. Give `weights` or `sum` too.")
         asked = Counter(request.site for request in self.sites)
         weighted = Counter(term.site for term in self.weights)
         for site, count in (asked | weighted).items():
@@ -64,6 +70,12 @@ class SystemRequest(Frozen):
         if self.weights or not self.sum:
             return {term.site: term.weight for term in self.weights}
         return {request.site: 1.0 for request in self.sites}
+
+    @property
+    def sum_to_unit(self) -> str | None:
+        """The unit asked for, if it is the sum that is converted, and not each site."""
+        asked = self.sites[0].to_unit
+        return asked if converts_the_sum(asked, self.sum_unit) else None
 
     def check_size(self, sites: int, months: int) -> None:
         members, levels = self.sites[0].members, len(self.sites[0].quantiles)
@@ -119,6 +131,13 @@ class SystemOutlook(Frozen, Drawable):
         return data_frame(
             {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         )
+
+
+def converts_the_sum(to_unit: str | None, sum_unit: str | None) -> bool:
+    """Whether the two measure the same thing. If not, `to_unit` is meant for the sites."""
+    if to_unit is None or sum_unit is None:
+        return False
+    return parse_unit(to_unit).quantity == parse_unit(sum_unit).quantity
 
 
 def stray_weight(site: str) -> InvalidInputError:

@@ -37,6 +37,8 @@ class Traces(Drawable):
     """What people call the sites, by id."""
     places: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """The latitude and longitude of the sites that have both, by id."""
+    terms_unit: str | None = None
+    """Of a weighted sum whose own unit is unknown: that of its sites."""
 
     def __post_init__(self) -> None:
         sites, periods = len(self.sites), len(self.periods)
@@ -56,6 +58,11 @@ class Traces(Drawable):
     @property
     def dates(self) -> tuple[str, ...]:
         return format_dates(self.periods, Step.DAILY if self.in_sevens else self.step)
+
+    @property
+    def reckoned_units(self) -> tuple[str | None, ...]:
+        """By site: the unit that says whether its flows are rates or amounts."""
+        return tuple(unit or self.terms_unit for unit in self.units)
 
     @property
     def member_numbers(self) -> range:
@@ -103,6 +110,7 @@ def traces_of(outlooks: Sequence[Outlook]) -> Traces:
         last_day=least_known.last_day,
         in_sevens=in_sevens,
         names={outlook.site: outlook.name for outlook in outlooks},
+        terms_unit=first.terms_unit if len(outlooks) == 1 else None,
     )
 
 

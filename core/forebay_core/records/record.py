@@ -84,6 +84,11 @@ class Record(Drawable):
         return converted
 
     @property
+    def known_unit(self) -> str | None:
+        """The unit to put on an answer. A weighted sum may be reckoned in another."""
+        return self.settings.unit
+
+    @property
     def own_step(self) -> Step:
         """The finest step at which anything was observed."""
         return next((step for step in Step if self.given(step).periods.size), Step.MONTHLY)

@@ -190,7 +190,7 @@ class PredictorUse(_message.Message):
     def __init__(self, station: _Optional[str] = ..., variable: _Optional[str] = ..., status: _Optional[str] = ..., last: _Optional[str] = ..., share: _Optional[float] = ..., value: _Optional[float] = ..., median: _Optional[float] = ...) -> None: ...
 
 class Outlook(_message.Message):
-    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "dates", "leads", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "totals", "recomputed", "name", "step", "last_day", "chance_zero", "above", "chance_above", "below", "chance_below", "predictors", "snow_percent_of_median", "normal_mean", "normal_median")
+    __slots__ = ("site", "revision", "model", "model_version", "unit", "origin", "notes", "dates", "leads", "mean", "levels", "quantiles", "members", "percent_of_mean", "percent_of_median", "totals", "recomputed", "name", "step", "last_day", "chance_zero", "above", "chance_above", "below", "chance_below", "predictors", "snow_percent_of_median", "normal_mean", "normal_median", "terms_unit")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
@@ -220,6 +220,7 @@ class Outlook(_message.Message):
     SNOW_PERCENT_OF_MEDIAN_FIELD_NUMBER: _ClassVar[int]
     NORMAL_MEAN_FIELD_NUMBER: _ClassVar[int]
     NORMAL_MEDIAN_FIELD_NUMBER: _ClassVar[int]
+    TERMS_UNIT_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     model: str
@@ -249,7 +250,8 @@ class Outlook(_message.Message):
     snow_percent_of_median: float
     normal_mean: _containers.RepeatedScalarFieldContainer[float]
     normal_median: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., dates: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., mean: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Union[Matrix, _Mapping]] = ..., members: _Optional[_Union[Matrix, _Mapping]] = ..., percent_of_mean: _Optional[_Iterable[float]] = ..., percent_of_median: _Optional[_Iterable[float]] = ..., totals: _Optional[_Iterable[_Union[SpanTotal, _Mapping]]] = ..., recomputed: _Optional[bool] = ..., name: _Optional[str] = ..., step: _Optional[_Union[_records_pb2.Step, str]] = ..., last_day: _Optional[str] = ..., chance_zero: _Optional[_Iterable[float]] = ..., above: _Optional[float] = ..., chance_above: _Optional[_Iterable[float]] = ..., below: _Optional[float] = ..., chance_below: _Optional[_Iterable[float]] = ..., predictors: _Optional[_Iterable[_Union[PredictorUse, _Mapping]]] = ..., snow_percent_of_median: _Optional[float] = ..., normal_mean: _Optional[_Iterable[float]] = ..., normal_median: _Optional[_Iterable[float]] = ...) -> None: ...
+    terms_unit: str
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., model: _Optional[str] = ..., model_version: _Optional[int] = ..., unit: _Optional[str] = ..., origin: _Optional[str] = ..., notes: _Optional[_Iterable[str]] = ..., dates: _Optional[_Iterable[str]] = ..., leads: _Optional[_Iterable[int]] = ..., mean: _Optional[_Iterable[float]] = ..., levels: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Union[Matrix, _Mapping]] = ..., members: _Optional[_Union[Matrix, _Mapping]] = ..., percent_of_mean: _Optional[_Iterable[float]] = ..., percent_of_median: _Optional[_Iterable[float]] = ..., totals: _Optional[_Iterable[_Union[SpanTotal, _Mapping]]] = ..., recomputed: _Optional[bool] = ..., name: _Optional[str] = ..., step: _Optional[_Union[_records_pb2.Step, str]] = ..., last_day: _Optional[str] = ..., chance_zero: _Optional[_Iterable[float]] = ..., above: _Optional[float] = ..., chance_above: _Optional[_Iterable[float]] = ..., below: _Optional[float] = ..., chance_below: _Optional[_Iterable[float]] = ..., predictors: _Optional[_Iterable[_Union[PredictorUse, _Mapping]]] = ..., snow_percent_of_median: _Optional[float] = ..., normal_mean: _Optional[_Iterable[float]] = ..., normal_median: _Optional[_Iterable[float]] = ..., terms_unit: _Optional[str] = ...) -> None: ...
 
 class InspectRequest(_message.Message):
     __slots__ = ("site", "model", "origin", "as_of")

@@ -16,24 +16,28 @@ class Weight(_message.Message):
     def __init__(self, site: _Optional[str] = ..., weight: _Optional[float] = ...) -> None: ...
 
 class ForecastSystemRequest(_message.Message):
-    __slots__ = ("sites", "sum", "weights")
+    __slots__ = ("sites", "sum", "weights", "sum_unit")
     SITES_FIELD_NUMBER: _ClassVar[int]
     SUM_FIELD_NUMBER: _ClassVar[int]
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    SUM_UNIT_FIELD_NUMBER: _ClassVar[int]
     sites: _containers.RepeatedCompositeFieldContainer[_outlooks_pb2.ForecastRequest]
     sum: bool
     weights: _containers.RepeatedCompositeFieldContainer[Weight]
-    def __init__(self, sites: _Optional[_Iterable[_Union[_outlooks_pb2.ForecastRequest, _Mapping]]] = ..., sum: _Optional[bool] = ..., weights: _Optional[_Iterable[_Union[Weight, _Mapping]]] = ...) -> None: ...
+    sum_unit: str
+    def __init__(self, sites: _Optional[_Iterable[_Union[_outlooks_pb2.ForecastRequest, _Mapping]]] = ..., sum: _Optional[bool] = ..., weights: _Optional[_Iterable[_Union[Weight, _Mapping]]] = ..., sum_unit: _Optional[str] = ...) -> None: ...
 
 class DisaggregateSystemRequest(_message.Message):
-    __slots__ = ("sites", "sum", "weights")
+    __slots__ = ("sites", "sum", "weights", "sum_unit")
     SITES_FIELD_NUMBER: _ClassVar[int]
     SUM_FIELD_NUMBER: _ClassVar[int]
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
+    SUM_UNIT_FIELD_NUMBER: _ClassVar[int]
     sites: _containers.RepeatedCompositeFieldContainer[_outlooks_pb2.DisaggregateRequest]
     sum: bool
     weights: _containers.RepeatedCompositeFieldContainer[Weight]
-    def __init__(self, sites: _Optional[_Iterable[_Union[_outlooks_pb2.DisaggregateRequest, _Mapping]]] = ..., sum: _Optional[bool] = ..., weights: _Optional[_Iterable[_Union[Weight, _Mapping]]] = ...) -> None: ...
+    sum_unit: str
+    def __init__(self, sites: _Optional[_Iterable[_Union[_outlooks_pb2.DisaggregateRequest, _Mapping]]] = ..., sum: _Optional[bool] = ..., weights: _Optional[_Iterable[_Union[Weight, _Mapping]]] = ..., sum_unit: _Optional[str] = ...) -> None: ...
 
 class SkippedSite(_message.Message):
     __slots__ = ("site", "reason")

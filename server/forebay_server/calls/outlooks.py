@@ -83,6 +83,8 @@ class OutlookCalls(Calls):
         plan: Callable[[FittedSite, SiteRequest, int], AnyPlan],
     ) -> systems.SystemOutlook:
         asked, as_of = {one.site: one for one in sites}, sites[0].as_of
+        if request.sum_to_unit:
+            asked = {site: one.model_copy(update={"to_unit": None}) for site, one in asked.items()}
         with self._store.reading() as log:
             moment = log.last_revision()
         names: dict[str, str] = {}

@@ -82,8 +82,8 @@ def generate(
     outcomes = admitted(asked_of, options, is_sum=weights is not None)
 
     with answers_for(named, answer_in(outcomes), lambda site: site.notes) as sites:
-        terms = weights.named if weights else None
-        run = Generation(sites, options, terms, dated=not check, at_once=check)
+        terms, unit = (weights.named, weights.unit) if weights else (None, None)
+        run = Generation(sites, options, terms, unit, dated=not check, at_once=check)
         for text in run.notes:
             note(text)
         if check:

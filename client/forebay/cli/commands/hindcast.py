@@ -5,7 +5,13 @@ from collections.abc import Iterator
 import click
 
 from forebay.cli.method_options import refuse_model, yearly_options
-from forebay.cli.options import options_together, quantiles_option, refuse_two_spans
+from forebay.cli.options import (
+    Weights,
+    options_together,
+    quantiles_option,
+    refuse_two_spans,
+    weight_options,
+)
 from forebay.cli.output import Output, output_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import StudyRun, study_options
@@ -71,6 +77,7 @@ hindcast_options = options_together(
 @click.option(
     "--model", "models", metavar="NAME", multiple=True, help=f"{MODEL_HELP} Repeat it to compare."
 )
+@weight_options
 @informed_source_options_but_model
 @output_options
 @plot_option
@@ -79,6 +86,7 @@ def hindcast(
     workers: int | None,
     scheduler: str | None,
     models: tuple[str, ...],
+    weights: Weights | None,
     source: SourceOptions,
     output: Output,
     plot: Plot,
@@ -93,8 +101,8 @@ def hindcast(
     compared = model_names(models) if models else []
     hindcaster = Hindcaster(workers, scheduler, keep_forecasts=save is not None, **asked)
     opened = source.open()
-    plot.check_sites(opened.sites)
-    run = StudyRun.of(opened, output, save)
+    run = StudyRun.of(opened, output, save, opened.summed(weights) if weights else None)
+    plot.check_sites(run.sites)
     if hindcaster.is_of_years(run.records):
         refuse_model(bool(models))
     if opened.predictors:

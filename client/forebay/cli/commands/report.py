@@ -4,10 +4,12 @@ import click
 
 from forebay.cli.messages import note, progress
 from forebay.cli.options import (
+    Weights,
     as_of_option,
     idle_seed_option,
     origin_option,
     typed,
+    weight_options,
     workers_option,
 )
 from forebay.cli.outlooks import every_outlook_options
@@ -16,7 +18,7 @@ from forebay.cli.reservoirs import absent_from, reservoir_option, reservoirs_giv
 from forebay.cli.runs import answer_in, answers_for
 from forebay.cli.sources import SourceOptions, informed_source_options
 from forebay.page.assembly import Section, check_page_name
-from forebay.studies.report import Page
+from forebay.studies.report import Page, options_for_sum
 from forebay_core.contract.site_reservoirs import Storage
 from forebay_core.errors import InvalidInputError
 from forebay_core.operation.briefing.options import BriefingOptions
@@ -37,6 +39,7 @@ from forebay_core.operation.briefing.options import BriefingOptions
 @origin_option
 @as_of_option
 @every_outlook_options
+@weight_options
 @workers_option
 @informed_source_options
 @idle_seed_option
@@ -46,6 +49,7 @@ def report(
     storage: tuple[Storage, ...],
     as_of: str | None,
     workers: int | None,
+    weights: Weights | None,
     source: SourceOptions,
     **asked: object,
 ) -> None:
@@ -57,19 +61,23 @@ def report(
     options = typed(BriefingOptions, **asked)
     path = None if output == "-" else check_page_name(output_path("output", output))
     opened = source.open(as_of)
-    page = Page.of(path, options, reservoirs.among(opened.sites))
-    records, unread = opened.records()
-    absent = absent_from(reservoirs, source, opened)
+    total = opened.summed(weights, options.to_unit) if weights else None
+    if total is not None:
+        options = options_for_sum(total, options, reservoirs)
+    named = opened.sites if total is None else (total.site,)
+    page = Page.of(path, options, reservoirs.among(named))
+    records, unread = opened.records() if total is None else ([total], {})
+    absent = absent_from(reservoirs, source, opened) if total is None else {}
     outcomes: dict[str, Section | InvalidInputError] = {**unread, **absent}
     # A page of the past must not show what was issued later.
-    is_of_now = source.file is None and as_of is None and records
+    is_of_now = source.file is None and as_of is None and records and not weights
     store = opened.client_for(records[0].site) if is_of_now else None
     with progress("Sites", len(records)) as advance:
         for site, outcome in page.sections(records, workers, store):
             outcomes[site] = outcome
             advance(1)
 
-    sites = (*opened.sites, *absent)
+    sites = (*named, *absent)
     with answers_for(sites, answer_in(outcomes), lambda one: one.notes) as shown:
         page.write(shown, outcomes)
     if path is not None:

@@ -65,7 +65,10 @@ def _days(outlook: Outlook, past: Record | None, axes: Axes) -> None:
 
 def _weeks(outlook: Outlook, past: Record | None, axes: Axes) -> None:
     """Each week is level across its seven days."""
-    first, is_rate = parse_origin(outlook.origin) + 1, marks.is_rate(outlook.unit)
+    first, is_rate = (
+        parse_origin(outlook.origin) + 1,
+        marks.is_rate(outlook.unit or outlook.terms_unit),
+    )
     shown = range(first - _WEEK * _RECENT_WEEKS, first + _WEEK * len(outlook.dates))
     sides = (np.array(shown[::_WEEK])[:, None] + [-0.5, _WEEK - 0.5]).ravel()
     behind, ahead = np.split(sides, [2 * _RECENT_WEEKS])

@@ -130,7 +130,7 @@ def _totals(outlook: Outlook, past: Record | None, with_thresholds: bool, axes: 
         _draw_total(axes, year, width, total)
     if with_thresholds:
         marks.draw_thresholds(axes, outlook)
-    is_rate = marks.is_rate(outlook.unit)
+    is_rate = marks.is_rate(outlook.unit or outlook.terms_unit)
     names = dict.fromkeys(calendar.month_name(month)[:3] for month in (start, end))
     span = "–".join(names) if end - start < 12 else f"{end - start + 1}-month"
     in_one_year = calendar.year_of(start) == calendar.year_of(end)

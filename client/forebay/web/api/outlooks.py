@@ -48,6 +48,8 @@ class System(Frozen):
     """Give the sum over the sites."""
     weight: tuple[str, ...] = Field(default=(), max_length=limits.JOINT_SITES)
     """As SITE=0.85: give the sum of only these sites, each times its weight."""
+    sum_unit: Label | None = None
+    """The unit that the weights give the sum."""
 
     @property
     def weights(self) -> tuple[systems.Weight, ...]:
@@ -103,7 +105,9 @@ def forecast_system(
     """Forecast several sites, with joint members or as their sum."""
     refuse_two_spans(request)
     each = tuple(request.model_copy(update={"site": site}) for site in system.sites)
-    asked = systems.ForecastSystemRequest(sites=each, sum=system.sum, weights=system.weights)
+    asked = systems.ForecastSystemRequest(
+        sites=each, sum=system.sum, weights=system.weights, sum_unit=system.sum_unit
+    )
     return _system_table(service, service.forecast_system(asked), request, layout)
 
 
@@ -122,7 +126,9 @@ def disaggregate_system(
         )
         for site in system.sites
     )
-    asked = systems.DisaggregateSystemRequest(sites=each, sum=system.sum, weights=system.weights)
+    asked = systems.DisaggregateSystemRequest(
+        sites=each, sum=system.sum, weights=system.weights, sum_unit=system.sum_unit
+    )
     return _system_table(service, service.disaggregate_system(asked), request, layout)
 
 

@@ -30,7 +30,7 @@ def write(first: Traces, batches: Iterable[Traces], path: Path | None) -> list[s
     ends = format_dates(bounding_days(first)[1:], Step.DAILY)
     events = Lines([f'{end}" time="{_MIDNIGHT}" value="' for end in ends], _MISSING)
     headers = [
-        _header(site, unit, ends, day_issued(first), _time_step(first))
+        _header(site, unit, unit or first.terms_unit, ends, day_issued(first), _time_step(first))
         for site, unit in zip(first.sites, first.units, strict=True)
     ]
     with text_stream(path) as stream:
@@ -52,13 +52,18 @@ def _time_step(traces: Traces) -> dict[str, str]:
 
 
 def _header(
-    site: str, unit: str | None, ends: tuple[str, ...], issued: int | None, step: dict[str, str]
+    site: str,
+    unit: str | None,
+    reckoned: str | None,
+    ends: tuple[str, ...],
+    issued: int | None,
+    step: dict[str, str],
 ) -> tuple[str, str]:
     """The text before the member's number and after it. The schema fixes the order."""
     if _NOT_XML.search(site):
         raise InvalidInputError(f"XML cannot hold a character of {site!r}. Rename the site.")
     header = Element("header")
-    is_rate = unit is not None and parse_unit(unit).is_rate
+    is_rate = reckoned is not None and parse_unit(reckoned).is_rate
     SubElement(header, "type").text = "mean" if is_rate else "accumulative"
     SubElement(header, "locationId").text = site
     SubElement(header, "parameterId").text = "Q.sim" if issued is None else "Q.fcst"

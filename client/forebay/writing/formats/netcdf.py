@@ -110,7 +110,8 @@ def _add_flows(dataset: Dataset, name: str, unit: Unit | None, first: Traces) ->
     place = "lat lon " if _is_placed(first) else ""
     issued = " forecast_reference_time" if first.origin else ""
     variable.coordinates = f"{place}station_id{issued}"
-    variable.cell_methods = "time: mean" if unit and unit.is_rate else "time: sum"
+    reckoned = parse_unit(first.terms_unit) if first.terms_unit else unit
+    variable.cell_methods = "time: mean" if reckoned and reckoned.is_rate else "time: sum"
     if unit:
         variable.units = _udunits(unit)
         if unit.is_rate and unit.quantity == "volume":

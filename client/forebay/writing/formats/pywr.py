@@ -34,7 +34,9 @@ class _Slab:
 
 def write(first: Traces, batches: Iterable[Traces], path: Path | None) -> list[str]:
     bounds = bounding_days(first)
-    is_rate = np.array([unit is not None and parse_unit(unit).is_rate for unit in first.units])
+    is_rate = np.array(
+        [unit is not None and parse_unit(unit).is_rate for unit in first.reckoned_units]
+    )
     divisors = np.where(is_rate[:, None], 1, np.diff(bounds))
     days = _row_days(bounds, first.step)
     if len(days) < _FEWEST_ROWS:
@@ -96,14 +98,15 @@ def _write_row(
 
 
 def _notes(first: Traces, last_year: int) -> Iterator[str]:
-    for unit in dict.fromkeys(first.units):
+    for unit in dict.fromkeys(first.reckoned_units):
         if unit is None:
             yield (
                 "Flows with no unit are amounts, so each was divided by its days to give Pywr a "
                 "rate. If they are rates already, name their unit with --unit."
             )
         elif not parse_unit(unit).is_rate:
-            yield f"Pywr takes rates, so flows in {unit} were written in {unit} a day."
+            own = "the sum's unit" if first.terms_unit else unit
+            yield f"Pywr takes rates, so flows in {own} were written in {own} a day."
     if last_year > _LAST_YEAR_READ:
         yield (
             f"Pywr reads no date after {_LAST_YEAR_READ}, and these run to {last_year}. "

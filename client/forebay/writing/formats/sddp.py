@@ -49,7 +49,7 @@ def _factors_to_cumecs(traces: Traces) -> Floats:
     """[site, period]"""
     days = np.diff(bounding_days(traces))
     factors = []
-    for site, unit in zip(traces.sites, traces.units, strict=True):
+    for site, unit in zip(traces.sites, traces.reckoned_units, strict=True):
         if unit is None:
             raise InvalidInputError(
                 f"The sddp format is in m3/s, and site {site!r} has no unit. Name it with --unit."

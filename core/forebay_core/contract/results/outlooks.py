@@ -120,6 +120,8 @@ class Outlook(ModelAnswer, Drawable, Tabular):
     normal_mean: Vector = Field(default_factory=_no_values)
     normal_median: Vector = Field(default_factory=_no_values)
     """The amounts that the two percentages are of. Empty from a server of the first release."""
+    terms_unit: str | None = None
+    """Of a weighted sum whose own unit is unknown: that of its sites. A sum of rates is a rate."""
 
     def quantile(self, level: float) -> Floats:
         """The flow of each month that has this chance of not being exceeded."""

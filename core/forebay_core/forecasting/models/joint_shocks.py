@@ -69,6 +69,9 @@ class JointShocks:
         half = self._cut([blend @ self._loadings[site].T for blend in blends], months)
         return np.vstack([half, -half, np.zeros(len(months))])
 
+    def reference_and_members(self, site: int, months: range) -> Floats:
+        return np.vstack([self.reference(site, months), self.members(site, months)])
+
     def _blends_over(self, months: range, stream: Stream, seed: int, count: int) -> list[Floats]:
         """For each year that the months touch, [member, factor]."""
         firsts = range(

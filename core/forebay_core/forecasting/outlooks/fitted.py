@@ -13,6 +13,7 @@ from forebay_core.contract.requests import (
     YearlyOptions,
 )
 from forebay_core.contract.results import Doubt
+from forebay_core.contract.sums import SumRecord
 from forebay_core.errors import RecordTooShortError
 from forebay_core.forecasting.extrapolators.known_years import Filtered, known_years_of
 from forebay_core.forecasting.models.interface import Block, CarriesOn, ForecastsDays, Model
@@ -35,16 +36,27 @@ class FittedSite:
     """The annual model, which a site with only annual values has in place of the two states."""
     uncut: Record | None = None
     """The whole record, where `record` was cut at an earlier origin. No forecast may read it."""
+    terms: tuple["FittedSite", ...] = ()
+    """Of a sum that stands in for a site: its own sites."""
 
     @classmethod
     def of(cls, record: Record, model: Model[Any] | None = None) -> "FittedSite":
         blank = cls(record, model or build_model(record.settings), None, None)
+        if isinstance(record, SumRecord):
+            blank = replace(blank, terms=tuple(map(cls.of, record.terms.records)))
         if record.own_step is Step.ANNUAL:
             return blank._with_years(record)
         return blank._learnt_from(None, record.span.start)
 
     def updated(self, record: Record, first_changed: int) -> "FittedSite":
         """The same as `of(record)`, where `record` differs only from month `first_changed` on."""
+        if isinstance(record, SumRecord) and record is not self.record:
+            pairs = zip(self.terms, record.terms.records, strict=True)
+            terms = (one.updated(new, min(first_changed, one.months.stop)) for one, new in pairs)
+            return replace(self, terms=tuple(terms))._updated(record, first_changed)
+        return self._updated(record, first_changed)
+
+    def _updated(self, record: Record, first_changed: int) -> "FittedSite":
         if self.annual is not None or record.own_step is Step.ANNUAL:
             alike = (
                 record.own_step is self.record.own_step and record.settings == self.record.settings
@@ -116,7 +128,7 @@ class FittedSite:
         site = self
         if record is not self.record:
             same_flows = all(record.given(step) is self.record.given(step) for step in Step)
-            if not (same_flows and record.settings == self.record.settings):
+            if self.terms or not (same_flows and record.settings == self.record.settings):
                 site = FittedSite.of(record)
             site = replace(site, record=record, uncut=self.uncut or self.record)
         if site.annual is not None:

@@ -1,7 +1,7 @@
 """The coming months or days, or the next season with the part of it already observed."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -16,7 +16,6 @@ from forebay_core.forecasting.outlooks.projection import Projection, project
 from forebay_core.forecasting.outlooks.summary import summarise
 from forebay_core.records.calendar import days_in
 from forebay_core.records.record import Record
-from forebay_core.records.units import convert, parse_unit
 
 
 @dataclass(frozen=True)
@@ -49,17 +48,7 @@ class Plan:
         made = project(self.site, months, self.request, self.annual, draw)
         if own == asked:
             return made
-        # A month's factor is exact and positive, so it holds for its quantiles too. Totals are
-        # taken later, from the converted traces.
-        days = days_in(np.arange(months.start, months.stop))
-        factors = convert(np.ones(len(months)), days, parse_unit(str(own)), parse_unit(str(asked)))
-        return replace(
-            made,
-            observed=made.observed * factors,
-            mean=made.mean * factors,
-            quantiles=made.quantiles * factors,
-            traces=made.traces * factors,
-        )
+        return made.converted(days_in(np.array(months)), str(own), str(asked))
 
     def answer(self) -> Outlook:
         return self.outlook(self.projection())

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
-from forebay_core.arrays import Floats
+from forebay_core.arrays import Floats, Ints
 from forebay_core.contract import limits
 from forebay_core.contract.requests import OutlookRequest
+from forebay_core.contract.sums import SumRecord, WeightedSum
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.models.interface import Block, CarriesOn, Disaggregator
 from forebay_core.forecasting.models.shocks import (
@@ -21,7 +23,10 @@ from forebay_core.forecasting.outlooks.coming_days import ComingDays
 from forebay_core.forecasting.outlooks.evidence import Evidence
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.given import check_apart, given_totals, total_over
+from forebay_core.forecasting.outlooks.joint import joint_shocks
+from forebay_core.records.calendar import days_in
 from forebay_core.records.record import lone_annual_values
+from forebay_core.records.units import convert, parse_unit
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,19 @@ class Projection:
         mean = np.ascontiguousarray(reference.T).mean(axis=1)
         return cls(periods, observed, mean, levels, reference_quantiles(reference, levels), traces)
 
+    def converted(self, days: Ints, source: str, target: str) -> "Projection":
+        """In another unit, each period covering so many days."""
+        # A period's factor is exact and positive, so it holds for its quantiles too. Totals are
+        # taken later, from the converted traces.
+        factors = convert(np.ones(days.size), days, parse_unit(source), parse_unit(target))
+        return replace(
+            self,
+            observed=self.observed * factors,
+            mean=self.mean * factors,
+            quantiles=self.quantiles * factors,
+            traces=self.traces * factors,
+        )
+
 
 def project(
     site: FittedSite,
@@ -64,6 +82,8 @@ def project(
     A total's `start` is a calendar month here. `draw` gives the members' shocks for a run of
     months, in place of those that the site has alone. `coming` saves working out the days again.
     """
+    if isinstance(site.record, SumRecord) and not (request.given or annual):
+        return _of_sum(site, site.record.terms, months, request)
     totals = [*given_totals(site, request.given, annual), *annual]
     first = min([months.start, *(total.start for total in totals)])
     stop = max([months.stop, *(total.stop for total in totals)])
@@ -118,6 +138,31 @@ def project(
         with_observed(made.traces),
         shocks[:, past:],
     )
+
+
+def _of_sum(
+    total: FittedSite, terms: WeightedSum, months: range, request: OutlookRequest
+) -> Projection:
+    """A weighted sum's months from its sites' joint traces, as the outlook of a system has them."""
+    sites = sorted(total.terms, key=lambda site: site.record.site)
+    joint, _ = joint_shocks(sites, request.seed, request.members)
+    figures_only = request.model_copy(update={"members": 0})
+    mean = np.zeros(len(months))
+    traces = np.zeros((REFERENCE_MEMBERS + request.members, len(months)))
+    for row, site in enumerate(sites):
+        if weight := terms.weights[site.record.site]:
+            # A site may have observed all of the months, where the sum has not.
+            reach = range(months.start, max(months.stop, site.origin + 2))
+            draw = partial(joint.reference_and_members, row) if len(sites) > 1 else None
+            made = project(site, reach, figures_only if draw else request, draw=draw)
+            mean += weight * made.mean[: len(months)]
+            traces += weight * made.traces[-len(traces) :, : len(months)]
+    observed = total.record.flows(months)
+    made = replace(Projection.of_traces(months, observed, traces, request.quantiles), mean=mean)
+    own, asked = terms.settings.unit, total.record.settings.unit
+    if own and asked and own != asked:
+        made = replace(made.converted(days_in(np.array(months)), own, asked), observed=observed)
+    return made
 
 
 def shocks_for(

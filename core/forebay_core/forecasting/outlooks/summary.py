@@ -9,6 +9,7 @@ from forebay_core.arrays import Bools, Floats, ratio
 from forebay_core.contract.doubting import doubt_notes
 from forebay_core.contract.requests import ForecastRequest, OutlookOptions, OutlookRequest
 from forebay_core.contract.results import Outlook, SpanTotal
+from forebay_core.contract.sums import SumRecord
 from forebay_core.forecasting.models.interface import CarriesOn, Warns
 from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS, reference_quantiles
 from forebay_core.forecasting.outlooks.fitted import FittedSite
@@ -54,7 +55,8 @@ def summarise(
         revision=revision,
         model=settings.model,
         model_version=site.model.version,
-        unit=settings.unit,
+        unit=record.known_unit,
+        terms_unit=record.terms.terms_unit if isinstance(record, SumRecord) else None,
         origin=format_month(site.origin),
         last_day=format_day(site.last_day) if uses_days and site.last_day is not None else None,
         notes=(*notes, *years.notes, *caveats(site, request, projection)),
@@ -178,6 +180,10 @@ def caveats(site: FittedSite, request: OutlookRequest, projection: Projection) -
     """The notes that tell a reader where the outlook stands on weak ground."""
     record = site.record
     notes = record.notes(Step.MONTHLY) + doubt_notes(site.doubts)
+    if isinstance(record, SumRecord):
+        notes += record.terms.notes
+        if request.given:
+            notes.append("To hold it to the given figure, the sum is forecast from its own record.")
     for one in request.given:
         notes += beyond_the_record(record, total_over(record, one.months, one.values, one.levels))
         if not one.levels:

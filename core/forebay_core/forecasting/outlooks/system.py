@@ -15,21 +15,16 @@ from forebay_core.contract.results import Outlook
 from forebay_core.contract.sums import lacking_term
 from forebay_core.contract.systems import SkippedSite, SystemOutlook, SystemRequest
 from forebay_core.errors import InvalidInputError
-from forebay_core.forecasting.models.interface import Block
 from forebay_core.forecasting.models.joint_shocks import (
-    LEAST_YEARS,
-    MOST_YEARS,
     JointShocks,
-    past_errors,
 )
 from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS
 from forebay_core.forecasting.outlooks.days import DayPlan, by_step, days_asked
 from forebay_core.forecasting.outlooks.forecast import AnyPlan, Plan
+from forebay_core.forecasting.outlooks.joint import joint_shocks
 from forebay_core.forecasting.outlooks.projection import Projection
 from forebay_core.forecasting.outlooks.weighted_sum import SumOutlook
-from forebay_core.records.calendar import format_day, format_month, months_until
-
-_SHORT_OVERLAP_MONTHS = 36
+from forebay_core.records.calendar import format_day, format_month
 
 Mend = Callable[[range, Mapping[str, Floats], Mapping[str, Floats]], Mapping[str, Floats]]
 """Gives new members from the months, the reference ensemble and the members, the last two by site
@@ -212,32 +207,12 @@ def _months_drawn(plans: Sequence[Plan]) -> int:
 
 
 def _joint_shocks(plans: Sequence[AnyPlan]) -> tuple[JointShocks, list[str]]:
-    sites = [plan.site for plan in plans]
-    first, latest = min(site.origin for site in sites) + 1, max(site.origin for site in sites)
-    stop = latest + 1 + months_until(latest + 1, first)
-    years = -((min(site.months.start for site in sites) - stop) // 12)
-    past = range(stop - 12 * min(max(years, LEAST_YEARS), MOST_YEARS), stop)
-    errors, seen = [], np.empty((len(sites), len(past)))
-    for row, site in enumerate(sites):
-        checkpoint()
-        block = Block.of([site.record], past)
-        errors.append(past_errors(site.model.predict(site.state, 1), block))
-        seen[row] = ~np.isnan(block.flows[0])
-
-    notes = []
-    overlaps = seen @ seen.T + np.diag(np.full(len(sites), np.inf))
-    if (least := overlaps.min()) < _SHORT_OVERLAP_MONTHS:
-        one, other = (plans[row].request.site for row in np.argwhere(overlaps == least)[0])
-        notes.append(
-            f'The records of "{one}" and "{other}" share {least:.0f} month(s), too few to '
-            "tell how they move together. Their joint droughts may be understated."
-        )
-    return JointShocks(errors, first, plans[0].request.seed, plans[0].request.members), notes
+    asked = plans[0].request
+    return joint_shocks([plan.site for plan in plans], asked.seed, asked.members)
 
 
 def _draw(shocks: JointShocks, row: int, is_term: bool, months: range) -> Floats:
-    members = shocks.members(row, months)
-    return np.vstack([shocks.reference(row, months), members]) if is_term else members
+    return (shocks.reference_and_members if is_term else shocks.members)(row, months)
 
 
 def _on_calendar(

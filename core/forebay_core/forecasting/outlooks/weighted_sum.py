@@ -15,7 +15,7 @@ from forebay_core.forecasting.outlooks.forecast import AnyPlan, Plan
 from forebay_core.forecasting.outlooks.normal import NormalYears
 from forebay_core.forecasting.outlooks.projection import Projection
 from forebay_core.forecasting.outlooks.summary import figures
-from forebay_core.records.calendar import Step, format_day, format_month
+from forebay_core.records.calendar import Step, days_in, format_day, format_month
 from forebay_core.records.record import Record
 
 
@@ -28,7 +28,8 @@ class SumOutlook:
     def __init__(self, request: SystemRequest, plans: Sequence[AnyPlan], calendar: range) -> None:
         self._asked, self._calendar = request.sites[0], calendar
         weights = request.terms if request.weights else {}
-        self._sum = WeightedSum.of([plan.record for plan in plans], weights)
+        self._sum = WeightedSum.of([plan.record for plan in plans], weights, request.sum_unit)
+        self._to_unit = request.sum_to_unit
         self._plans = [plan for plan in plans if plan.request.site in self._sum.weights]
         self._observed, self._mean = np.zeros((2, len(calendar)))
         self._traces = np.zeros((REFERENCE_MEMBERS + self._asked.members, len(calendar)))
@@ -49,11 +50,18 @@ class SumOutlook:
         sites = [plan.site for plan in self._plans]
         daily = [plan for plan in self._plans if isinstance(plan, DayPlan)]
         step = Step.DAILY if daily else Step.MONTHLY
-        record = self._sum.record(step)
+        record = self._record(self._sum, step)
+        if self._to_unit:
+            periods = np.array(self._calendar)
+            days = np.full(periods.size, self._calendar.step) if daily else days_in(periods)
+            projection = projection.converted(days, str(self._sum.unit), self._to_unit)
         models = sorted({site.record.settings.model for site in sites})
-        whole = [self._asked.in_asked_unit(site.record_for_normals(self._asked)) for site in sites]
+        whole = [
+            plan.request.in_asked_unit(plan.site.record_for_normals(plan.request))
+            for plan in self._plans
+        ]
         years = NormalYears.if_covered(
-            replace(self._sum, records=whole).record(step), self._asked.normal
+            self._record(replace(self._sum, records=whole), step), self._asked.normal
         )
         last_days = [site.last_day for site in sites if site.last_day is not None]
         if daily:
@@ -65,19 +73,24 @@ class SumOutlook:
             origin = format_month(last)
             if len({plan.record.settings.is_rate for plan in self._plans}) == 1:
                 # The unfinished month's days count towards a total's observed part.
-                record = record.with_series(self._sum.record(Step.DAILY).daily)
+                record = record.with_series(self._record(self._sum, Step.DAILY).daily)
             numbers = figures(projection, last, self._spans(), record, self._asked, years)
         return Outlook(
             site=SUM,
             revision=max(plan.revision for plan in self._plans),
             model="+".join(models),
             model_version=max(site.model.version for site in sites),
-            unit=self._sum.unit,
+            unit=self._to_unit or self._sum.unit,
+            terms_unit=self._sum.terms_unit,
             origin=origin,
             last_day=format_day(min(last_days)) if len(last_days) == len(sites) else None,
             notes=(*notes, *self._caveats(record), *(years.notes if years else ())),
             **numbers,
         )
+
+    def _record(self, total: WeightedSum, step: Step) -> Record:
+        record = total.record(step)
+        return record.in_unit(self._to_unit) if self._to_unit else record
 
     def _spans(self) -> list[range]:
         """The whole of a plain forecast, or else every season or year that some site has."""

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from forebay_core.arrays import Bools, Ints
+from forebay_core.contract.sums import SumRecord
 from forebay_core.errors import InvalidInputError, RecordTooShortError
 from forebay_core.forecasting.models.registry import MODELS, build_model
 from forebay_core.forecasting.verification.batches import Mapper, batched, in_this_process
@@ -96,6 +97,10 @@ def _summary(
         leads = months_until(track.origins[:, None] + 1, options.season.last - 1) + 1
         if record.settings.unit is None:
             notes.append("The site has no unit, so a season's months were added up as amounts.")
+    if isinstance(record, SumRecord):
+        notes += record.terms.notes
+        if options.step is not Step.MONTHLY or options.task == "disaggregate":
+            notes.append("This scores the sum's own record, and not its sites drawn together.")
     if options.warm_up is None and (years := warm_up_years(record, None)) < 20:
         notes.append(f"The record is short, so the warm-up is only {years} years.")
     origins = _origin_dates(track, options)
@@ -116,7 +121,7 @@ def _summary(
         origin_day=() if options.origin_day == (LAST_DAY,) else options.origin_day,
         model=record.settings.model,
         model_version=model.version,
-        unit=record.settings.unit,
+        unit=record.known_unit,
         reference="fragments" if options.task == "disaggregate" else "climatology",
         first_origin=origins[0],
         last_origin=origins[-1],

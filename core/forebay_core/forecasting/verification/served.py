@@ -10,6 +10,7 @@ import numpy as np
 
 from forebay_core.arrays import Floats
 from forebay_core.contract.requests import ForecastRequest
+from forebay_core.contract.sums import SumRecord
 from forebay_core.forecasting.models.interface import CarriesOn, Model
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.forecasting.models.totals import Total
@@ -26,8 +27,8 @@ from forebay_core.records.record import Record
 
 
 def is_served_alone(record: Record, options: HindcastOptions) -> bool:
-    """Whether its hindcast needs days or predictors, and so cannot share a batch."""
-    if options.has_days:
+    """Whether its hindcast needs days, predictors or a sum's sites, and so cannot share a batch."""
+    if options.has_days or isinstance(record, SumRecord):
         return True
     return bool(record.daily.periods.size or record.predictors) and isinstance(
         build_model(record.settings), CarriesOn

@@ -79,7 +79,7 @@ def hindcast_years(record: Record, options: AnnualHindcastOptions) -> AnnualHind
     return AnnualHindcast(
         site=record.site,
         name=record.nameplate.name,
-        unit=record.settings.unit,
+        unit=record.known_unit,
         subject=options.subject,
         first_origin=format_month(origins[0]),
         last_origin=format_month(origins[-1]),

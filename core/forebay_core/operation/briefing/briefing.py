@@ -197,7 +197,7 @@ def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) 
         origin_day=monthly_origin_day(site),
         month_so_far=so_far[~np.isnan(so_far)],
         allows_negative=record.allows_negative,
-        days=DayBriefing.of(site, options, normal),
+        days=None if site.terms else DayBriefing.of(site, options, normal),
         advice=_advice(site, options),
         effects=effects(site, request, _seasons(site, options), tracks),
         has_wild_value=without_wild_values(record) is not record,

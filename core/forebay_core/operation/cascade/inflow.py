@@ -50,11 +50,13 @@ def inflow_outlook(
 ) -> SystemOutlook:
     """The sites' outlooks in m3/s, with the natural power as their sum."""
     cascade.check_sites(sites)
-    asked = {
-        site: requests[site].model_copy(update={"to_unit": FLOW_UNIT}) for site in cascade.sites
-    }
+    asked = {site: requests[site] for site in cascade.sites}
     plans = {
-        site: plan_forecast(_as_fitted(sites[site]), one, (revisions or {}).get(site, 0))
+        site: plan_forecast(
+            _as_fitted(sites[site]),
+            one.model_copy(update={"to_unit": FLOW_UNIT}),
+            (revisions or {}).get(site, 0),
+        )
         for site, one in asked.items()
     }
 
@@ -71,7 +73,7 @@ def inflow_outlook(
         return {cascade.plants[at].site: kept[..., at] for at in cascade.from_the_top[::-1]}
 
     weights = tuple(Weight(site=site, weight=it) for site, it in cascade.power_weights.items())
-    request = ForecastSystemRequest(sites=tuple(asked.values()), weights=weights)
+    request = ForecastSystemRequest(sites=tuple(asked.values()), weights=weights, sum_unit="MW")
     answer = system_outlook(request, plans.__getitem__, mend)
     assert answer.sum is not None, "a sum that cannot be given is an error"
     notes = (*unit_notes([sites[site].record for site in asked]), *answer.sum.notes)

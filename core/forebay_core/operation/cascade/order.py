@@ -18,6 +18,9 @@ from forebay_core.records.record import Record
 
 _ROUNDING = 1e-12
 """Of a flow. So much more keeps the order in whatever sequence the branches are added."""
+_FEW_MEMBERS = 300
+"""The record's share of breaks is cut by its standard error among so many, so that chance seldom
+takes the members past it."""
 
 
 @dataclass(frozen=True)
@@ -51,8 +54,8 @@ class RiverOrder:
                 gains = totals[plant] - totals[above].sum(axis=0)
                 broken = gains < -_ROUNDING * np.abs(totals[plant])
                 share = ratio(broken @ in_month, ~np.isnan(gains) @ in_month, 0)
-                # Somewhat less, so that chance seldom takes a few members past the record.
-                rules.append(_Rule(plant, above, share * (1 + share) / 2))
+                margin = np.sqrt(share * (1 - share) / _FEW_MEMBERS)
+                rules.append(_Rule(plant, above, np.maximum(share - margin, 0)))
         return cls(cascade, tuple(rules))
 
     def kept(self, flows: Floats, months: range, like: Floats | None = None) -> Floats:
