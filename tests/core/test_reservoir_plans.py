@@ -178,6 +178,32 @@ def test_a_plan_releases_no_less_from_more_storage(seed, evaporation, required, 
         assert (np.diff(policy(month, storages)) >= -1e-12).all()
 
 
+def first_cuts(reservoir, inflows, storages):
+    """The share of the demand that a plan on these traces withholds in its first month."""
+    curves = dynamic.Plan.of(reservoir, 0, inflows).curves(np.ones((1, len(storages))))
+    return 1 - dynamic.following(reservoir, 0, curves)(0, storages) / reservoir.demand[0]
+
+
+def test_a_plan_makes_no_cut_under_two_percent():
+    inflows = np.random.default_rng(0).lognormal(0, 0.6, (1000, 30))
+    reservoir = Reservoir(unit="hm3", capacity=4, demand=1)
+    cuts = first_cuts(reservoir, inflows, np.linspace(0, 4, 2000))
+    assert cuts[-1] == 0
+    assert cuts[cuts > 0].min() == pytest.approx(0.02, abs=0.001)
+
+
+def test_a_plan_makes_no_cut_in_a_month_that_is_nearly_sure_to_spill():
+    # One wet month before a drought, which makes any water that stays worth a deep cut.
+    inflows = np.random.default_rng(0).lognormal(-2, 0.3, (4000, 30))
+    inflows[:, 0] *= 20
+    reservoir = Reservoir(unit="hm3", capacity=2, demand=1, evaporation=0.1)
+    storages = np.linspace(0, 2, 400)
+    spill_chance = (storages + inflows[:, :1] - 1.1 > 2).mean(axis=0)
+    cuts = first_cuts(reservoir, inflows, storages)
+    assert cuts[spill_chance > 0.91].max() == 0
+    assert cuts[spill_chance < 0.89].min() > 0.02
+
+
 def test_table_a11_follows_from_table_a9():
     a11_mean = [10.813, 11.010, 10.710, 9.754, 8.831, 9.154]
     a11_mean += [10.141, 10.745, 10.959, 10.812, 10.609, 10.533]

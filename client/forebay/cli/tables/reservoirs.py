@@ -37,7 +37,8 @@ def advice_table(advice: Advice) -> Table:
     caption = (
         f"Release {volume(advice.release)} {advice.unit} in {advice.dates[0]}, which is {share} "
         "of the demand.\nLater releases are medians: ask again each month. Storage is at the "
-        "month's end. A cut is any release under the demand, by choice or for lack of water."
+        "month's end. A cut is any release under the demand, by choice or for lack of water. "
+        "None under 2% is advised."
     )
     return Table(title_of(advice, subject), columns, caption, short_key=SHORT_QUANTILES).squeezed()
 

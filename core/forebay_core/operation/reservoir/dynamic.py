@@ -27,6 +27,8 @@ _STAGES = 24
 """The first year follows from the river's present state. The second stands for all later ones."""
 TRACE_MONTHS = _STAGES + LOOK_AHEAD
 _HORIZON = 60
+_NEARLY_SURE = 0.9
+"""At this chance of a spill nothing is cut, since the water held back would go over the dam."""
 
 
 def planning_model(model: Model[Any]) -> Model[Any]:
@@ -39,16 +41,28 @@ def plan_grid(reservoir: Reservoir) -> Grid:
 
 
 @dataclass(frozen=True)
+class Curves:
+    """What to release in each month of each run, whatever the storage is by then."""
+
+    releases: Floats
+    """[month, run, storage]"""
+    spilling: Floats
+    """[month, run]: the storage from which a spill is nearly sure, with the whole demand met."""
+
+
+@dataclass(frozen=True)
 class Plan:
     stages: list[Stage]
     targets: Floats
     """[stage, wetness, storage], rising with storage."""
+    spilling: Floats
+    """[stage, wetness], as in `Curves`."""
 
     @classmethod
     def of(cls, reservoir: Reservoir, first_month: int, traces: Floats) -> "Plan":
         """Plan on possible inflows [member, `TRACE_MONTHS`]. NaN is taken to meet the needs."""
-        needed = Terms.of(reservoir, first_month + np.arange(TRACE_MONTHS)).needed
-        stages = inflow_chain(np.where(np.isnan(traces), needed, traces))
+        terms = Terms.of(reservoir, first_month + np.arange(TRACE_MONTHS))
+        stages = inflow_chain(np.where(np.isnan(traces), terms.needed, traces))
         grid = plan_grid(reservoir)
         choices = [
             Choices(grid, first_month + number, stage.inflows, CHANCES)
@@ -59,31 +73,35 @@ class Plan:
         for number in map(_stage_of, reversed(range(_HORIZON))):
             targets[number], losses = choices[number].best(stages[number].transitions @ losses)
         # Near empty, any target above the inflow is as good as another. The grid adds ripples too.
-        return cls(stages, np.minimum.accumulate(targets[..., ::-1], axis=-1)[..., ::-1])
+        rising = np.minimum.accumulate(targets[..., ::-1], axis=-1)[..., ::-1]
+        sure = np.array([stage.inflow_exceeded(_NEARLY_SURE) for stage in stages])
+        return cls(stages, rising, (terms.capacity + terms.needed)[:_STAGES, None] - sure)
 
-    def curves(self, inflows: Floats) -> Floats:
-        """[month, run, storage]: each month's release by storage, from the inflows before it.
+    def curves(self, inflows: Floats) -> Curves:
+        """Each month's release by storage, from the inflows before it.
 
         `inflows` is [month, run], from the plan's first month.
         """
-        scores = np.empty_like(inflows)
-        curves = np.empty((*inflows.shape, self.targets.shape[-1]))
+        scores, spilling = np.empty_like(inflows), np.empty_like(inflows)
+        releases = np.empty((*inflows.shape, self.targets.shape[-1]))
         for ahead, inflow in enumerate(inflows):
-            stage = self.stages[_stage_of(ahead)]
-            wetness = stage.weights @ scores[ahead - len(stage.weights) : ahead]
-            curves[ahead] = wetness_shares(wetness) @ self.targets[_stage_of(ahead)]
+            number = _stage_of(ahead)
+            stage = self.stages[number]
+            shares = wetness_shares(stage.weights @ scores[ahead - len(stage.weights) : ahead])
+            releases[ahead] = shares @ self.targets[number]
+            spilling[ahead] = shares @ self.spilling[number]
             scores[ahead] = stage.score(inflow)
-        return curves
+        return Curves(releases, spilling)
 
 
-def following(reservoir: Reservoir, first_month: int, curves: Floats) -> Policy:
+def following(reservoir: Reservoir, first_month: int, curves: Curves) -> Policy:
     """The policy that reads each release from `Plan.curves`, at the month's storage."""
     grid = plan_grid(reservoir)
 
     def target(month: int, storage: Floats) -> Floats:
-        demand = reservoir.demand[calendar_month(month)]
-        release = grid.read(curves[month - first_month], storage)
-        return without_trifling_cuts(release, demand)
+        demand, ahead = reservoir.demand[calendar_month(month)], month - first_month
+        release = without_trifling_cuts(grid.read(curves.releases[ahead], storage), demand)
+        return np.where(storage > curves.spilling[ahead], demand, release)
 
     return target
 

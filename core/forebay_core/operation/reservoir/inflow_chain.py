@@ -7,7 +7,7 @@ twelve before, so it carries the model's long memory, which last month's flow al
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from forebay_core.arrays import Floats, ratio
 
@@ -38,6 +38,10 @@ class Stage:
     """[wetness, shock], where each shock has its one of `CHANCES`."""
     transitions: Floats
     """[wetness, shock, next month's wetness]"""
+
+    def inflow_exceeded(self, chance: float) -> Floats:
+        """[wetness]: the inflow that the month has this chance of exceeding."""
+        return np.array([np.interp(-ndtri(chance), _SHOCKS, row) for row in self.inflows])
 
     def score(self, inflows: Floats) -> Floats:
         """A missing month counts as normal."""

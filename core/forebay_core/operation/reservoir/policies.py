@@ -73,7 +73,13 @@ def _dynamic(course: Course) -> Policy:
     reservoir, model = course.reservoir, dynamic.planning_model(course.model)
     demand = np.array(reservoir.demand)[calendar_month(np.array(course.months))]
     size = dynamic.plan_grid(reservoir).storage_count
-    curves = np.tile(demand[:, None, None], (1, len(course.records), size))
+    releases = np.tile(demand[:, None, None], (1, len(course.records), size))
+    spilling = np.full(releases.shape[:2], np.inf)
+
+    def follow(plan: dynamic.Plan, rows: slice, run: int) -> None:
+        curves = plan.curves(course.inflows[rows, run, None])
+        releases[rows, run], spilling[rows, run] = curves.releases[:, 0], curves.spilling[:, 0]
+
     spans = {span.start - 1: span for span in _planning_spans(course)}
     shocks = reference_shocks(dynamic.TRACE_MONTHS)
     shocks = np.broadcast_to(shocks, (len(course.records), *shocks.shape))
@@ -85,13 +91,13 @@ def _dynamic(course: Course) -> Policy:
         traces = course.as_volumes(traces, span.start)
         rows = slice(span.start - course.first_month, span.stop - course.first_month)
         for run in np.flatnonzero(ready).tolist():
-            plan = dynamic.Plan.of(reservoir, span.start, traces[run])
-            curves[rows, run] = plan.curves(course.inflows[rows, run, None])[:, 0]
+            follow(dynamic.Plan.of(reservoir, span.start, traces[run]), rows, run)
     # A plan follows the river by its flows alone, so news of snow takes a new one each month.
     for month, run, served in _informed(course, model, dynamic.TRACE_MONTHS):
         plan = dynamic.Plan.of(reservoir, month, course.as_volumes(served.traces, month))
-        curves[month - course.first_month, run] = plan.curves(np.full((1, 1), np.nan))[0, 0]
-    return dynamic.following(reservoir, course.first_month, curves)
+        row = month - course.first_month
+        follow(plan, slice(row, row + 1), run)
+    return dynamic.following(reservoir, course.first_month, dynamic.Curves(releases, spilling))
 
 
 def _planning_spans(course: Course) -> list[range]:
