@@ -241,7 +241,7 @@ def _check_links(plants: Sequence[Plant], rows: Sequence[str]) -> None:
         if one.downstream and one.downstream not in places:
             fix = _nearest(one.downstream, places) or "Add that plant, or leave the cell empty."
             raise InvalidInputError(
-                f'{row}: Plant "{one.plant}" has {one.downstream!r} downstream, which is not '
+                f'{row}: Plant "{one.plant}" has "{one.downstream}" downstream, which is not '
                 f"among the plants. {fix}"
             )
     drains = {""}

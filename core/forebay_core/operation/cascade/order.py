@@ -7,6 +7,7 @@ flows are estimates. So a break is kept as far as the record has such breaks.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Self
 
 import numpy as np
@@ -59,43 +60,47 @@ class RiverOrder:
         return cls(cascade, tuple(rules))
 
     def kept(self, flows: Floats, months: range, like: Floats | None = None) -> Floats:
-        """`flows` [member, month, plant] of the plants' sites, raised where they fall short.
+        """`flows` [member, month, plant] of the plants' sites, in order and with the same means.
 
-        How deep a break must be to stay is set on `like`, an ensemble of the same months. So a
-        member does not depend on the others. Without it, all years of `flows` set it together.
+        What is mended is measured on `like`, an ensemble of the same months, so that a member does
+        not depend on the others. Without it, all members and years of `flows` count together.
         """
         own = flows if like is None else np.concatenate([like, flows])
         sample = slice(None if like is None else len(like))
         season = calendar_month(np.array(months))
         groups = season if like is None else np.arange(len(months))
         given = np.ascontiguousarray(own.transpose(2, 0, 1))
-        totals = given.copy()
+        totals, changes = given.copy(), np.zeros_like(given)
         if self.cascade.intervening:
             totals[self.cascade.repeats] = 0
-        raised = np.zeros_like(totals)
-        reached = set()
-        for rule in self.rules:
-            plant = rule.plant
-            if self.cascade.intervening and plant not in reached:
+        for plant, rules in groupby(self.rules, key=lambda rule: rule.plant):
+            if self.cascade.intervening:
                 totals[plant] += totals[self.cascade.below == plant].sum(axis=0)
-                reached.add(plant)
-            least = totals[rule.above].sum(axis=0)
-            short = least - totals[plant]
-            mend = (short > 0) & (short <= _deepest(short[sample], rule.allowed[season], groups))
-            spare = _ROUNDING * np.abs(least) * (len(rule.above) > 1)
-            totals[plant] = np.where(mend, least + spare, totals[plant])
-            raised[plant] += np.where(mend, short + spare, 0)
+            for rule in rules:
+                least = totals[rule.above].sum(axis=0)
+                gains = totals[plant] - least
+                mended = _mended(gains, sample, rule.allowed[season], groups)
+                spare = _ROUNDING * np.abs(least) * (len(rule.above) > 1)
+                changed = np.abs(mended - gains) > 0
+                totals[plant][changed] = (least + mended + spare)[changed]
+                changes[plant][changed] += (mended - gains + spare)[changed]
         if self.cascade.intervening:
-            totals = given + raised
-            totals[np.abs(totals) < 1e3 * _ROUNDING * raised] = 0
+            totals, scale = given + changes, np.abs(totals)
+            totals[(changes != 0) & (np.abs(totals) < _ROUNDING * scale)] = 0
         return totals.transpose(1, 2, 0)[len(own) - len(flows) :]
 
 
-def _deepest(short: Floats, allowed: Floats, groups: Ints) -> Floats:
-    """[month]: the shortfall that only the allowed share of `short` [member, month] passes."""
-    deepest = np.full(len(groups), np.inf)
-    for group in np.unique(groups[allowed > 0]):
-        months = groups == group
-        deepest[months] = np.quantile(short[:, months], 1 - allowed[months][0])
-    deepest[allowed == 1] = 0
-    return deepest
+def _mended(gains: Floats, sample: slice, allowed: Floats, groups: Ints) -> Floats:
+    """Gains [member, month] of which only the allowed share, the deepest, stay under zero.
+
+    The others become zero, and the positive gains shrink to pay for it, so no water is made.
+    """
+    mended = np.empty_like(gains)
+    for group in np.unique(groups):
+        own, share = gains[:, groups == group], allowed[groups == group][0]
+        deepest = -np.inf if share == 0 else 0 if share == 1 else np.quantile(own[sample], share)
+        added = np.where((deepest <= own) & (own < 0), -own, 0)
+        surplus = np.fmax(own, 0)
+        cut = min(float(ratio(added[sample].sum(), surplus[sample].sum(), 0)), 1)
+        mended[:, groups == group] = own + added - cut * surplus
+    return mended
