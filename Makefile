@@ -35,7 +35,7 @@ demo: $(VENV)/.installed ## Load a river and its snow, issue an outlook, add a m
 
 office: demo ## Serve the demo, with its web front at http://127.0.0.1:8080
 	$(BIN)/forebay load examples/delaware.csv --db $(DEMO)/rivers.db
-	$(BIN)/forebay alerts add yampa --above 450 --months 3 --chance 30% --db $(DEMO)/rivers.db
+	$(BIN)/forebay alerts add yampa --above 400 --months 3 --chance 30% --db $(DEMO)/rivers.db
 	$(BIN)/forebay serve --db $(DEMO)/rivers.db --http 127.0.0.1:8080
 
 # Pywr checks the export made for it. It needs an older pandas, so it lives apart.

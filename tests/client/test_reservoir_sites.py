@@ -117,6 +117,15 @@ def test_a_run_that_leaves_a_doubt_is_refused(command, message):
     assert message in run(command, status=2).stderr
 
 
+def test_of_repeated_flags_that_name_no_site_the_last_counts_as_in_the_first_release():
+    once = f"{ADVISE} --site b --reservoir any.toml --storage 2"
+    twice = run(f"{once} --reservoir any.toml --storage 1")
+    assert (
+        twice.stdout == run(once.replace("--storage 2", "--storage 1")).stdout != run(once).stdout
+    )
+    assert twice.stderr.count("only the last is used") == 2
+
+
 @pytest.mark.parametrize("site", ["6", "006"])
 def test_an_id_needs_its_quotes(site):
     save("small.toml", SMALL, site)

@@ -34,6 +34,14 @@ POSTGRES = "postgresql://forebay@localhost/rivers"
 OTHER_PROGRAMS = ("make", "pip", "createdb", "grpcurl", "umask", "printf", "S=")
 
 
+def recipes_of(*targets):
+    """The Makefile's `forebay` commands, as they would be typed, with a server left running."""
+    text = (ROOT / "Makefile").read_text().replace("$(DEMO)/", "").replace("\\\n", "")
+    recipes = "".join(re.search(rf"(?ms)^{target}:.*?\n\n", text)[0] for target in targets)
+    commands = re.findall(r"\$\(BIN\)/(forebay .*)", recipes)
+    return "\n".join(f"{one} &" if "forebay serve" in one else one for one in commands)
+
+
 class Reader:
     """Types the examples."""
 
@@ -47,7 +55,9 @@ class Reader:
     def sh(self, block):
         # A line goes on after a backslash, or inside quotes.
         for line in re.findall(r"(?m)^\w(?:\\\n|'[^'#]*'|[^\n])*", block):
-            if not line.startswith(OTHER_PROGRAMS):
+            if line.startswith("make office"):
+                self.sh(recipes_of("demo", "office"))
+            elif not line.startswith(OTHER_PROGRAMS):
                 program, *words = shlex.split(line.replace("\\\n", " "), comments=True)
                 if program == "curl":
                     self._curl(words)

@@ -7,9 +7,10 @@ from typing import Any
 import click
 
 from forebay.calls.base import When
+from forebay.cli.messages import note
 from forebay.cli.options import Decorator
 from forebay.cli.sources import Source, SourceOptions
-from forebay.reading.reservoirs import read_reservoirs
+from forebay.reading.reservoirs import as_reservoir, read_reservoirs
 from forebay_core.contract.site_reservoirs import SiteReservoirs, Storage
 from forebay_core.errors import InvalidInputError
 
@@ -46,6 +47,13 @@ def storage_option(by_default: str = "") -> Decorator:
 
 
 def reservoirs_given(files: Sequence[str], storages: Sequence[Storage] = ()) -> SiteReservoirs:
+    # Scripts for the first release may repeat either flag, and count on the last one winning.
+    if len(files) > 1 and not any(as_reservoir(file).site for file in files):
+        note(f"No --reservoir names its site, so only the last is used: {files[-1]}.")
+        files = files[-1:]
+    if len(storages) > 1 and not any(one.site for one in storages):
+        note("No --storage names its site, so only the last is used.")
+        storages = storages[-1:]
     return SiteReservoirs(reservoirs=read_reservoirs(files), storages=tuple(storages))
 
 
