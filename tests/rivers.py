@@ -14,6 +14,14 @@ from forebay_core.records.series import Series
 from forebay_core.records.settings import SiteSettings
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+PLANT = {
+    "min_storage_hm3": 10,
+    "max_storage_hm3": 500,
+    "turbine_m3s": 200,
+    "capacity_mw": 150,
+    "mw_per_m3s": 0.8,
+}
+"""A reservoir that suits `simulated_flows`, but for its name and site."""
 
 
 def shared(relative):

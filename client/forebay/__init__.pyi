@@ -2,6 +2,7 @@
 
 from forebay.client import Client as Client, connect as connect
 from forebay.doubts import DoubtWarning as DoubtWarning, check as check
+from forebay.studies.cascade import study_cascade as study_cascade
 from forebay.studies.describe import describe as describe
 from forebay.studies.generate import generate as generate
 from forebay.studies.hindcast import hindcast as hindcast
@@ -16,6 +17,7 @@ from forebay_core.contract.alerts import (
     AlertList as AlertList,
     AlertRule as AlertRule,
 )
+from forebay_core.contract.cascade import CascadeAdvice as CascadeAdvice
 from forebay_core.contract.description import Description as Description
 from forebay_core.contract.issued import IssuedOutlook as IssuedOutlook
 from forebay_core.contract.requests import (
@@ -59,6 +61,7 @@ from forebay_core.forecasting.verification.results import (
     ForecastScores as ForecastScores,
     Hindcast as Hindcast,
 )
+from forebay_core.operation.cascade.results import CascadeStudy as CascadeStudy
 from forebay_core.operation.reservoir.results import ReservoirStudy as ReservoirStudy
 from forebay_core.records.calendar import Step as Step
 from forebay_core.records.predictors import Predictor as Predictor

@@ -4,6 +4,7 @@ import os
 import re
 
 from forebay.calls.alerts import AlertCalls
+from forebay.calls.cascades import CascadeCalls
 from forebay.calls.issued import IssuedCalls
 from forebay.calls.outlooks import OutlookCalls
 from forebay.calls.records import RecordCalls
@@ -12,7 +13,7 @@ from forebay.transport.embedded import EmbeddedService
 from forebay_core.errors import InvalidInputError
 
 
-class Client(RecordCalls, OutlookCalls, IssuedCalls, SystemCalls, AlertCalls):
+class Client(RecordCalls, OutlookCalls, IssuedCalls, SystemCalls, CascadeCalls, AlertCalls):
     """Sites, observations and outlooks. Close it, or use it in a `with` block.
 
     A write is all or nothing. It gets a fresh `request_id` unless given one, and is not applied

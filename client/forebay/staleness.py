@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from forebay_core.contract.cascade import CascadeAdvice
 from forebay_core.contract.results import ModelAnswer, Outlook
 from forebay_core.records.calendar import Step, parse_month, step_of
 
@@ -9,7 +10,7 @@ _MONTHS_UNTIL_STALE = 3
 _DAYS_UNTIL_LATE = 2
 
 
-def stale_notes(answer: ModelAnswer) -> list[str]:
+def stale_notes(answer: ModelAnswer | CascadeAdvice) -> list[str]:
     """Say so if the record ends well before today, which for days and weeks is soon."""
     today = date.today()
     end = (isinstance(answer, Outlook) and answer.last_day) or answer.origin

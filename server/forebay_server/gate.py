@@ -64,6 +64,8 @@ class Gate:
                 return request.forecast.site in own
             case "ForecastSystemRequest" | "DisaggregateSystemRequest":
                 return all(one.site in own for one in request.sites)
+            case "AdviseCascadeRequest":
+                return all(one.site in own for one in request.cascade.plants)
             case "GetSiteRequest" | "GetRecordRequest" | "GetHistoryRequest":
                 return self._may_read(own, SeriesKey(request.site, request.variable))
             case "ObserveRequest":

@@ -13,7 +13,7 @@ from forebay_proto import codec
 from forebay_server.engine import Engine
 from forebay_server.grpc_server import start_server
 from tests.fuzzing import ROUNDS, damaged, stored
-from tests.rivers import by_date, simulated_flows
+from tests.rivers import PLANT, by_date, simulated_flows
 
 SERIES = {"dates": ["1993-01", "1993-02"], "flows": [1, 2]}
 OBSERVE = {"observations": [{"site": "a", "series": SERIES}, {"site": "b", "series": SERIES}]}
@@ -51,6 +51,13 @@ VALID = {
     ],
     "advise": [
         {"site": "a", "storage": 50, "reservoir": {"unit": "af", "capacity": [200], "demand": [80]}}
+    ],
+    "advise_cascade": [
+        {
+            "cascade": {"plants": [PLANT | {"plant": "dam", "site": "a"}]},
+            "storages": [{"plant": "dam", "storage": 50}],
+            "load": [50],
+        }
     ],
     "extrapolate": [
         {"site": "a", **more}

@@ -21,7 +21,7 @@ from forebay_server.gate import Gate
 from forebay_server.grpc_server import start_server
 from forebay_server.rights import limited_to
 from forebay_server.settings import ServerSettings
-from tests.rivers import by_date, simulated_flows
+from tests.rivers import PLANT, by_date, simulated_flows
 
 pytestmark = pytest.mark.filterwarnings("ignore::forebay.DoubtWarning")
 
@@ -134,6 +134,15 @@ def as_systems(**more):
     ]
 
 
+def as_cascades():
+    def asked(*sites):
+        plants = [PLANT | {"plant": f"dam {at}", "site": site} for at, site in enumerate(sites)]
+        storages = [{"plant": one["plant"], "storage": 50} for one in plants]
+        return {"cascade": {"plants": plants}, "storages": storages, "load": [90]}
+
+    return [asked(OWN, SECOND), asked(OWN, UNMADE)], [asked(OWN, OTHER), asked(OTHER)]
+
+
 WRITES = (
     [
         part(OWN, month_of(DROUGHT)),
@@ -179,6 +188,7 @@ CASES = {
     "disaggregate_system": as_systems(annual=[90]),
     "extrapolate": at_sites(method="harmonic"),
     "advise": at_sites(storage=50, reservoir=RESERVOIR),
+    "advise_cascade": as_cascades(),
     "inspect": at_sites(),
     "add_alert_rule": at_sites(rule={"doubt": True}),
     "remove_alert_rule": at_sites(rule_id=RULE.id),

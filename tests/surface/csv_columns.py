@@ -16,6 +16,7 @@ from tests.surface.promises import Surface
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 _STUDY = "reservoir study seattle.csv --reservoir seattle.toml --warm-up 52"
+_CASCADE = "delaware.csv --plants plants.csv --load 120"
 _NEEDS = {
     "usable-flow": " --intake 100",
     "representative-year": " --period 7 --wet mar-may --dry jul-sep",
@@ -48,6 +49,8 @@ RUNS = (
     "reservoir advise seattle.csv --reservoir seattle.toml --storage 40000",
     f"{_STUDY} --policy mean --save saved.csv",
     f"{_STUDY} --experiment scheme",
+    f"cascade advise {_CASCADE} --storage storages.csv",
+    f"cascade study {_CASCADE} --warm-up 76 --policy none --save saved.csv",
     *(
         f"describe daily.csv --topic {name}{by}{_NEEDS.get(name, '')}"
         for name, topic in TOPICS.items()
@@ -84,6 +87,8 @@ def numbered(csv: str) -> list[str]:
 
 def _lay_out_examples():
     for name in ("seattle.csv", "seattle.toml", "delaware.csv", "yampa.csv", "yampa-snow.csv"):
+        copy(EXAMPLES / name, name)
+    for name in ("plants.csv", "storages.csv"):
         copy(EXAMPLES / name, name)
     Path("forecasts.csv").write_text("origin,date,q0.5\n1970-03,1970-04,50000\n")
     Path("inbox").mkdir()

@@ -27,6 +27,7 @@ _FILE_OPTIONS = (
     "file",
     "db",
     "annual",
+    "plants",
     "tls_ca",
     "output",
     "save",
@@ -119,7 +120,10 @@ def output_path(option: str, text: str) -> Path:
         raise InvalidInputError(f"--{option} {text} must name a file in a folder that exists.")
     asked = click.get_current_context().params
     files = [asked.get(name) for name in _FILE_OPTIONS if name != option]
-    for value in (*files, *asked.get("predictors", ()), *asked.get("reservoir", ())):
+    for name in ("predictors", "reservoir", "storage"):
+        given = asked.get(name)
+        files += given if isinstance(given, tuple) else [given]
+    for value in files:
         if not isinstance(value, str):
             continue
         other = Path(value)

@@ -16,9 +16,11 @@ from forebay_core.errors import InvalidInputError
 
 
 class _Volume(click.types.FloatParamType):
-    """A number, which may follow its site: 500, or 006=500."""
+    """A number, which may follow its site: 500, or 006=500. With --plants it is a file."""
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if ctx and isinstance(ctx.params.get("plants"), str):
+            return value
         site, equals, volume = str(value).rpartition("=")
         return Storage(site=site if equals else None, storage=click.FLOAT(volume, param, ctx))
 

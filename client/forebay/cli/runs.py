@@ -11,7 +11,7 @@ from typing import Protocol, Self, TypeVar
 import click
 
 from forebay.cli.messages import ExitStatus, note, progress, tell
-from forebay.cli.options import Callback, Decorator, workers_option
+from forebay.cli.options import Decorator, options_together, workers_option
 from forebay.cli.output import Output, output_path
 from forebay.cli.sources import Source
 from forebay.cli.tables.layout import Table
@@ -83,14 +83,18 @@ class _Study(Protocol):
 Study = TypeVar("Study", bound=_Study)
 
 
-def study_options(saved: str) -> Decorator:
-    def decorate(command: Callback) -> Callback:
-        save = click.option(
-            "--save", metavar="FILE", help=f"Write {saved} to this file, as CSV or .xlsx."
-        )
-        return save(workers_option(command))
+def save_option(saved: str) -> Decorator:
+    return click.option(
+        "--save", metavar="FILE", help=f"Write {saved} to this file, as CSV or .xlsx."
+    )
 
-    return decorate
+
+def study_options(saved: str) -> Decorator:
+    return options_together(save_option(saved), workers_option)
+
+
+def saving_to(path: Path | None) -> Output:
+    return Output("xlsx" if path and path.suffix.lower() == ".xlsx" else "csv", path)
 
 
 @dataclass(frozen=True)
@@ -139,9 +143,7 @@ class StudyRun:
         saved = details_as_they_come()
         # With nothing to save, this runs every site and leaves any earlier file as it is.
         if (first := next(saved, None)) is not None:
-            is_workbook = self.save is not None and self.save.suffix.lower() == ".xlsx"
-            saving = Output("xlsx" if is_workbook else "csv", self.save)
-            saving.write(tables=(), rows=chain([first], saved), documents=())
+            saving_to(self.save).write(tables=(), rows=chain([first], saved), documents=())
 
         def notes_of(own: list[Study]) -> list[str]:
             return [text for study in own for text in study.notes]

@@ -15,6 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from forebay.drawing.style import unit_text
 from forebay.labels import site_label, visible, whereabouts
 from forebay.page import charts, day_wording, figures, headline_wording, predictor_wording, wording
+from forebay.page.cascade import cascade_html, cascade_title
 from forebay.page.issued import Issues, issues_of
 from forebay.rounding import rounding
 from forebay.workers import Workers
@@ -23,6 +24,7 @@ from forebay_core.contract.service import Service
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.verification.batches import batched
 from forebay_core.operation.briefing.briefing import Briefing, brief
+from forebay_core.operation.briefing.cascade import CascadeBriefing
 from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.records.record import Record
 from forebay_core.records.settings import Nameplate
@@ -98,6 +100,19 @@ def page_html(shown: Sequence[Section], outcomes: Mapping[str, Section | Invalid
             ranked=sorted(ranked, key=lambda one: one.percent_of_median),
             unranked=[one for one in shown if math.isnan(one.percent_of_median)],
             skipped={site: one for site, one in outcomes.items() if not isinstance(one, Section)},
+            today=date.today(),
+            version=version("forebay"),
+        )
+    )
+
+
+def cascade_page_html(briefing: CascadeBriefing) -> str:
+    return (
+        _templates()
+        .get_template("cascade_page.html")
+        .render(
+            title=cascade_title(briefing.options.cascade),
+            html=cascade_html(briefing, _templates()),
             today=date.today(),
             version=version("forebay"),
         )

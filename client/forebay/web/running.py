@@ -13,6 +13,7 @@ from forebay.transport.remote import RemoteService
 from forebay.web.app import web_front
 from forebay.web.guard import Guard
 from forebay_core.errors import UnavailableError
+from forebay_core.operation.briefing.options import CascadeBriefingOptions
 from forebay_proto.addresses import Address
 
 _GRACE_SECONDS = 2
@@ -36,12 +37,14 @@ def running_front(
     listen: Address,
     hosts: Collection[str] = (),
     tls_files: tuple[Path, Path] | None = None,
+    cascade: CascadeBriefingOptions | None = None,
 ) -> Iterator[Address]:
     """Serve until the block ends. Gives the address, with the port taken if 0 was asked for.
 
     `hosts` are other names by which it is reached. `tls_files` are a certificate and its key.
+    A `cascade` gets a page, which starts from its load and storages.
     """
-    front = web_front(upstream)
+    front = web_front(upstream, cascade)
     chain, key = tls_files or (None, None)
     with _bound(listen) as listener:
         config = uvicorn.Config(

@@ -1,6 +1,7 @@
 """The question what each plant of a cascade should do this month, and its answer."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -66,7 +67,7 @@ class AdviseCascadeRequest(Frozen):
                 f"{limits.ADVISED_PLANTS} at most. Ask for each river by itself."
             )
         check_aim(self.load, self.prices)
-        self._check_storages()
+        check_storages(self.cascade, self.storages)
         sites = self.forecasts()
         for site, count in Counter(one.site for one in self.predictors).items():
             if count > 1 or site not in sites:
@@ -75,25 +76,6 @@ class AdviseCascadeRequest(Frozen):
                     "Give them once for each site of the cascade."
                 )
         return self
-
-    def _check_storages(self) -> None:
-        plants = {one.plant: one for one in self.cascade.plants}
-        given = Counter(one.plant for one in self.storages)
-        for one in self.storages:
-            if one.plant not in plants:
-                raise InvalidInputError(
-                    f'A storage is given for "{one.plant}", which is not among the plants. Check '
-                    "its name."
-                )
-            if given[one.plant] > 1:
-                raise InvalidInputError(f'"{one.plant}" has two storages. Give it one.')
-            check_storage(plants[one.plant], one.storage)
-        for name, plant in plants.items():
-            if name not in given and plant.min_storage_hm3 < plant.max_storage_hm3:
-                raise InvalidInputError(
-                    f'No storage is given for the reservoir "{name}". Give what it holds, '
-                    f"{_storage_range(plant)}."
-                )
 
     @property
     def start(self) -> Floats:
@@ -154,6 +136,8 @@ class CascadeAdvice(Frozen, Tabular):
     levels: tuple[float, ...]
     plants: tuple[PlantAdvice, ...]
     """In the cascade's order."""
+    power_to_set: float
+    """The MW that the system should aim for in the first month."""
     power: Vector
     """The system's mean, in MW."""
     load: Vector
@@ -161,7 +145,10 @@ class CascadeAdvice(Frozen, Tabular):
     prices: Vector
     """Of a MWh. Empty if the aim is a load."""
     shortage_chance: Vector
-    """The chance that the system's power falls short of the load. Empty without one."""
+    """The chance that the system's power falls short of the load, by choice or for lack of water.
+    Empty without a load."""
+    deep_shortage_chance: Vector
+    """The chance that it is more than 10% short."""
     natural_power_quantiles: Matrix
     """[level, month]: the MW that the natural inflow holds."""
     stored_energy: float
@@ -185,6 +172,7 @@ class CascadeAdvice(Frozen, Tabular):
             "system_power": self.power,
             "load": self.load,
             "shortage_chance": self.shortage_chance,
+            "deep_shortage_chance": self.deep_shortage_chance,
             "price": self.prices,
         }
         return {
@@ -221,13 +209,36 @@ def check_aim(load: tuple[float, ...], prices: tuple[float, ...]) -> None:
         )
 
 
+def check_storages(cascade: Cascade, storages: Sequence[PlantStorage]) -> None:
+    """Refuse all but one possible storage for each reservoir."""
+    plants = {one.plant: one for one in cascade.plants}
+    given = Counter(one.plant for one in storages)
+    for one in storages:
+        if one.plant not in plants:
+            raise InvalidInputError(
+                f'A storage is given for "{one.plant}", which is not among the plants. Check '
+                "its name."
+            )
+        if given[one.plant] > 1:
+            raise InvalidInputError(f'"{one.plant}" has two storages. Give it one.')
+        check_storage(plants[one.plant], one.storage)
+    for name, plant in plants.items():
+        if name not in given and plant.is_reservoir:
+            raise InvalidInputError(
+                f'No storage is given for the reservoir "{name}". Give what it holds, '
+                f"{_storage_range(plant)}."
+            )
+
+
 def check_storage(plant: Plant, storage: float) -> None:
     if not plant.min_storage_hm3 <= storage <= plant.max_storage_hm3:
+        found = "missing" if np.isnan(storage) else plain(storage, 10)
         raise InvalidInputError(
-            f'The storage of "{plant.plant}" is {plain(storage)}. Give what it holds, '
+            f'The storage of "{plant.plant}" is {found}. Give what it holds, '
             f"{_storage_range(plant)}."
         )
 
 
 def _storage_range(plant: Plant) -> str:
-    return f"from {plain(plant.min_storage_hm3)} to {plain(plant.max_storage_hm3)} hm3"
+    least, most = plain(plant.min_storage_hm3, 10), plain(plant.max_storage_hm3, 10)
+    return f"from {least} to {most} hm3" if plant.is_reservoir else f"which is always {most} hm3"

@@ -48,6 +48,11 @@ class Plant(Frozen):
     flood_storage_hm3: ByMonth = ()
     """The most that it may hold at each month's end, where that is under `max_storage_hm3`."""
 
+    @property
+    def is_reservoir(self) -> bool:
+        """Otherwise it is a run-of-river plant."""
+        return self.max_storage_hm3 > self.min_storage_hm3
+
     @field_validator("min_outflow_m3s", "evaporation_hm3", "flood_storage_hm3")
     @classmethod
     def _twelve(cls, values: tuple[float, ...], info: ValidationInfo) -> tuple[float, ...]:

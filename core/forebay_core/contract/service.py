@@ -5,6 +5,7 @@ from typing import Protocol
 
 from forebay_core.contract import (
     alerts,
+    cascade,
     changes,
     issued,
     requests,
@@ -64,6 +65,8 @@ class Service(Protocol):
     def extrapolate(self, request: requests.ExtrapolateRequest) -> results.Extrapolation: ...
 
     def advise(self, request: reservoir.AdviseRequest) -> reservoir.Advice: ...
+
+    def advise_cascade(self, request: cascade.AdviseCascadeRequest) -> cascade.CascadeAdvice: ...
 
     def inspect(self, request: requests.InspectRequest) -> results.Inspection: ...
 

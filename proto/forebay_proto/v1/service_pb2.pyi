@@ -1,4 +1,5 @@
 from forebay_proto.v1 import alerts_pb2 as _alerts_pb2
+from forebay_proto.v1 import cascades_pb2 as _cascades_pb2
 from forebay_proto.v1 import changes_pb2 as _changes_pb2
 from forebay_proto.v1 import issued_pb2 as _issued_pb2
 from forebay_proto.v1 import outlooks_pb2 as _outlooks_pb2

@@ -4,6 +4,7 @@ import grpc
 import warnings
 
 from forebay_proto.v1 import alerts_pb2 as forebay__proto_dot_v1_dot_alerts__pb2
+from forebay_proto.v1 import cascades_pb2 as forebay__proto_dot_v1_dot_cascades__pb2
 from forebay_proto.v1 import changes_pb2 as forebay__proto_dot_v1_dot_changes__pb2
 from forebay_proto.v1 import issued_pb2 as forebay__proto_dot_v1_dot_issued__pb2
 from forebay_proto.v1 import outlooks_pb2 as forebay__proto_dot_v1_dot_outlooks__pb2
@@ -164,6 +165,11 @@ class ForebayServiceStub:
                 '/forebay_proto.v1.ForebayService/Advise',
                 request_serializer=forebay__proto_dot_v1_dot_reservoirs__pb2.AdviseRequest.SerializeToString,
                 response_deserializer=forebay__proto_dot_v1_dot_reservoirs__pb2.Advice.FromString,
+                _registered_method=True)
+        self.AdviseCascade = channel.unary_unary(
+                '/forebay_proto.v1.ForebayService/AdviseCascade',
+                request_serializer=forebay__proto_dot_v1_dot_cascades__pb2.AdviseCascadeRequest.SerializeToString,
+                response_deserializer=forebay__proto_dot_v1_dot_cascades__pb2.CascadeAdvice.FromString,
                 _registered_method=True)
         self.Inspect = channel.unary_unary(
                 '/forebay_proto.v1.ForebayService/Inspect',
@@ -348,6 +354,13 @@ class ForebayServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def AdviseCascade(self, request, context):
+        """Says what each plant of a hydropower cascade should do this month.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def Inspect(self, request, context):
         """Shows the site's filter.
         """
@@ -477,6 +490,11 @@ def add_ForebayServiceServicer_to_server(servicer, server):
                     servicer.Advise,
                     request_deserializer=forebay__proto_dot_v1_dot_reservoirs__pb2.AdviseRequest.FromString,
                     response_serializer=forebay__proto_dot_v1_dot_reservoirs__pb2.Advice.SerializeToString,
+            ),
+            'AdviseCascade': grpc.unary_unary_rpc_method_handler(
+                    servicer.AdviseCascade,
+                    request_deserializer=forebay__proto_dot_v1_dot_cascades__pb2.AdviseCascadeRequest.FromString,
+                    response_serializer=forebay__proto_dot_v1_dot_cascades__pb2.CascadeAdvice.SerializeToString,
             ),
             'Inspect': grpc.unary_unary_rpc_method_handler(
                     servicer.Inspect,
@@ -1136,6 +1154,33 @@ class ForebayService:
             '/forebay_proto.v1.ForebayService/Advise',
             forebay__proto_dot_v1_dot_reservoirs__pb2.AdviseRequest.SerializeToString,
             forebay__proto_dot_v1_dot_reservoirs__pb2.Advice.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AdviseCascade(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/forebay_proto.v1.ForebayService/AdviseCascade',
+            forebay__proto_dot_v1_dot_cascades__pb2.AdviseCascadeRequest.SerializeToString,
+            forebay__proto_dot_v1_dot_cascades__pb2.CascadeAdvice.FromString,
             options,
             channel_credentials,
             insecure,

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from forebay_core.contract import requests, systems
 from forebay_core.contract.as_of import AsOf
+from forebay_core.contract.cascade import AdviseCascadeRequest, CascadeAdvice
 from forebay_core.contract.reservoir import Advice, AdviseRequest
 from forebay_core.contract.results import (
     Extrapolation,
@@ -19,6 +20,7 @@ from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.forecast import AnyPlan, forecast, plan_forecast
 from forebay_core.forecasting.outlooks.inspection import inspect
 from forebay_core.forecasting.outlooks.system import system_outlook
+from forebay_core.operation.cascade.advice import advise as advise_cascade
 from forebay_core.operation.reservoir.advice import advise
 from forebay_server.calls.base import Calls
 from forebay_server.live_sites import LiveSite
@@ -55,6 +57,13 @@ class OutlookCalls(Calls):
     def advise(self, request: AdviseRequest) -> Advice:
         return self._answer(request, advise)
 
+    def advise_cascade(self, request: AdviseCascadeRequest) -> CascadeAdvice:
+        site_now = self._at_one_moment(request.as_of)
+        lives = {site: site_now(site) for site in request.forecasts()}
+        fitted = {site: self._live.fitted(live) for site, live in lives.items()}
+        advice = advise_cascade(fitted, request, max(live.revision for live in lives.values()))
+        return advice.model_copy(update=_warning_of(request.as_of, advice.notes))
+
     def inspect(self, request: requests.InspectRequest) -> Inspection:
         return self._answer(request, inspect)
 
@@ -85,17 +94,11 @@ class OutlookCalls(Calls):
         asked, as_of = {one.site: one for one in sites}, sites[0].as_of
         if request.sum_to_unit:
             asked = {site: one.model_copy(update={"to_unit": None}) for site, one in asked.items()}
-        with self._store.reading() as log:
-            moment = log.last_revision()
+        site_now = self._at_one_moment(as_of)
         names: dict[str, str] = {}
 
         def plan_of(site: str) -> AnyPlan:
-            live, _ = self._with_head(site, as_of)
-            if live.revision > moment:
-                # Written to since the call began. No site may see a write that another missed.
-                # That moment is the store's, and may be one that the caller could not ask for.
-                with limited_to(None):
-                    live, _ = self._with_head(site, AsOf(revision=moment))
+            live = site_now(site)
             names[site] = live.record.nameplate.name
             return plan(self._live.fitted(live), asked[site], live.revision)
 
@@ -104,16 +107,37 @@ class OutlookCalls(Calls):
         total = None if answer.sum is None else _labelled(answer.sum, "", as_of)
         return answer.model_copy(update={"outlooks": outlooks, "sum": total})
 
+    def _at_one_moment(self, as_of: AsOf | None) -> Callable[[str], LiveSite]:
+        """A function that gives any site as it stands now, however much later it is called."""
+        with self._store.reading() as log:
+            moment = log.last_revision()
+
+        def site_now(site: str) -> LiveSite:
+            live, _ = self._with_head(site, as_of)
+            if live.revision > moment:
+                # Written to since the call began. No site may see a write that another missed.
+                # That moment is the store's, and may be one that the caller could not ask for.
+                with limited_to(None):
+                    live, _ = self._with_head(site, AsOf(revision=moment))
+            return live
+
+        return site_now
+
 
 def _labelled(answer: Answer, name: str, as_of: AsOf | None) -> Answer:
     """The answer with its site's name, and with a warning if it was made from an old record."""
-    label: dict[str, object] = {"name": name}
-    if as_of is not None:
-        note = (
-            f"Recomputed by today's model from the record and settings as of {as_of}. It may "
-            "differ from what was answered then."
-        )
-        label |= {"recomputed": True, "notes": (note, *answer.notes)}
+    label = {"name": name, **_warning_of(as_of, answer.notes)}
     if isinstance(answer, Extrapolation):
         label["routes"] = tuple(_labelled(route, name, as_of) for route in answer.routes)
     return answer.model_copy(update=label)
+
+
+def _warning_of(as_of: AsOf | None, notes: tuple[str, ...]) -> dict[str, object]:
+    """The fields that mark an answer as made from an old record, if it was."""
+    if as_of is None:
+        return {}
+    note = (
+        f"Recomputed by today's model from the record and settings as of {as_of}. It may differ "
+        "from what was answered then."
+    )
+    return {"recomputed": True, "notes": (note, *notes)}

@@ -24,14 +24,15 @@ class Office:
 
 
 @contextmanager
-def running_office(database, tokens=()):
+def running_office(database, tokens=(), cascade=None):
     with ExitStack() as stack:
         engine = stack.enter_context(closing(Engine(database)))
         server = start_server(engine, "127.0.0.1:0", ServerSettings(tokens=tokens))
         stack.callback(server.stop, 0)
         upstream = RemoteService(Address.parse(server.address), 30, Credentials("", None))
         stack.callback(upstream.close)
-        url = f"http://{stack.enter_context(running_front(upstream, Address('127.0.0.1', 0)))}"
+        front = running_front(upstream, Address("127.0.0.1", 0), cascade=cascade)
+        url = f"http://{stack.enter_context(front)}"
         http = stack.enter_context(httpx.Client(base_url=url, trust_env=False, timeout=30))
         yield Office(server.address, url, forebay.Client(engine), http)
 

@@ -1,5 +1,7 @@
 """`forebay report`"""
 
+from typing import Any
+
 import click
 
 from forebay.cli.messages import note, progress
@@ -14,12 +16,12 @@ from forebay.cli.options import (
 )
 from forebay.cli.outlooks import every_outlook_options
 from forebay.cli.output import output_path
+from forebay.cli.plants import PagePlants, open_sites, page_plants_options
 from forebay.cli.reservoirs import absent_from, reservoir_option, reservoirs_given, storage_option
 from forebay.cli.runs import answer_in, answers_for
 from forebay.cli.sources import SourceOptions, informed_source_options
 from forebay.page.assembly import Section, check_page_name
-from forebay.studies.report import Page, options_for_sum
-from forebay_core.contract.site_reservoirs import Storage
+from forebay.studies.report import Page, options_for_sum, refuse_with_plants, write_cascade_page
 from forebay_core.errors import InvalidInputError
 from forebay_core.operation.briefing.options import BriefingOptions
 
@@ -35,7 +37,8 @@ from forebay_core.operation.briefing.options import BriefingOptions
     "months.",
 )
 @reservoir_option("Add the storage outlook and advice for this one.", required=False)
-@storage_option("By default it is full.")
+@page_plants_options
+@storage_option("By default it is full. With --plants, give a FILE of plant,storage.")
 @origin_option
 @as_of_option
 @every_outlook_options
@@ -46,7 +49,8 @@ from forebay_core.operation.briefing.options import BriefingOptions
 def report(
     output: str,
     reservoir: tuple[str, ...],
-    storage: tuple[Storage, ...],
+    plants: PagePlants,
+    storage: tuple[Any, ...],
     as_of: str | None,
     workers: int | None,
     weights: Weights | None,
@@ -57,9 +61,20 @@ def report(
 
     The record comes from FILE (- for standard input), --db or --server.
     """
+    path = None if output == "-" else check_page_name(output_path("output", output))
+    if plants.plants is not None and len(storage) > 1:
+        raise InvalidInputError("With --plants, --storage is one file. Give it once.")
+    table = storage[0] if plants.plants is not None and storage else None
+    if of_cascade := plants.briefing(table, asked["origin"]):
+        refuse_with_plants(asked | {"reservoir": reservoir, "sum": weights})
+        opened = open_sites(of_cascade.cascade, source, as_of)
+        for text in write_cascade_page(list(map(opened.record, opened.sites)), path, of_cascade):
+            note(text)
+        if path is not None:
+            note(f"Wrote {path}.")
+        return
     reservoirs = reservoirs_given(reservoir, storage)
     options = typed(BriefingOptions, **asked)
-    path = None if output == "-" else check_page_name(output_path("output", output))
     opened = source.open(as_of)
     total = opened.summed(weights, options.to_unit) if weights else None
     if total is not None:

@@ -10,11 +10,13 @@ from typing import Any
 import click
 
 from forebay.cli.options import option_group
+from forebay.cli.plants import PagePlants, page_plants_options, storage_option
 from forebay.cli.serving import FILE, allow_host_option, certificate_options, setting
 from forebay.client import DEFAULT_TIMEOUT
 from forebay.transport.credentials import Credentials
 from forebay.transport.remote import RemoteService
 from forebay_core.errors import InvalidInputError
+from forebay_core.operation.briefing.options import CascadeBriefingOptions
 from forebay_proto.addresses import Address
 from forebay_server import grpc_server
 from forebay_server.access import Token, parse_tokens
@@ -85,6 +87,8 @@ def _tokens(file: Path | None) -> tuple[Token, ...]:
     type=click.Choice(["debug", "info", "warning", "error"], case_sensitive=False),
     default="info",
 )
+@page_plants_options
+@storage_option
 def serve(
     db: str,
     listen: str,
@@ -92,12 +96,16 @@ def serve(
     allow_host: tuple[str, ...],
     settings: ServerSettings,
     log_level: str,
+    plants: PagePlants,
+    storage: str | None,
 ) -> None:
     """Serve a database over gRPC, and with --http to browsers too, until Ctrl-C or SIGTERM."""
-    front = None
+    front, cascade = None, plants.briefing(storage)
+    if cascade and http is None:
+        raise InvalidInputError("--plants is for a page of the web front. Add --http HOST:PORT.")
     if http is not None:
         settings.check_exposure(Address.parse(http))
-        front = partial(_front, Address.parse(http), allow_host, settings.certificate)
+        front = partial(_front, Address.parse(http), allow_host, settings.certificate, cascade)
     secrets = [os.environ.get("PGPASSWORD", ""), *(token.secret for token in settings.tokens)]
     with json_logs(log_level, secrets):
         grpc_server.serve(
@@ -111,11 +119,15 @@ def serve(
 
 @contextmanager
 def _front(
-    listen: Address, hosts: tuple[str, ...], certificate: Certificate | None, server: Address
+    listen: Address,
+    hosts: tuple[str, ...],
+    certificate: Certificate | None,
+    cascade: CascadeBriefingOptions | None,
+    server: Address,
 ) -> Iterator[None]:
     # Imported here, since a server without a front needs no web framework.
     from forebay.cli.commands.web import announced_front
 
     upstream = RemoteService(server, DEFAULT_TIMEOUT, Credentials(token="", roots=None))
-    with closing(upstream), announced_front(upstream, listen, hosts, certificate):
+    with closing(upstream), announced_front(upstream, listen, hosts, certificate, cascade):
         yield

@@ -8,6 +8,7 @@ import click
 
 from forebay.cli.console import sigterm_as_ctrl_c
 from forebay.cli.messages import tell
+from forebay.cli.plants import PagePlants, page_plants_options, storage_option
 from forebay.cli.serving import allow_host_option, certificate_options, setting
 from forebay.client import DEFAULT_TIMEOUT
 from forebay.transport.credentials import credentials_for
@@ -15,6 +16,7 @@ from forebay.transport.remote import RemoteService
 from forebay.web.running import running_front
 from forebay_core.contract.requests import ListSitesRequest
 from forebay_core.errors import AccessDeniedError, InvalidInputError
+from forebay_core.operation.briefing.options import CascadeBriefingOptions
 from forebay_proto.addresses import Address
 from forebay_server.logs import json_logs
 from forebay_server.settings import Certificate
@@ -42,6 +44,8 @@ from forebay_server.settings import Certificate
     show_default=True,
     help="The deadline of each call.",
 )
+@page_plants_options
+@storage_option
 def web(
     server: str,
     http: str,
@@ -51,12 +55,15 @@ def web(
     tls_ca: str | None,
     insecure: bool,
     timeout: float,
+    plants: PagePlants,
+    storage: str | None,
 ) -> None:
     """Serve the pages and the HTTP routes of a running server, until Ctrl-C or SIGTERM.
 
     It has no token of its own, and passes on each caller's.
     """
     address, listen = Address.parse(server), Address.parse(http)
+    cascade = plants.briefing(storage)
     credentials = credentials_for(address, "", tls_ca or tls or None, insecure)
     if credentials.roots is None and not (address.is_loopback or insecure):
         raise InvalidInputError(
@@ -70,7 +77,7 @@ def web(
             json_logs("info", ()),
             sigterm_as_ctrl_c(),
             suppress(KeyboardInterrupt),
-            announced_front(upstream, listen, allow_host, certificate),
+            announced_front(upstream, listen, allow_host, certificate, cascade),
         ):
             # A signal may land on one of gRPC's threads, where it would not wake a blocking wait.
             while True:
@@ -83,9 +90,10 @@ def announced_front(
     listen: Address,
     hosts: tuple[str, ...],
     certificate: Certificate | None,
+    cascade: CascadeBriefingOptions | None,
 ) -> Iterator[None]:
     tls_files = certificate.files if certificate else None
-    with running_front(upstream, listen, hosts, tls_files) as address:
+    with running_front(upstream, listen, hosts, tls_files, cascade) as address:
         tell(f"The web front is at {'https' if certificate else 'http'}://{address}/")
         yield
 

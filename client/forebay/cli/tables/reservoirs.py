@@ -11,6 +11,7 @@ from forebay.labels import site_label
 from forebay.rounding import rounded, rounding
 from forebay_core.arrays import quantiles_of_known
 from forebay_core.contract.reservoir import Advice
+from forebay_core.operation.cascade.results import CascadeScore
 from forebay_core.operation.reservoir.results import PolicyScore, ReservoirStudy
 
 _SAVING = "Saving is of the loss with no policy"
@@ -27,9 +28,9 @@ def advice_table(advice: Advice) -> Table:
             quantile_column(level, list(map(stored, advice.storage_quantile(level))), "storage")
             for level in advice.levels
         ),
-        Column("%\nchance\nof a\ncut", _percents(advice.shortage_chance)),
-        Column("of one\nover\n10%", _percents(advice.deep_shortage_chance)),
-        Column("of\nspill", _percents(advice.spill_chance)),
+        Column("%\nchance\nof a\ncut", percents(advice.shortage_chance)),
+        Column("of one\nover\n10%", percents(advice.deep_shortage_chance)),
+        Column("of\nspill", percents(advice.spill_chance)),
     ]
     demand = advice.demand[0]
     share = "all" if advice.release >= demand else f"{100 * advice.release / demand:.1f}%"
@@ -54,22 +55,26 @@ def _policy_table(study: ReservoirStudy) -> Table:
     def of(name: str) -> list[float]:
         return [getattr(score, name) for score in study.scores]
 
-    lows, highs = _percents(of("saving_low")), _percents(of("saving_high"))
-    intervals = [
-        "-" if low == "-" else f"{low} to {high}" for low, high in zip(lows, highs, strict=True)
-    ]
     columns = [
-        Column("policy", [score.policy for score in study.scores], is_text=True),
-        Column("loss", list(map(_loss_text, of("loss")))),
-        Column("saving\n%", _percents(of("saving"), 1)),
-        Column("90%\ninterval", intervals),
-        Column("months\nmet\n%", _percents(of("reliability"), 1)),
-        Column("water\ngiven\n%", _percents(of("supplied"), 1)),
-        Column("resil-\nience\n%", _percents(of("resilience"))),
-        Column("worst\nshort\n%", _percents(of("worst_shortage"))),
+        *saving_columns(study.scores),
+        Column("months\nmet\n%", percents(of("reliability"), 1)),
+        Column("water\ngiven\n%", percents(of("supplied"), 1)),
+        Column("resil-\nience\n%", percents(of("resilience"))),
+        Column("worst\nshort\n%", percents(of("worst_shortage"))),
         Column("spill\na year", rounded(np.array(of("spill")) * 12 / study.months)),
     ]
     return Table(_title(study, "policies"), columns, f"{_SAVING}. Only perfect knows the future.")
+
+
+def saving_columns(scores: Sequence[PolicyScore | CascadeScore]) -> list[Column]:
+    """Each policy with its loss and what it saves."""
+    ends = (percents([score.saving_low, score.saving_high]) for score in scores)
+    return [
+        Column("policy", [score.policy for score in scores], is_text=True),
+        Column("loss", [loss_text(score.loss) for score in scores]),
+        Column("saving\n%", percents((score.saving for score in scores), 1)),
+        Column("90%\ninterval", ["-" if low == "-" else f"{low} to {high}" for low, high in ends]),
+    ]
 
 
 def _experiment_table(study: ReservoirStudy) -> Table:
@@ -80,13 +85,13 @@ def _experiment_table(study: ReservoirStudy) -> Table:
             savings.setdefault(_heading(score), {})[score.horizon] = score.saving
     horizons = sorted({horizon for column in savings.values() for horizon in column})
     columns = [
-        Column(heading, _percents((column.get(horizon, math.nan) for horizon in horizons), 1))
+        Column(heading, percents((column.get(horizon, math.nan) for horizon in horizons), 1))
         for heading, column in savings.items()
     ]
     return Table(
         _title(study, f"saving, %, in the experiment {study.experiment}"),
         [Column("horizon", list(map(str, horizons))), *columns],
-        f"{_SAVING}, which is {_loss_text(study.score('none').loss)}. The horizon is in months.",
+        f"{_SAVING}, which is {loss_text(study.score('none').loss)}. The horizon is in months.",
     )
 
 
@@ -103,7 +108,7 @@ def _median_table(studies: Sequence[ReservoirStudy]) -> Table:
     medians = quantiles_of_known(savings.T, np.array([0.5]))[:, 0]
     columns = [
         Column("policy", [score.policy for score in studies[0].scores], is_text=True),
-        Column("median\nsaving, %", _percents(medians, 1)),
+        Column("median\nsaving, %", percents(medians, 1)),
     ]
     return Table(f"Over the {np.sum(~np.isnan(savings[:, 0]))} sites that have a loss", columns)
 
@@ -116,10 +121,10 @@ def _title(study: ReservoirStudy, subject: str) -> str:
     )
 
 
-def _loss_text(loss: float) -> str:
-    digits, power = f"{loss:.2e}".split("e")
+def loss_text(loss: float, decimals: int = 2) -> str:
+    digits, power = f"{loss:.{decimals}e}".split("e")
     return f"{digits}e{int(power)}" if loss else "0"
 
 
-def _percents(shares: Iterable[float], decimals: int = 0) -> list[str]:
+def percents(shares: Iterable[float], decimals: int = 0) -> list[str]:
     return ["-" if math.isnan(share) else f"{100 * share:z,.{decimals}f}" for share in shares]

@@ -11,6 +11,7 @@ from forebay.setting_changes import SettingChanges
 from forebay.web.api.answers import Table
 from forebay_core.contract import limits, requests, systems
 from forebay_core.contract.as_of import AsOf
+from forebay_core.contract.cascade import AdviseCascadeRequest
 from forebay_core.contract.limits import Label, SiteId
 from forebay_core.contract.reservoir import AdviseRequest
 from forebay_core.contract.results import Outlook
@@ -146,6 +147,12 @@ def advise(service: Service, request: AdviseRequest, expected: Expected) -> Tabl
     expected.check(service, request.site, request.as_of)
     advice = service.advise(request)
     return Table(map(rows.advice_rows, [advice]), [advice])
+
+
+def advise_cascade(service: Service, request: AdviseCascadeRequest) -> Table:
+    """Say what each plant of a cascade should do this month, and how its storages may go."""
+    advice = service.advise_cascade(request)
+    return Table([advice.columns()], [advice])
 
 
 def inspect(

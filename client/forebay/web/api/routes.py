@@ -12,6 +12,7 @@ from forebay.web.api.answers import Form, Table
 from forebay.web.api.options import Group, Option, is_the_paths
 from forebay_core.contract import results
 from forebay_core.contract.alerts import Alert
+from forebay_core.contract.cascade import CascadeAdvice
 from forebay_core.contract.changes import SitesChanged
 from forebay_core.contract.issued import IssuedOutlook
 from forebay_core.contract.reservoir import Advice
@@ -88,6 +89,9 @@ ROUTES = (
     ApiRoute(_ASK, "/v1/forecast", "forecast_system", outlooks.forecast_system, _OUTLOOKS),
     ApiRoute(
         _ASK, "/v1/disaggregate", "disaggregate_system", outlooks.disaggregate_system, _OUTLOOKS
+    ),
+    ApiRoute(
+        _POST, "/v1/cascade/advise", "advise_cascade", outlooks.advise_cascade, list[CascadeAdvice]
     ),
     ApiRoute(_POST, f"{_SITE}/issued", "issue", office.issue),
     ApiRoute(_GET, f"{_SITE}/issued", "list_issued", office.list_issued, list[IssuedOutlook]),

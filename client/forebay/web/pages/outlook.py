@@ -12,14 +12,16 @@ from matplotlib.axes import Axes
 from forebay.drawing.subjects.outlooks import of_outlook
 from forebay.page import charts
 from forebay.page.assembly import section_of
+from forebay.page.cascade import cascade_html
 from forebay.page.issued import Issues
 from forebay.web.pages import plots
 from forebay.web.pages.layout import live_environment
 from forebay_core.contract.results import Outlook
 from forebay_core.errors import InvalidInputError
 from forebay_core.operation.briefing.briefing import Briefing, brief
+from forebay_core.operation.briefing.cascade import brief_cascade
 from forebay_core.operation.briefing.kept_hindcasts import Kept, keeping_hindcasts
-from forebay_core.operation.briefing.options import BriefingOptions
+from forebay_core.operation.briefing.options import BriefingOptions, CascadeBriefingOptions
 from forebay_core.records.calendar import Step, last_ended, month_of
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
@@ -36,7 +38,19 @@ class Order:
     issues: Issues | None = None
 
 
-def outlook_html(order: Order) -> str:
+@dataclass(frozen=True)
+class CascadeOrder:
+    records: list[Record]
+    options: CascadeBriefingOptions
+
+
+AnyOrder = Order | CascadeOrder
+
+
+def outlook_html(order: AnyOrder) -> str:
+    if isinstance(order, CascadeOrder):
+        html = cascade_html(brief_cascade(order.records, order.options), _templates())
+        return _templates().get_template("cascade_outlook.html").render(html=html)
     section = section_of(
         _briefing(order.record, order.options), order.record.nameplate, _templates(), order.issues
     )

@@ -34,9 +34,11 @@ async def overview(request: HTTPConnection) -> Content:
 
 def _content(request: HTTPConnection, asked: ListStatusRequest) -> Content:
     listed = service_for(request).list_status(asked)
+    cascade = request.app.state.cascade
     html = render(
         "overview.html",
         asked=asked,
+        cascade=cascade.link_text(request) if cascade else "",
         listed=listed,
         orders=_ORDERS,
         is_telling=is_telling,

@@ -67,13 +67,13 @@ class Present:
 class Reader:
     """Asks the server with each caller's own token, and fetches a record once for each revision."""
 
-    def __init__(self) -> None:
-        self._held: LRUCache[str, Held] = LRUCache(_KEPT_RECORDS)
+    def __init__(self, kept: int = _KEPT_RECORDS) -> None:
+        self._held: LRUCache[str, Held] = LRUCache(kept)
         self._issues: LRUCache[tuple[str, Controls], Issues | None] = LRUCache(_KEPT_RECORDS)
         self._lock = threading.Lock()
 
     def present(self, service: Service, site: str, controls: Controls) -> Present:
-        held = self._at_its_revision(service, service.get_site(GetSiteRequest(site=site)))
+        held = self.at_its_revision(service, service.get_site(GetSiteRequest(site=site)))
         present = Present(held, service.list_alerts(ListAlertsRequest(site=site)).alerts)
         try:
             asked = controls.chosen_horizon(site)
@@ -94,7 +94,7 @@ class Reader:
             self._issues[record.site, controls] = issues
         return issues
 
-    def _at_its_revision(self, service: Service, site: Site) -> Held:
+    def at_its_revision(self, service: Service, site: Site) -> Held:
         with self._lock:
             before = self._held.get(site.site)
         if before and before.site == site:

@@ -1,7 +1,6 @@
 """A site's page. Its latest value and headline follow a write at once, and its outlook next."""
 
 import asyncio
-from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from functools import partial
@@ -25,10 +24,6 @@ from forebay.web.pages.signing_in import form_of
 from forebay.web.pages.worker import workers
 from forebay.web.paths import site_in_path
 from forebay_core.errors import ForebayError, RecordTooShortError
-
-_PATIENCE_SECONDS = 60
-_BROWSERS_PATIENCE_SECONDS = 4
-"""A browser is then given the rest of the page, and its outlook follows."""
 
 
 def site_of(request: HTTPConnection) -> str:
@@ -83,23 +78,10 @@ class SitePages:
     async def _outlook(
         self, request: HTTPConnection, present: Present, controls: Controls
     ) -> tuple[str | None, asyncio.Task[None] | None]:
-        """The last one made, and the work for a newer, which a page that is loading waits for."""
         held = present.held
         place = self._shelf.place(held.site.site, controls)
         order = Order(held.record, controls.options(), present.horizon, present.issues)
         last_issue = present.issues.newest[0].number if present.issues else 0
         # With the date, since the page says how long ago its record ended.
         state = held.site, present.horizon, last_issue, date.today()
-        catch_up = partial(place.catch_up, order, state, present.read_at)
-        making = catch_up()
-        if request.scope["type"] != "http":
-            return place.html, making
-        is_browser = "text/html" in request.headers.get("accept", "")
-        with suppress(TimeoutError):
-            async with asyncio.timeout(
-                _BROWSERS_PATIENCE_SECONDS if is_browser else _PATIENCE_SECONDS
-            ):
-                while making:
-                    await asyncio.shield(making)
-                    making = catch_up()
-        return place.html or render("no_outlook.html", error=None), making
+        return await place.for_page(request, order, state, present.read_at)

@@ -18,7 +18,7 @@ from contextlib import suppress
 from functools import cache
 from queue import SimpleQueue
 
-from forebay.web.pages.outlook import Order, outlook_html, prepare_next_day, warm_up
+from forebay.web.pages.outlook import AnyOrder, Order, outlook_html, prepare_next_day, warm_up
 from forebay_core.cancellation import while_wanted
 from forebay_core.errors import ForebayError
 
@@ -29,13 +29,13 @@ _PROGRAM = "from forebay.web.pages.worker import serve; serve()"
 
 class Worker:
     def __init__(self) -> None:
-        self._waiting: SimpleQueue[tuple[Order, Future[str]]] = SimpleQueue()
+        self._waiting: SimpleQueue[tuple[AnyOrder, Future[str]]] = SimpleQueue()
         self._process, self._is_wanted = _started(), True
         # Unlike an executor's, this thread does not hold up the end of the program.
         threading.Thread(target=self._take_turns, name="forebay-outlooks", daemon=True).start()
         atexit.register(self._close)
 
-    async def outlook_html(self, order: Order) -> str:
+    async def outlook_html(self, order: AnyOrder) -> str:
         answer: Future[str] = Future()
         self._waiting.put((order, answer))
         return await asyncio.wrap_future(answer)
@@ -50,7 +50,7 @@ class Worker:
                 else:
                     future.set_exception(answer)
 
-    def _answer(self, order: Order) -> str | ForebayError:
+    def _answer(self, order: AnyOrder) -> str | ForebayError:
         """A process that has stopped is replaced, and asked once more."""
         for _ in range(2):
             with suppress(OSError, EOFError, ValueError, pickle.UnpicklingError):
@@ -69,7 +69,7 @@ class Worker:
         with suppress(BrokenPipeError), self._process:
             self._process.kill()
 
-    def _exchange(self, order: Order) -> str | ForebayError:
+    def _exchange(self, order: AnyOrder) -> str | ForebayError:
         orders, answers = self._process.stdin, self._process.stdout
         assert orders is not None
         assert answers is not None
@@ -103,7 +103,7 @@ def _started() -> "subprocess.Popen[bytes]":
 
 def serve() -> None:
     """The worker's own loop."""
-    orders: SimpleQueue[Order] = SimpleQueue()
+    orders: SimpleQueue[AnyOrder] = SimpleQueue()
     threading.Thread(target=_read_orders, args=(orders,), daemon=True).start()
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     unprepared: deque[Order] = deque(maxlen=_MOST_PREPARED)
@@ -117,12 +117,12 @@ def serve() -> None:
         order = orders.get()
         pickle.dump(answer := _answer_to(order), answers)
         answers.flush()
-        if isinstance(answer, str):
+        if isinstance(answer, str) and isinstance(order, Order):
             others = [one for one in unprepared if one.record.site != order.record.site]
             unprepared = deque([*others, order], _MOST_PREPARED)
 
 
-def _read_orders(orders: SimpleQueue[Order]) -> None:
+def _read_orders(orders: SimpleQueue[AnyOrder]) -> None:
     try:
         while True:
             orders.put(pickle.load(sys.stdin.buffer))
@@ -130,7 +130,7 @@ def _read_orders(orders: SimpleQueue[Order]) -> None:
         os._exit(0)
 
 
-def _answer_to(order: Order) -> str | ForebayError:
+def _answer_to(order: AnyOrder) -> str | ForebayError:
     try:
         return outlook_html(order)
     except ForebayError as error:

@@ -4,10 +4,13 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from forebay_core.contract.cascade import AdviseCascadeRequest, PlantStorage, check_storages
+from forebay_core.contract.plants import Cascade
 from forebay_core.contract.requests import ForecastRequest, OutlookOptions
-from forebay_core.contract.reservoir import AdviseRequest, Reservoir
+from forebay_core.contract.reservoir import AdviseRequest, ByMonth, Reservoir
 from forebay_core.contract.site_reservoirs import SiteReservoirs
 from forebay_core.contract.spans import Origin, SeasonOrText
+from forebay_core.frozen import Frozen
 
 LEVELS = (0.1, 0.3, 0.5, 0.7, 0.9)
 """The quantiles at which agencies publish a season's volume."""
@@ -40,4 +43,32 @@ class BriefingOptions(OutlookOptions):
             given=self.given,
             reservoir=reservoir,
             storage=storage,
+        )
+
+
+class CascadeBriefingOptions(Frozen):
+    cascade: Cascade
+    load: ByMonth = ()
+    """Without one there is no advice."""
+    storages: tuple[PlantStorage, ...] = ()
+    """By default the advice takes every reservoir to be full."""
+    origin: Origin | None = None
+
+    @model_validator(mode="after")
+    def _can_be_asked(self) -> Self:
+        if self.storages:
+            check_storages(self.cascade, self.storages)
+        if self.load:
+            self.advice()
+        return self
+
+    def advice(self) -> AdviseCascadeRequest:
+        plants = self.cascade.plants
+        full = tuple(PlantStorage(plant=one.plant, storage=one.max_storage_hm3) for one in plants)
+        return AdviseCascadeRequest(
+            cascade=self.cascade,
+            storages=self.storages or full,
+            load=self.load,
+            origin=self.origin,
+            quantiles=LEVELS,
         )

@@ -19,6 +19,8 @@ from forebay_core.records.calendar import Step, format_dates, format_month, mont
 MEMBERS = 1_000
 _MONTHS = 12
 _MWH_A_GWH = 1e3
+_DEEP_SHORTAGE = 0.1 + 1e-9
+"""With a margin, so that a chosen cut of just a tenth is not counted by rounding."""
 _CHANCE_WORTH_A_NOTE = 0.05
 
 
@@ -47,6 +49,7 @@ def advise(
     values = water_values(prospect, start, year, wetness[1:] @ losses[1 : _MONTHS + 1])
     levels, power = np.array(request.quantiles), year.power.sum(axis=1)
     storages = np.quantile(year.storage, levels, axis=-1)
+    short = aim.shortage(months[:, None], power) if isinstance(aim, Load) else power[:0]
     total, first = drawn.outlook.sum, drawn.outlook.outlooks[0]
     assert total is not None, "the natural power is always summed"
     return CascadeAdvice(
@@ -70,12 +73,12 @@ def advise(
             )
             for place, one in enumerate(request.cascade.plants)
         ),
+        power_to_set=policy(months[0], start).power[0],
         power=power.mean(axis=1),
         load=aim.most(months) if isinstance(aim, Load) else np.empty(0),
         prices=aim.price(months) if isinstance(aim, Revenue) else np.empty(0),
-        shortage_chance=(aim.shortage(months[:, None], power) > 0).mean(axis=1)
-        if isinstance(aim, Load)
-        else np.empty(0),
+        shortage_chance=(short > 0).mean(axis=1),
+        deep_shortage_chance=(short > _DEEP_SHORTAGE).mean(axis=1),
         natural_power_quantiles=total.quantiles[:, :_MONTHS],
         stored_energy=works.energy(start)[0] / _MWH_A_GWH,
         full_energy=works.energy(works.most)[0] / _MWH_A_GWH,

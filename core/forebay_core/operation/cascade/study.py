@@ -6,13 +6,13 @@ from math import ceil
 
 import numpy as np
 
-from forebay_core.arrays import Floats, plain, ratio
+from forebay_core.arrays import Floats, Ints, plain, ratio
 from forebay_core.contract.plants import Cascade
 from forebay_core.errors import InvalidInputError, RecordTooShortError
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.forecasting.verification.skill import skill_interval
 from forebay_core.operation.cascade.aim import Aim, Load, Revenue
-from forebay_core.operation.cascade.balance import Balance
+from forebay_core.operation.cascade.balance import Balance, Plan
 from forebay_core.operation.cascade.course import Course
 from forebay_core.operation.cascade.generated import generated_course
 from forebay_core.operation.cascade.inflow import in_flow_unit, unit_notes
@@ -20,6 +20,7 @@ from forebay_core.operation.cascade.options import POLICIES, CascadeStudyOptions
 from forebay_core.operation.cascade.perfect import firm_power, perfect
 from forebay_core.operation.cascade.policies import policies
 from forebay_core.operation.cascade.results import CascadeOperation, CascadeScore, CascadeStudy
+from forebay_core.operation.cascade.sharing import in_step
 from forebay_core.operation.cascade.works import Works, hm3_per_m3s
 from forebay_core.operation.reservoir.study import saving
 from forebay_core.records.calendar import (
@@ -76,6 +77,21 @@ def operations(course: Course, names: Sequence[str]) -> dict[str, Balance]:
         ]
         done["perfect"] = Balance(*(np.dstack(parts) for parts in zip(*runs, strict=True)))
     return done
+
+
+def stored_through_record(
+    cascade: Cascade, records: Sequence[Record], load: tuple[float, ...]
+) -> tuple[Ints, Floats]:
+    """Each month that all the sites share, and the MWh stored at its end.
+
+    The reservoirs start full, are drawn in step, and meet the load while there is water. That
+    needs no planning, and so is far quicker than a study.
+    """
+    works, aim = Works(cascade), Load(load)
+    course = _whole_record(works, aim, {one.site: in_flow_unit(one) for one in records})
+    sharing = in_step(works)
+    done = course.under(lambda month, _: Plan(np.full(1, aim.most(month)), sharing))
+    return course.months, works.energy(done.storage)[:, 0]
 
 
 def _aim(works: Works, options: CascadeStudyOptions) -> Aim:

@@ -156,10 +156,11 @@ class Station:
         self.server.callback(server.stop, 0)
         self._server_at = Address.parse(server.address)
 
-    def start_front(self):
+    def start_front(self, cascade=None):
         upstream = RemoteService(self._server_at, 60, Credentials("", None))
         self.front.callback(upstream.close)
-        self._front_at = self.front.enter_context(running_front(upstream, self._front_at))
+        front = running_front(upstream, self._front_at, cascade=cascade)
+        self._front_at = self.front.enter_context(front)
         self.url = f"http://{self._front_at}"
 
     def feed(self):
