@@ -13,7 +13,7 @@ from forebay.transport.embedded import EmbeddedService
 from forebay_core.errors import InvalidInputError
 
 
-class Client(RecordCalls, OutlookCalls, IssuedCalls, SystemCalls, CascadeCalls, AlertCalls):
+class Client(SystemCalls, RecordCalls, OutlookCalls, IssuedCalls, CascadeCalls, AlertCalls):
     """Sites, observations and outlooks. Close it, or use it in a `with` block.
 
     A write is all or nothing. It gets a fresh `request_id` unless given one, and is not applied

@@ -1,11 +1,11 @@
 """Calls that look ahead at several sites together."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from forebay.calls.base import Calls
 from forebay.calls.outlooks import run_of_years
 from forebay.calls.predictors import GivenPredictors, Predictors, heeded
+from forebay.calls.records import RecordCalls
 from forebay.keywords import takes
 from forebay_core.contract import limits
 from forebay_core.contract.requests import DisaggregateRequest, ForecastRequest
@@ -16,10 +16,13 @@ from forebay_core.contract.systems import (
     SystemRequest,
     Weight,
 )
-from forebay_core.errors import InvalidInputError, UnknownCallError
+from forebay_core.errors import InvalidInputError, SiteNotFoundError, UnknownCallError
+
+if TYPE_CHECKING:
+    from forebay.reading.plants import AnyPlants
 
 
-class SystemCalls(Calls):
+class SystemCalls(RecordCalls):
     @takes(ForecastRequest)
     def forecast_system(
         self,
@@ -46,6 +49,42 @@ class SystemCalls(Calls):
             sites=asked, sum=sum, weights=_terms(weights), sum_unit=sum_unit
         )
         return _all_heeded(self._service.forecast_system(request), request)
+
+    @takes(ForecastRequest)
+    def forecast_cascade(
+        self,
+        plants: "AnyPlants",
+        months: int = 12,
+        *,
+        intervening: bool = False,
+        river: str | None = None,
+        predictors: Predictors = None,
+        **options: Any,
+    ) -> SystemOutlook:
+        """`forecast_system` at the sites of some plants: a table's path, or a DataFrame.
+
+        The answer's `sum` is the natural power in MW. Each site is in m3/s, and its members keep
+        the river's order. `given` holds sites, and is a mapping by site.
+        """
+        # The readers need pandas, which a remote forecast does without.
+        from forebay.reading.plants import as_cascade
+
+        cascade = as_cascade(plants, intervening, river)
+        if options.get("given") and not isinstance(options["given"], Mapping):
+            raise InvalidInputError("Say which site each figure is for: given={site: figure}.")
+        asked = tuple(
+            ForecastRequest(site=site, months=months, **own)
+            for site, own in _options_by_site(cascade.sites, predictors, options)
+        )
+        request = ForecastSystemRequest(sites=asked, cascade=cascade)
+        try:
+            system = self._service.forecast_system(request)
+        except SiteNotFoundError:
+            cascade.check_sites([one.site for one in self.sites()])
+            raise
+        if system.sum is None:
+            raise UnknownCallError("The server is too old to know of cascades. Upgrade it.")
+        return _all_heeded(system, request)
 
     @takes(DisaggregateRequest)
     def disaggregate_system(

@@ -156,9 +156,13 @@ class OutlookRun:
     keep: Callable[..., Outlook] | None = None
     """In place of `alone` for the outlooks that are given, and not for those that explain them."""
 
-    def write(self, weights: Weights | None) -> None:
+    def write(self, weights: Weights | None, past: Callable[[str], Record] | None = None) -> None:
+        """The sites' outlooks, or with `weights` their sum. `past` gives the records to draw."""
         if weights is not None:
-            self._write_sum(weights)
+            named, unit = weights.named, weights.unit
+            summed = partial(sum_record, weights=named, unit=unit, to_unit=self.request.to_unit)
+            terms = weights.of(self.source.sites)
+            self.write_sum(terms, summed, sum=True, weights=named or None, sum_unit=unit)
             return
         self.plot.check_sites(self.source.sites)
         if self.request.given and len(self.source.sites) > 1:
@@ -166,7 +170,7 @@ class OutlookRun:
         is_joint = self.request.members and len(self.source.sites) > 1 and not self.keep
         ask = self._joint_answers() if is_joint else self._answer_alone
         with answers_for(self.source.sites, ask, self._notes_of) as outlooks:
-            self._draw(outlooks, self._past)
+            self._draw(outlooks, past or self._past)
             self._write(outlooks, outlooks, chain.from_iterable(map(self._own_tables, outlooks)))
 
     @property
@@ -195,14 +199,16 @@ class OutlookRun:
 
         return answer
 
-    def _write_sum(self, weights: Weights) -> None:
+    def write_sum(
+        self, sites: Iterable[str], past: Callable[[list[Record]], Record], **summed: Any
+    ) -> None:
+        """The sum that `together` gives with these keywords. `past` makes its record, to draw."""
         prepared = {}
-        for site in weights.of(self.source.sites):
+        for site in sites:
             try:
                 prepared[site] = self._prepared(site)
             except InvalidInputError as error:
                 raise lacking_term(site, error) from None
-        summed = {"sum": True, "weights": weights.named or None, "sum_unit": weights.unit}
         system = self._answer_together(prepared, **summed)
         total = system.sum
         assert total is not None, "a sum that cannot be given is an error"
@@ -211,8 +217,7 @@ class OutlookRun:
             return [text for text in self._notes_of(outlook) if text not in total.notes]
 
         def record_of(_: str) -> Record:
-            records = [self.source.record(site) for site in prepared]
-            return sum_record(records, weights.named, weights.unit, self.request.to_unit)
+            return past([self.source.record(site) for site in prepared])
 
         def from_flow_alone() -> Outlook | None:
             return self._answer_together(prepared, **summed, **FLOW_ALONE).sum

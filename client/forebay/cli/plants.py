@@ -12,6 +12,7 @@ from forebay_core.contract.cascade import PlantStorage
 from forebay_core.contract.plants import Cascade
 from forebay_core.errors import InvalidInputError
 from forebay_core.operation.briefing.options import CascadeBriefingOptions
+from forebay_core.records.record import Record
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,22 @@ def open_sites(cascade: Cascade, source: SourceOptions, as_of: When = None) -> S
     return replace(source, sites=cascade.sites).open(as_of, check=cascade.check_sites)
 
 
+def natural_power(cascade: Cascade, opened: Source) -> Record:
+    """The power that the natural inflow holds, as a site."""
+    from forebay_core.operation.cascade.inflow import power_record, unit_notes
+
+    records = [opened.record(site) for site in cascade.sites]
+    for text in unit_notes(records):
+        note(text)
+    return power_record(cascade, records)
+
+
+def _if_named(plants: str | None, intervening: bool, river: str | None) -> PlantsOptions | None:
+    if plants is None and (intervening or river):
+        raise InvalidInputError("--intervening and --river are for a cascade. Add --plants FILE.")
+    return None if plants is None else PlantsOptions(plants, intervening, river)
+
+
 _reading_options = options_together(
     click.option(
         "--intervening",
@@ -94,6 +111,14 @@ plants_options = option_group(
         metavar="FILE",
         help="A table with a row for each plant: plant, site, downstream, min_storage_hm3, "
         "max_storage_hm3, turbine_m3s, capacity_mw and mw_per_m3s.",
+    ),
+    _reading_options,
+)
+scored_plants_options = option_group(
+    "plants",
+    _if_named,
+    click.option(
+        "--plants", cls=OnlyOne, metavar="FILE", help="Score the natural power of these plants."
     ),
     _reading_options,
 )

@@ -14,6 +14,8 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import Formatter
 from matplotlib.typing import ColorType, LineStyleType
 
+from forebay_core.records.units import parse_unit
+
 # Okabe and Ito's colours and tints of their blue. Those that meet also differ in lightness.
 OBSERVED = "#000000"
 FORECAST = "#0072B2"
@@ -97,6 +99,9 @@ def unit_text(unit: str | None) -> str:
 
 def label_flow_axis(axes: Axes, unit: str | None, quantity: str = "Flow") -> None:
     """Name the vertical axis, as in "Flow (m³/s)", and spell its numbers out."""
+    if unit and (known := parse_unit(unit)).quantity == "energy":
+        word = "power" if known.is_rate else "energy"
+        quantity = quantity.replace("flow", word).replace("Flow", word.title())
     axes.set_ylabel(f"{quantity} ({unit_text(unit)})")
     spell_numbers(axes.yaxis)
 

@@ -3,7 +3,15 @@
 import math
 
 from forebay.page.figures import numbers, percent, share, with_unit
-from forebay.page.wording import few_years, is_rate, likely_range, span, too_narrow, volumes
+from forebay.page.wording import (
+    few_years,
+    is_rate,
+    likely_range,
+    rate_name,
+    span,
+    too_narrow,
+    volumes,
+)
 from forebay.rounding import is_telling
 from forebay_core.operation.briefing.briefing import Briefing, SpanBriefing
 from forebay_core.operation.briefing.yardsticks import Chances
@@ -25,7 +33,7 @@ def headline(briefing: Briefing) -> str:
             filter(None, [f"Expect no flow in {subject}.", too_narrow("them", [one.score])])
         )
     low, median, high = map(numbers(total.mean), map(total.quantile, (0.1, 0.5, 0.9)))
-    quantity = "a mean flow" if is_rate(briefing) else "a total"
+    quantity = f"a mean {rate_name(briefing)}" if is_rate(briefing) else "a total"
     amount = with_unit(median, unit) + _against_normal(one, unit)
     if low == high:
         return f"In {subject}, this outlook has {quantity} of {amount}.{_volume(briefing)}"

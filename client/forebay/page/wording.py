@@ -78,6 +78,10 @@ def amount_name(briefing: Briefing) -> str:
     return "Energy" if unit and parse_unit(unit).quantity == "energy" else "Volume"
 
 
+def rate_name(briefing: Briefing) -> str:
+    return "power" if amount_name(briefing) == "Energy" else "flow"
+
+
 def few_years(one: SpanBriefing) -> str | None:
     """How many past years a median and thirds come from, where gaps or a short record leave few."""
     count = one.past_years

@@ -1,10 +1,11 @@
 """`forebay.hindcast`"""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from forebay.calls.predictors import Predictors, each_source, informed
 from forebay.keywords import takes
@@ -31,10 +32,14 @@ from forebay_core.forecasting.verification.options import (
     options_for,
 )
 from forebay_core.forecasting.verification.results import AnnualHindcast, AnyHindcast, Hindcast
+from forebay_core.operation.cascade.inflow import power_record, unit_notes
 from forebay_core.records.record import Record
 from forebay_core.records.settings import MethodSettings, SiteSettings
 
 _Models = list[str] | tuple[str, ...]
+if TYPE_CHECKING:
+    from forebay.reading.plants import AnyPlants
+
 _SITES_COMPARED_AT_ONCE = 512
 """A site's forecasts wait in memory until every model has made its own."""
 
@@ -56,6 +61,8 @@ def hindcast(records: OneSite, **options: Any) -> Hindcast: ...
 @overload
 def hindcast(records: Flows, *, weights: Mapping[str, float], **options: Any) -> Any: ...
 @overload
+def hindcast(records: Flows, *, plants: "AnyPlants", **options: Any) -> Any: ...
+@overload
 def hindcast(records: Flows, *, sum: Literal[True], **options: Any) -> Any: ...
 @overload
 def hindcast(records: Records, **options: Any) -> dict[str, Hindcast]: ...
@@ -72,6 +79,9 @@ def hindcast(
     sum: bool = False,
     weights: Mapping[str, float] | None = None,
     sum_unit: str | None = None,
+    plants: "AnyPlants | None" = None,
+    intervening: bool = False,
+    river: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     predictors: Predictors = None,
@@ -84,7 +94,8 @@ def hindcast(
 
     A list as `model` compares them, and gives a dict by model in place of each site's result.
     With `step="annual"`, the default for annual records, it scores the methods of `extrapolate`.
-    `sum` or `weights` scores the sum over the sites, in `sum_unit`, and gives one result.
+    `sum` or `weights` scores the sum over the sites, in `sum_unit`, and `plants` their
+    natural power. Each gives one result.
     Large work runs on `workers` processes (all cores), or on the Dask cluster at `scheduler`.
     """
     records = as_records(records, unit, year_start)
@@ -93,9 +104,13 @@ def hindcast(
         with_settings(record, model=None if is_several else model)
         for record in informed(listed_records(records), predictors, no_predictors)
     ]
-    if (terms := terms_asked(sum, weights, sum_unit)) is not None:
-        records = sum_record(listed, terms, sum_unit)
-        listed = [records]
+    terms = terms_asked(sum, weights, sum_unit)
+    if (terms is not None and plants is not None) or (plants is None and (intervening or river)):
+        raise InvalidInputError("Give `plants`, with `intervening` and `river`, or else a sum.")
+    if plants is not None:
+        listed = [records := _natural_power(listed, plants, intervening, river)]
+    elif terms is not None:
+        listed = [records := sum_record(listed, terms, sum_unit)]
     methods = (method,) if isinstance(method, str) else tuple(method)
     hindcaster = Hindcaster(
         workers, scheduler, step=step, methods=methods, settings=method_settings, **options
@@ -108,6 +123,17 @@ def hindcast(
     if isinstance(model, list | tuple):
         return by_site(asked, partial(hindcaster.compare, model_names(model)))
     return by_site(asked, hindcaster.run)
+
+
+def _natural_power(
+    records: list[Record], plants: "AnyPlants", intervening: bool, river: str | None
+) -> Record:
+    from forebay.reading.plants import as_cascade
+
+    cascade = as_cascade(plants, intervening, river)
+    for text in unit_notes([one for one in records if one.site in cascade.sites]):
+        warnings.warn(text, stacklevel=4)
+    return power_record(cascade, records)
 
 
 def model_names(models: Sequence[str]) -> list[str]:

@@ -20,6 +20,8 @@ from forebay_core.records.series import LARGEST_FLOW
 
 Size = Annotated[Number, Field(ge=0, le=LARGEST_FLOW)]
 
+FLOW_UNIT, POWER_UNIT = "m3/s", "MW"
+"""Those of a table of plants, and of all that is worked out from it."""
 _HEADS_CHECKED = 65
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from forebay_core.contract import limits
+from forebay_core.contract.plants import FLOW_UNIT, POWER_UNIT, Cascade
 from forebay_core.contract.requests import (
     DisaggregateRequest,
     ForecastRequest,
@@ -94,6 +95,31 @@ class SystemRequest(Frozen):
 
 class ForecastSystemRequest(SystemRequest):
     sites: tuple[ForecastRequest, ...] = Field(max_length=limits.JOINT_SITES)
+    cascade: Cascade | None = None
+    """Plants at the sites. The sum is then their natural power, and members keep their order."""
+
+    @model_validator(mode="after")
+    def _suits_the_cascade(self) -> Self:
+        if self.cascade is None:
+            return self
+        asked = self.sites[0]
+        if self.sum or self.weights or {one.site for one in self.sites} != {*self.cascade.sites}:
+            raise InvalidInputError(
+                "A cascade sets the sites and their weights. Ask for just its sites, with no sum."
+            )
+        if asked.members and (asked.days or asked.weeks):
+            raise InvalidInputError(
+                "Members keep a river's order by month, as water takes days to pass down it. "
+                "Leave out the members, or ask for months."
+            )
+        if asked.to_unit not in (None, FLOW_UNIT) and not converts_the_sum(
+            asked.to_unit, POWER_UNIT
+        ):
+            raise InvalidInputError(
+                f"A cascade's flows are in {FLOW_UNIT} and its power in {POWER_UNIT}, which cannot "
+                f"become {asked.to_unit}. Give MWmed or GWh, or leave the unit out."
+            )
+        return self
 
 
 class DisaggregateSystemRequest(SystemRequest):

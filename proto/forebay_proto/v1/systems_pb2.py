@@ -22,24 +22,25 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from forebay_proto.v1 import cascades_pb2 as forebay__proto_dot_v1_dot_cascades__pb2
 from forebay_proto.v1 import outlooks_pb2 as forebay__proto_dot_v1_dot_outlooks__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1e\x66orebay_proto/v1/systems.proto\x12\x10\x66orebay_proto.v1\x1a\x1f\x66orebay_proto/v1/outlooks.proto\"&\n\x06Weight\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x0e\n\x06weight\x18\x02 \x01(\x01\"\xa5\x01\n\x15\x46orecastSystemRequest\x12\x30\n\x05sites\x18\x01 \x03(\x0b\x32!.forebay_proto.v1.ForecastRequest\x12\x0b\n\x03sum\x18\x02 \x01(\x08\x12)\n\x07weights\x18\x03 \x03(\x0b\x32\x18.forebay_proto.v1.Weight\x12\x15\n\x08sum_unit\x18\x04 \x01(\tH\x00\x88\x01\x01\x42\x0b\n\t_sum_unit\"\xad\x01\n\x19\x44isaggregateSystemRequest\x12\x34\n\x05sites\x18\x01 \x03(\x0b\x32%.forebay_proto.v1.DisaggregateRequest\x12\x0b\n\x03sum\x18\x02 \x01(\x08\x12)\n\x07weights\x18\x03 \x03(\x0b\x32\x18.forebay_proto.v1.Weight\x12\x15\n\x08sum_unit\x18\x04 \x01(\tH\x00\x88\x01\x01\x42\x0b\n\t_sum_unit\"+\n\x0bSkippedSite\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\"\x94\x01\n\rSystemOutlook\x12+\n\x08outlooks\x18\x01 \x03(\x0b\x32\x19.forebay_proto.v1.Outlook\x12&\n\x03sum\x18\x02 \x01(\x0b\x32\x19.forebay_proto.v1.Outlook\x12.\n\x07skipped\x18\x03 \x03(\x0b\x32\x1d.forebay_proto.v1.SkippedSiteb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1e\x66orebay_proto/v1/systems.proto\x12\x10\x66orebay_proto.v1\x1a\x1f\x66orebay_proto/v1/cascades.proto\x1a\x1f\x66orebay_proto/v1/outlooks.proto\"&\n\x06Weight\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x0e\n\x06weight\x18\x02 \x01(\x01\"\xd1\x01\n\x15\x46orecastSystemRequest\x12\x30\n\x05sites\x18\x01 \x03(\x0b\x32!.forebay_proto.v1.ForecastRequest\x12\x0b\n\x03sum\x18\x02 \x01(\x08\x12)\n\x07weights\x18\x03 \x03(\x0b\x32\x18.forebay_proto.v1.Weight\x12\x15\n\x08sum_unit\x18\x04 \x01(\tH\x00\x88\x01\x01\x12*\n\x07\x63\x61scade\x18\x05 \x01(\x0b\x32\x19.forebay_proto.v1.CascadeB\x0b\n\t_sum_unit\"\xad\x01\n\x19\x44isaggregateSystemRequest\x12\x34\n\x05sites\x18\x01 \x03(\x0b\x32%.forebay_proto.v1.DisaggregateRequest\x12\x0b\n\x03sum\x18\x02 \x01(\x08\x12)\n\x07weights\x18\x03 \x03(\x0b\x32\x18.forebay_proto.v1.Weight\x12\x15\n\x08sum_unit\x18\x04 \x01(\tH\x00\x88\x01\x01\x42\x0b\n\t_sum_unit\"+\n\x0bSkippedSite\x12\x0c\n\x04site\x18\x01 \x01(\t\x12\x0e\n\x06reason\x18\x02 \x01(\t\"\x94\x01\n\rSystemOutlook\x12+\n\x08outlooks\x18\x01 \x03(\x0b\x32\x19.forebay_proto.v1.Outlook\x12&\n\x03sum\x18\x02 \x01(\x0b\x32\x19.forebay_proto.v1.Outlook\x12.\n\x07skipped\x18\x03 \x03(\x0b\x32\x1d.forebay_proto.v1.SkippedSiteb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'forebay_proto.v1.systems_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_WEIGHT']._serialized_start=85
-  _globals['_WEIGHT']._serialized_end=123
-  _globals['_FORECASTSYSTEMREQUEST']._serialized_start=126
-  _globals['_FORECASTSYSTEMREQUEST']._serialized_end=291
-  _globals['_DISAGGREGATESYSTEMREQUEST']._serialized_start=294
-  _globals['_DISAGGREGATESYSTEMREQUEST']._serialized_end=467
-  _globals['_SKIPPEDSITE']._serialized_start=469
-  _globals['_SKIPPEDSITE']._serialized_end=512
-  _globals['_SYSTEMOUTLOOK']._serialized_start=515
-  _globals['_SYSTEMOUTLOOK']._serialized_end=663
+  _globals['_WEIGHT']._serialized_start=118
+  _globals['_WEIGHT']._serialized_end=156
+  _globals['_FORECASTSYSTEMREQUEST']._serialized_start=159
+  _globals['_FORECASTSYSTEMREQUEST']._serialized_end=368
+  _globals['_DISAGGREGATESYSTEMREQUEST']._serialized_start=371
+  _globals['_DISAGGREGATESYSTEMREQUEST']._serialized_end=544
+  _globals['_SKIPPEDSITE']._serialized_start=546
+  _globals['_SKIPPEDSITE']._serialized_end=589
+  _globals['_SYSTEMOUTLOOK']._serialized_start=592
+  _globals['_SYSTEMOUTLOOK']._serialized_end=740
 # @@protoc_insertion_point(module_scope)

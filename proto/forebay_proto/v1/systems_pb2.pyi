@@ -1,3 +1,4 @@
+from forebay_proto.v1 import cascades_pb2 as _cascades_pb2
 from forebay_proto.v1 import outlooks_pb2 as _outlooks_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -16,16 +17,18 @@ class Weight(_message.Message):
     def __init__(self, site: _Optional[str] = ..., weight: _Optional[float] = ...) -> None: ...
 
 class ForecastSystemRequest(_message.Message):
-    __slots__ = ("sites", "sum", "weights", "sum_unit")
+    __slots__ = ("sites", "sum", "weights", "sum_unit", "cascade")
     SITES_FIELD_NUMBER: _ClassVar[int]
     SUM_FIELD_NUMBER: _ClassVar[int]
     WEIGHTS_FIELD_NUMBER: _ClassVar[int]
     SUM_UNIT_FIELD_NUMBER: _ClassVar[int]
+    CASCADE_FIELD_NUMBER: _ClassVar[int]
     sites: _containers.RepeatedCompositeFieldContainer[_outlooks_pb2.ForecastRequest]
     sum: bool
     weights: _containers.RepeatedCompositeFieldContainer[Weight]
     sum_unit: str
-    def __init__(self, sites: _Optional[_Iterable[_Union[_outlooks_pb2.ForecastRequest, _Mapping]]] = ..., sum: _Optional[bool] = ..., weights: _Optional[_Iterable[_Union[Weight, _Mapping]]] = ..., sum_unit: _Optional[str] = ...) -> None: ...
+    cascade: _cascades_pb2.Cascade
+    def __init__(self, sites: _Optional[_Iterable[_Union[_outlooks_pb2.ForecastRequest, _Mapping]]] = ..., sum: _Optional[bool] = ..., weights: _Optional[_Iterable[_Union[Weight, _Mapping]]] = ..., sum_unit: _Optional[str] = ..., cascade: _Optional[_Union[_cascades_pb2.Cascade, _Mapping]] = ...) -> None: ...
 
 class DisaggregateSystemRequest(_message.Message):
     __slots__ = ("sites", "sum", "weights", "sum_unit")

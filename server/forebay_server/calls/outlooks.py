@@ -1,6 +1,6 @@
 """Calls that a site's model answers."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import TypeVar
 
@@ -21,6 +21,7 @@ from forebay_core.forecasting.outlooks.forecast import AnyPlan, forecast, plan_f
 from forebay_core.forecasting.outlooks.inspection import inspect
 from forebay_core.forecasting.outlooks.system import system_outlook
 from forebay_core.operation.cascade.advice import advise as advise_cascade
+from forebay_core.operation.cascade.inflow import inflow_outlook
 from forebay_core.operation.reservoir.advice import advise
 from forebay_server.calls.base import Calls
 from forebay_server.live_sites import LiveSite
@@ -44,7 +45,16 @@ class OutlookCalls(Calls):
         return self._answer(request, disaggregate)
 
     def forecast_system(self, request: systems.ForecastSystemRequest) -> systems.SystemOutlook:
-        return self._answer_together(request, request.sites, plan_forecast)
+        if request.cascade is None:
+            return self._answer_together(request, request.sites, plan_forecast)
+        asked, as_of = {one.site: one for one in request.sites}, request.sites[0].as_of
+        lives = dict(zip(asked, map(self._at_one_moment(as_of), asked), strict=True))
+        fitted = {site: self._live.fitted(live) for site, live in lives.items()}
+        revisions = {site: live.revision for site, live in lives.items()}
+        names = {site: live.record.nameplate.name for site, live in lives.items()}
+        return _all_labelled(
+            inflow_outlook(request.cascade, fitted, asked, revisions), names, as_of
+        )
 
     def disaggregate_system(
         self, request: systems.DisaggregateSystemRequest
@@ -102,10 +112,7 @@ class OutlookCalls(Calls):
             names[site] = live.record.nameplate.name
             return plan(self._live.fitted(live), asked[site], live.revision)
 
-        answer = system_outlook(request, plan_of)
-        outlooks = tuple(_labelled(one, names[one.site], as_of) for one in answer.outlooks)
-        total = None if answer.sum is None else _labelled(answer.sum, "", as_of)
-        return answer.model_copy(update={"outlooks": outlooks, "sum": total})
+        return _all_labelled(system_outlook(request, plan_of), names, as_of)
 
     def _at_one_moment(self, as_of: AsOf | None) -> Callable[[str], LiveSite]:
         """A function that gives any site as it stands now, however much later it is called."""
@@ -122,6 +129,14 @@ class OutlookCalls(Calls):
             return live
 
         return site_now
+
+
+def _all_labelled(
+    answer: systems.SystemOutlook, names: Mapping[str, str], as_of: AsOf | None
+) -> systems.SystemOutlook:
+    outlooks = tuple(_labelled(one, names[one.site], as_of) for one in answer.outlooks)
+    total = None if answer.sum is None else _labelled(answer.sum, answer.sum.name, as_of)
+    return answer.model_copy(update={"outlooks": outlooks, "sum": total})
 
 
 def _labelled(answer: Answer, name: str, as_of: AsOf | None) -> Answer:

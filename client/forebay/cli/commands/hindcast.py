@@ -13,19 +13,22 @@ from forebay.cli.options import (
     weight_options,
 )
 from forebay.cli.output import Output, output_options
+from forebay.cli.plants import PlantsOptions, natural_power, open_sites, scored_plants_options
 from forebay.cli.plots import Plot, plot_option
 from forebay.cli.runs import StudyRun, study_options
 from forebay.cli.settings import MODEL_HELP
-from forebay.cli.sources import SourceOptions, informed_source_options_but_model
+from forebay.cli.sources import Source, SourceOptions, informed_source_options_but_model
 from forebay.cli.tables.hindcasts import skill_tables
 from forebay.cli.tables.layout import Table
 from forebay.studies.hindcast import Hindcaster, model_names
+from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.verification.results import (
     AnyHindcast,
     each_sites,
     forecast_rows,
     score_rows,
 )
+from forebay_core.records.record import Record
 
 hindcast_options = options_together(
     click.option(
@@ -78,6 +81,7 @@ hindcast_options = options_together(
     "--model", "models", metavar="NAME", multiple=True, help=f"{MODEL_HELP} Repeat it to compare."
 )
 @weight_options
+@scored_plants_options
 @informed_source_options_but_model
 @output_options
 @plot_option
@@ -87,6 +91,7 @@ def hindcast(
     scheduler: str | None,
     models: tuple[str, ...],
     weights: Weights | None,
+    plants: PlantsOptions | None,
     source: SourceOptions,
     output: Output,
     plot: Plot,
@@ -100,8 +105,8 @@ def hindcast(
     refuse_two_spans(asked, "score")
     compared = model_names(models) if models else []
     hindcaster = Hindcaster(workers, scheduler, keep_forecasts=save is not None, **asked)
-    opened = source.open()
-    run = StudyRun.of(opened, output, save, opened.summed(weights) if weights else None)
+    opened, total = _opened(source, weights, plants)
+    run = StudyRun.of(opened, output, save, total)
     plot.check_sites(run.sites)
     if hindcaster.is_of_years(run.records):
         refuse_model(bool(models))
@@ -120,3 +125,17 @@ def hindcast(
 
     outcomes = hindcaster.compare(compared, run.records) if models else hindcaster.run(run.records)
     run.write(outcomes, draw_and_tabulate, score_rows, "forecasts", forecast_rows)
+
+
+def _opened(
+    source: SourceOptions, weights: Weights | None, plants: PlantsOptions | None
+) -> tuple[Source, Record | None]:
+    """The source, and the sum over its sites if that is what is scored."""
+    if plants is None:
+        opened = source.open()
+        return opened, opened.summed(weights) if weights else None
+    if weights:
+        raise InvalidInputError("--plants sets the weights. Leave out --sum and --weight.")
+    cascade = plants.read()
+    opened = open_sites(cascade, source)
+    return opened, natural_power(cascade, opened)

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forebay_core.arrays import Floats
-from forebay_core.contract.plants import Cascade
+from forebay_core.contract.plants import FLOW_UNIT, POWER_UNIT, Cascade
 from forebay_core.contract.requests import ForecastRequest
+from forebay_core.contract.sums import sum_record
 from forebay_core.contract.systems import ForecastSystemRequest, SystemOutlook, Weight
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.outlooks.fitted import FittedSite
@@ -16,9 +17,10 @@ from forebay_core.forecasting.outlooks.system import system_outlook
 from forebay_core.operation.cascade.order import RiverOrder
 from forebay_core.records.calendar import parse_month
 from forebay_core.records.record import Record
+from forebay_core.records.settings import Nameplate
 from forebay_core.records.units import parse_unit
 
-FLOW_UNIT = "m3/s"
+_NAME = "natural power"
 
 
 @dataclass(frozen=True)
@@ -73,11 +75,25 @@ def inflow_outlook(
         return {cascade.plants[at].site: kept[..., at] for at in cascade.from_the_top[::-1]}
 
     weights = tuple(Weight(site=site, weight=it) for site, it in cascade.power_weights.items())
-    request = ForecastSystemRequest(sites=tuple(asked.values()), weights=weights, sum_unit="MW")
+    request = ForecastSystemRequest(
+        sites=tuple(asked.values()), weights=weights, sum_unit=POWER_UNIT
+    )
     answer = system_outlook(request, plans.__getitem__, mend)
     assert answer.sum is not None, "a sum that cannot be given is an error"
-    notes = (*unit_notes([sites[site].record for site in asked]), *answer.sum.notes)
-    return answer.model_copy(update={"sum": answer.sum.model_copy(update={"notes": notes})})
+    notes = unit_notes([sites[site].record for site in asked])
+    *outlooks, power = (
+        one.model_copy(update={"notes": (*notes, *one.notes)})
+        for one in (*answer.outlooks, answer.sum)
+    )
+    return SystemOutlook(outlooks=tuple(outlooks), sum=power.model_copy(update={"name": _NAME}))
+
+
+def power_record(cascade: Cascade, records: Sequence[Record]) -> Record:
+    """The natural power in MW as a site, whose forecasts are those of `inflow_outlook`."""
+    cascade.check_sites([record.site for record in records])
+    terms = [in_flow_unit(record) for record in records if record.site in cascade.sites]
+    total = sum_record(terms, cascade.power_weights, POWER_UNIT)
+    return replace(total, nameplate=Nameplate(name=_NAME))
 
 
 def in_flow_unit(record: Record) -> Record:
