@@ -114,8 +114,16 @@ def _numbers(
     ]
     cells = Cells.of([text for *_, text in found], lines[[row for row, *_ in found]])
     usual: DecimalMark | None = None if header.separator == ";" else "."
+    try:
+        values = read_numbers(source, cells, None, usual)
+    except InvalidInputError as error:
+        # --decimal is of the flows, and cannot help here.
+        fix = "Write all numbers with one decimal mark, and none for thousands."
+        raise InvalidInputError(
+            re.sub(r"(Name the|Write all) .*--decimal.*", fix, str(error))
+        ) from None
     numbers: list[dict[str, list[float]]] = [{} for _ in lines]
-    for (row, name, _), value in zip(found, read_numbers(source, cells, None, usual), strict=True):
+    for (row, name, _), value in zip(found, values, strict=True):
         numbers[row].setdefault(name, []).append(float(value))
     return numbers
 

@@ -71,6 +71,7 @@ def test_a_workbook_and_a_dataframe_are_read_alike(read, tmp_path):
         (",300,", ",-300,", r'line 3: Plant "Middle": turbine_m3s is -300'),
         (",300,", ",,", r'line 3: Plant "Middle": turbine_m3s is empty'),
         (",300,", ",many,", r'line 3: the value "many" is not a number'),
+        ("0.25", '"0,25"', r"line 3: .* Write all numbers with one decimal mark"),
         ("0.25", "0,25", r"line 3: the row has 10 cells"),
         ("capacity_mw", "capacity", r'line 1: there is no column capacity_mw. Is it "capacity"'),
     ],
