@@ -75,6 +75,11 @@ def what_to_generate(advice: CascadeAdvice, month: Callable[[str], str] = str) -
     return f"{power} No month of the year ahead has even a 1% chance of falling short."
 
 
+def water_value(reservoir: Drawdown) -> str:
+    """To two digits, and 0 where the water is as good as worthless."""
+    return alone(round(reservoir.advice.water_value, 4), 2)
+
+
 def water_value_meaning(advice: CascadeAdvice) -> str:
     worth = "earns" if advice.prices.size else "saves in loss, which is (percent short)² a month"
     return f"The value of water is what one more hm³ held there now {worth}."

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import forebay
+from forebay_core.cancellation import while_wanted
 from forebay_server.calls import outlooks
 from forebay_server.engine import Engine
 from tests.client.cascades import FLOWS, HOSTILE, LOAD, PLANTS, STORAGES, load_flows, write_files
@@ -105,6 +106,12 @@ def test_no_site_sees_a_write_that_lands_during_the_call(advice, monkeypatch):
         monkeypatch.setattr(outlooks.OutlookCalls, "_with_head", read_and_then_write)
         assert client.advise_cascade(PLANTS, LOAD, STORAGES).plants == advice.plants
         assert client.record("002").flows[-1] == 70
+
+
+def test_advice_that_nobody_waits_for_is_given_up():
+    given_up = pytest.raises(forebay.DeadlineExceededError)
+    with closing(Engine("rivers.db")) as engine, while_wanted(lambda: False), given_up:
+        forebay.Client(engine).advise_cascade(PLANTS, LOAD, STORAGES)
 
 
 def test_a_study_is_the_same_from_a_file_a_database_and_the_sdk():

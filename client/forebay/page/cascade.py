@@ -61,8 +61,8 @@ def _energy_to_come(energy: Outlook) -> str:
     share = year.percent_of_median
     against = f", {figures.percent(share)} of the median" if is_telling(share) else ""
     return (
-        f"The next twelve months should bring about {middle} MW of natural inflow{against}, and "
-        f"likely {low} to {high} MW."
+        f"The next {len(energy.dates)} months should bring about {middle} MW of natural inflow"
+        f"{against}, and likely {low} to {high} MW."
     )
 
 

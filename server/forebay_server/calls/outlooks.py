@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import TypeVar
 
+from forebay_core.cancellation import checkpoint
 from forebay_core.contract import requests, systems
 from forebay_core.contract.as_of import AsOf
 from forebay_core.contract.cascade import AdviseCascadeRequest, CascadeAdvice
@@ -120,6 +121,7 @@ class OutlookCalls(Calls):
             moment = log.last_revision()
 
         def site_now(site: str) -> LiveSite:
+            checkpoint()
             live, _ = self._with_head(site, as_of)
             if live.revision > moment:
                 # Written to since the call began. No site may see a write that another missed.

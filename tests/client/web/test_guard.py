@@ -22,6 +22,7 @@ from forebay_server.engine import Engine
 from forebay_server.grpc_server import start_server
 from tests.client.commands import LOWER, UPPER
 from tests.client.web.conftest import running_office
+from tests.rivers import PLANT
 
 pytestmark = pytest.mark.filterwarnings("ignore::forebay.DoubtWarning")
 
@@ -49,6 +50,8 @@ def asked(http, route, site, headers):
     """The route's answer to a sound request about the site."""
     sites = {"sites": [{"site": site, **VALUES}]}
     bodies = {"observe": VALUES, "observe_many": sites, "observe_stream": {"writes": [sites]}}
+    weir = PLANT | {"plant": "weir", "site": site, "max_storage_hm3": 10}
+    bodies["advise_cascade"] = {"plants": [weir], "load": 50}
     url = f"{route.path}?{NEEDED.get(route.call, '')}".format(id=site)
     body = bodies.get(route.answer.__name__)
     with http.stream(route.methods[0], url, json=body, headers=headers) as answer:
@@ -83,7 +86,7 @@ def front_of(server, timeout=30, hosts=()):
 def test_every_route_needs_a_token_and_every_write_the_right(locked):
     for route in ROUTES:
         assert asked(locked.http, route, "mine", {})[0] == 401, route
-        expected = 200 if "GET" in route.methods else 403
+        expected = 200 if "GET" in route.methods or route.call == "advise_cascade" else 403
         site = "secret" if route.call == "forecast_system" else "mine"
         assert asked(locked.http, route, site, bearing(READER))[0] == expected, route
 

@@ -8,6 +8,7 @@ import numpy as np
 from forebay.cascade_answers import (
     Drawdown,
     drawdowns,
+    water_value,
     water_value_meaning,
     what_to_draw,
     what_to_generate,
@@ -91,7 +92,7 @@ def _reservoir_table(advice: CascadeAdvice, reservoirs: list[Drawdown]) -> Table
 
     columns = [
         Column("reservoir", [one.advice.plant for one in reservoirs], is_text=True),
-        Column("value of\nwater", [alone(one.advice.water_value, 2) for one in reservoirs]),
+        Column("value of\nwater", list(map(water_value, reservoirs))),
         Column("% full\nnow", percents(one.now for one in reservoirs)),
         *(Column(f"end of\n{advice.dates[lead - 1]}", ranges(lead - 1)) for lead in _LEADS_SHOWN),
     ]

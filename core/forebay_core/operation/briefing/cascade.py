@@ -47,9 +47,8 @@ class CascadeBriefing:
 
     @property
     def notes(self) -> list[str]:
-        return list(
-            dict.fromkeys([*self.energy.notes, *(self.advice.notes if self.advice else ())])
-        )
+        """The advice has those of its inflow too."""
+        return list((self.advice or self.energy).notes)
 
 
 def brief_cascade(records: Sequence[Record], options: CascadeBriefingOptions) -> CascadeBriefing:
