@@ -79,12 +79,9 @@ def open_sites(cascade: Cascade, source: SourceOptions, as_of: When = None) -> S
 
 def natural_power(cascade: Cascade, opened: Source) -> Record:
     """The power that the natural inflow holds, as a site."""
-    from forebay_core.operation.cascade.inflow import power_record, unit_notes
+    from forebay.studies.natural_power import power_of
 
-    records = [opened.record(site) for site in cascade.sites]
-    for text in unit_notes(records):
-        note(text)
-    return power_record(cascade, records)
+    return power_of(cascade, [opened.record(site) for site in cascade.sites], note)
 
 
 def _if_named(plants: str | None, intervening: bool, river: str | None) -> PlantsOptions | None:

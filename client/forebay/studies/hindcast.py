@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 from forebay.calls.predictors import Predictors, each_source, informed
 from forebay.keywords import takes
+from forebay.studies.natural_power import power_of
 from forebay.studies.sites import (
     Flows,
     OneSite,
@@ -32,7 +33,6 @@ from forebay_core.forecasting.verification.options import (
     options_for,
 )
 from forebay_core.forecasting.verification.results import AnnualHindcast, AnyHindcast, Hindcast
-from forebay_core.operation.cascade.inflow import power_record, unit_notes
 from forebay_core.records.record import Record
 from forebay_core.records.settings import MethodSettings, SiteSettings
 
@@ -131,9 +131,7 @@ def _natural_power(
     from forebay.reading.plants import as_cascade
 
     cascade = as_cascade(plants, intervening, river)
-    for text in unit_notes([one for one in records if one.site in cascade.sites]):
-        warnings.warn(text, stacklevel=4)
-    return power_record(cascade, records)
+    return power_of(cascade, records, partial(warnings.warn, stacklevel=5))
 
 
 def model_names(models: Sequence[str]) -> list[str]:

@@ -97,12 +97,12 @@ def _check(request: ForecastRequest, cascade: Cascade) -> None:
 
 # These two import the models, which a call to a server does without unless it draws.
 def _flows_to_draw(record: Record) -> Record:
-    from forebay_core.operation.cascade.inflow import in_flow_unit
+    from forebay.studies.natural_power import in_flow_unit
 
     return in_flow_unit(record)
 
 
 def _power_to_draw(cascade: Cascade, request: ForecastRequest, records: list[Record]) -> Record:
-    from forebay_core.operation.cascade.inflow import power_record
+    from forebay.studies.natural_power import power_of
 
-    return request.in_asked_unit(power_record(cascade, records))
+    return request.in_asked_unit(power_of(cascade, records))

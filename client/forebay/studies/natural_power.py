@@ -1,0 +1,18 @@
+"""A cascade's records as its outlook has them: the flows in m3/s, and their power in MW."""
+
+from collections.abc import Callable, Sequence
+
+from forebay_core.contract.plants import Cascade
+from forebay_core.operation.cascade.inflow import in_flow_unit, power_record, unit_notes
+from forebay_core.records.record import Record
+
+__all__ = ["in_flow_unit", "power_of"]
+
+
+def power_of(
+    cascade: Cascade, records: Sequence[Record], note: Callable[[str], object] = lambda text: None
+) -> Record:
+    """The natural power as a site. `note` is told if a unit had to be assumed."""
+    for text in unit_notes([one for one in records if one.site in cascade.sites]):
+        note(text)
+    return power_record(cascade, records)
