@@ -32,7 +32,7 @@ class CascadeCalls(Calls):
     ) -> CascadeAdvice:
         """This month's flows and power at each plant, and how storage may go over the next twelve.
 
-        `plants` is a table's path, a DataFrame or a `Cascade`. `load` is in MW, one number or
+        `plants` is a table's path or a DataFrame. `load` is in MW, one number or
         twelve; `prices` in its place make revenue the aim. `storage` is each reservoir's, in hm3:
         {plant: storage}, or a table's path or a DataFrame with those two columns.
         """
