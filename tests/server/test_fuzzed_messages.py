@@ -35,6 +35,7 @@ VALID = {
     ],
     "watch": [{"forecast": {"site": "a"}}],
     "watch_sites": [{}],
+    "issue": [{"forecast": {"site": "a"}}],
     "disaggregate": [
         {"site": "a", "annual_from": "kalman"},
         *({"site": "a", "model": model, "annual": [90]} for model in MODELS),
