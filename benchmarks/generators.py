@@ -1,6 +1,6 @@
 """The generators' fidelity, speed and memory, and synhydro's on the same work: docs/figures.md.
 
-    OPENBLAS_NUM_THREADS=1 python -m benchmarks.generators FOLDER [fidelity|peers|memory ...]
+    OPENBLAS_NUM_THREADS=1 python -m benchmarks.generators FOLDER [fidelity|storage|peers|...]
 
 FOLDER holds the records. `peers` needs synhydro (benchmarks/peers/requirements.txt).
 """
@@ -23,6 +23,7 @@ from forebay_core.forecasting.generators.generator import Generator, admit
 from forebay_core.forecasting.generators.models import GENERATORS, ranked
 from forebay_core.forecasting.generators.observed import ObservedSystem, annual_values
 from forebay_core.forecasting.generators.statistics import droughts, lag_1
+from forebay_core.forecasting.generators.trials import DRAFTS
 from forebay_core.forecasting.models.dependence import pairwise_correlations
 from forebay_core.numerics.statistics.moments import moments_of
 from forebay_core.records.calendar import Step
@@ -39,6 +40,11 @@ RECORDS = [
     ("nz_weekly.csv", Step.WEEKLY),
     ("paper_rivers_annual.csv", Step.ANNUAL),
 ]
+RUNS = 100
+LONG_RECORDS = (
+    *("brazil_monthly.csv", "cascade_monthly.csv", "colorado_total_monthly.csv"),
+    *("camels_us_monthly.csv.gz", "paper_rivers_monthly.csv"),
+)
 RELATIVE = ("Mean", "SD", "Annual SD", "Storage")
 HEADINGS = (
     *("Mean", "SD", "Lag-1", "Annual SD", "Annual lag-1"),
@@ -110,6 +116,34 @@ def fidelity(folder: Path) -> None:
     )
 
 
+def sequent_peaks(flows: Floats, mean: Floats) -> Floats:
+    """[draft, ...]: the storage that flows [..., period] need, for each share of `mean`."""
+    balances = (np.nan_to_num(draft * mean - flows).cumsum(axis=-1) for draft in DRAFTS)
+    return np.array([(b - np.minimum.accumulate(np.minimum(b, 0), -1)).max(-1) for b in balances])
+
+
+def storage(folder: Path) -> None:
+    """Generated over recorded storage at the median site, in stretches as long as the record."""
+    drafts = (f"{draft:.0%}: median, mean" for draft in DRAFTS)
+    header("Record", "Draft from", *drafts, "Annual cross-site: mean error")
+    for name in LONG_RECORDS:
+        generator = fitted(folder / name)
+        observed = generator.system.flows
+        made = generator.whole_years(RUNS * observed.shape[1])[0]
+        record = observed.reshape(len(made), 1, -1)
+        runs = np.where(np.isnan(record), np.nan, made.reshape(len(made), RUNS, -1))
+        miss = pairwise_correlations(made.sum(-1)) - pairwise_correlations(observed.sum(-1))
+        between = np.abs(miss[np.triu_indices(len(made), 1)]).mean()
+        needed = sequent_peaks(record, np.nanmean(record, axis=-1, keepdims=True))
+        for source, flows in ("the record's mean", record), ("each run's", runs):
+            peaks = sequent_peaks(runs, np.nanmean(flows, axis=-1, keepdims=True))
+            cells = [
+                f"{np.nanmedian(np.median(one, -1)):.2f}, {np.nanmedian(one.mean(-1)):.2f}"
+                for one in ratio(peaks, needed, np.nan)
+            ]
+            print(f"| {name.split('.')[0]} | {source} | {' | '.join(cells)} | {between:.3f} |")
+
+
 def best_seconds(task: Callable[[], object], rounds: int = 5) -> float:
     taken = []
     for _ in range(rounds):
@@ -168,6 +202,6 @@ def memory(folder: Path) -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     logging.disable()
-    parts = {"fidelity": fidelity, "peers": peers, "memory": memory}
+    parts = {"fidelity": fidelity, "storage": storage, "peers": peers, "memory": memory}
     for part in sys.argv[2:] or parts:
         parts[part](Path(sys.argv[1]))

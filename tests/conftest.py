@@ -62,6 +62,8 @@ SLOW = (
     "tests/core/test_days_hindcast.py",
     "tests/core/test_dry_rivers.py",
     "tests/core/test_kept_hindcasts.py",
+    "tests/core/test_generated_droughts.py",
+    "tests/core/test_generators.py",
     "tests/core/test_real_skill.py",
     "tests/core/test_reservoir_predictors.py",
     "tests/core/test_reservoir_study.py",

@@ -48,8 +48,11 @@ def test_the_default_keeps_the_annual_variance_and_persistence_that_a_chain_lose
         return years.std(ddof=1), lag(years)
 
     record = record_of(flows, year_start=year_start)
-    kept = annual(fitted(record).flows(20_000)[0, 0])
-    lost = annual(fitted(record, model="lognormal").flows(20_000)[0, 0])
+    # In runs of the record's length, since a sample understates both.
+    kept, lost = (
+        np.mean([annual(run) for run in made.flows(20_000).reshape(-1, flows.size)], axis=0)
+        for made in (fitted(record), fitted(record, model="lognormal"))
+    )
     assert kept[0] == pytest.approx(annual(flows)[0], rel=0.04)
     assert kept[1] == pytest.approx(annual(flows)[1], abs=0.04)
     assert lost[1] < annual(flows)[1] - 0.2

@@ -1,75 +1,108 @@
-"""Setting a chain's longer memory so that its years vary and persist as the record's do.
+"""Tuning a chain so that its years vary, persist and run dry as the record's do.
 
 Scores that are correlated as the record's are do not ensure this, since it is flows that add up
-to a year. Two numbers a site are solved for: a shift of the partial correlations within the year,
-and one of those with last year. The lag-1 correlations stay as they are.
+to a year or a drought. So four settings a site are moved until trial runs measure as the record
+does (the method of simulated moments). The seasons' lag-1 correlations stay as they are.
+
+- Two shift the partial correlations within the year and with last year. They mostly set the
+  annual flows' spread and lag-1 correlation.
+- One is the partial correlation with the last several years, and one the strength of `Spells`.
+  They mostly set the storage needed for high drafts and for low ones.
 """
 
 import numpy as np
 
 from forebay_core.arrays import Floats, ratio
-from forebay_core.forecasting.generators.chain import Chain, Memory
-from forebay_core.forecasting.generators.curves import covariance, expansion
-from forebay_core.forecasting.generators.observed import ObservedSystem, annual_values
+from forebay_core.forecasting.generators.chain import ERA, SPELL, Chain, Memory
+from forebay_core.forecasting.generators.observed import ObservedSystem
+from forebay_core.forecasting.generators.spells import Spells
+from forebay_core.forecasting.generators.trials import Trials
 from forebay_core.forecasting.models.dependence import pairwise_correlations
 
 FEWEST_WHOLE_YEARS = 10
-# [shift, summary], in the order of `Memory.of_years`.
-_SHIFTED = np.array([[0.0, 0.5, 1, 0], [0, 0, 0, 1]])
-_NUDGE = 0.01
-_ROUNDS = 4
-# In units of 1/sqrt(seasons), since the effects of a year's seasons add up.
-_LONGEST_STEP, _LARGEST_SHIFT = 0.5, 1.2
-_DAMPING = 0.01
+# A record's droughts count for nothing in `FEWEST_WHOLE_YEARS`, and in full from so many.
+_FULL_EVIDENCE = 30
+# The miss that counts as one, in each figure of `Trials`.
+_TOLERANCES = np.array([0.02, 0.025, 0.15, 0.15, 0.06, 0.15])
+
+# [setting, summary]: how the first three settings shift the partial correlations. They are in
+# units of 1/sqrt(seasons), since the effects of a year's seasons add up.
+_SHIFTED = np.array([[0.0, 0.5, 1, 0, 0, 0], [0, 0, 0, 1, 0, 0], [0, 0, 0, 0, 1, 0]])
+# A setting of this size costs as much as a miss of one, so none grows without cause.
+_USUAL = np.array([0.25, 0.25, 0.5, 0.5])
+_LOWEST, _HIGHEST = np.array([-1.2, -1.2, -0.25, -0.3]), np.array([1.2, 1.2, 0.7, 0.7])
+_LONGEST_STEP = np.array([0.5, 0.5, 0.3, 0.3])
+_NUDGES = np.array([0.1, 0.1, 0.15, 0.2])
+# The runs that each round tries. The first rounds also find the slopes, which may be rough.
+_ROUNDS = (slice(0, None, 6), slice(1, None, 6), slice(0, None, 2), slice(None))
+_SLOPE_ROUNDS = 2
+_SWEEPS = 30
+# Sites lend one another their drought settings, by this power of their years' correlation.
+# Neighbours that were tuned apart by chance could no longer move together.
+_KINSHIP = 6
+_SHARED = slice(2, None)
 
 
-def calibrated(system: ObservedSystem, memory: Memory, partials: Floats, curves: Floats) -> Floats:
-    """`partials`, shifted until annual flows vary and persist as observed (damped Newton steps)."""
-    observed = _observed(system)
-    terms = expansion(curves) * system.year_weights
-    unit = _SHIFTED / np.sqrt(system.seasons)
+def calibrated(
+    system: ObservedSystem, memory: Memory, partials: Floats, curves: Floats
+) -> tuple[Chain, Spells]:
+    """The chain and spells that best match the record, by Gauss-Newton steps from `partials`."""
+    # One season's share of the slow memory is too faint to measure.
+    partials = np.where(np.arange(SPELL + 1) < ERA, partials, 0)
+    trials = Trials.of(system, curves)
+    observed, years = trials.observed(), np.sum(~np.isnan(trials.annual), axis=(1, 2))
+    evidence = np.clip((years - FEWEST_WHOLE_YEARS) / (_FULL_EVIDENCE - FEWEST_WHOLE_YEARS), 0, 1)
+    seasonal = (years >= FEWEST_WHOLE_YEARS) * (system.seasons > 1)
+    freedom = np.stack([seasonal, seasonal, evidence, evidence], axis=-1)
 
-    def shifted(shifts: Floats) -> Floats:
-        """[season, trial, site, summary]. This is tanh(atanh(partial) + shift), safe at ±1."""
-        change = np.tanh(shifts @ unit)
-        moved: Floats = (partials[:, None] + change) / (1 + partials[:, None] * change)
-        return moved
+    kin = np.maximum(pairwise_correlations(trials.annual[:, 0]), 0) ** _KINSHIP * evidence
+    kin = ratio(kin, kin.sum(axis=1, keepdims=True))
 
-    shifts = np.zeros(observed.shape)
-    nudges = _NUDGE * np.eye(3, 2, k=-1)[:, None]
-    for _ in range(_ROUNDS):
-        implied = _implied(system, Chain.of(memory, shifted(shifts + nudges)), terms)
-        present, nudged = implied[0], implied[1:]
-        slopes = np.moveaxis(nudged - present, 0, -1) / _NUDGE
-        miss = np.nan_to_num(observed - present)[..., None]
-        step = np.linalg.solve(slopes.mT @ slopes + _DAMPING**2 * np.eye(2), slopes.mT @ miss)
-        step = np.clip(step[..., 0], -_LONGEST_STEP, _LONGEST_STEP)
-        shifts = np.clip(shifts + step, -_LARGEST_SHIFT, _LARGEST_SHIFT)
-    return shifted(shifts[None])[:, 0]
+    def model(settings: Floats, near: Chain) -> tuple[Chain, Spells]:
+        settings = settings * freedom
+        change = np.tanh(settings[:, :-1] @ _SHIFTED / np.sqrt(system.seasons))
+        # This is tanh(atanh(partial) + shift), safe at ±1.
+        chain = Chain.of(memory, (partials + change) / (1 + partials * change), near)
+        return chain, Spells.of(chain, settings[:, -1])
 
-
-def _observed(system: ObservedSystem) -> Floats:
-    """[site, 2]: the log of the annual deviation, and the annual lag-1 correlation; or NaN."""
-    observed = np.full((len(system.flows), 2), np.nan)
-    for site, samples in enumerate(system.samples):
-        years = annual_values(samples.T, system.year_weights[site], system.first_season[site])
-        if np.sum(~np.isnan(years)) >= FEWEST_WHOLE_YEARS and np.nanstd(years) > 0:
-            lag_1 = pairwise_correlations(np.stack([years[1:], years[:-1]]))[0, 1]
-            observed[site] = np.log(np.nanstd(years, ddof=1)), lag_1
-    return observed
+    settings, slopes = np.zeros(freedom.shape), np.zeros((*observed.shape, len(_USUAL)))
+    near = Chain.of(memory, partials)
+    for done, runs in enumerate(_ROUNDS if freedom.any() else ()):
+        chain, spells = model(settings, near)
+        present = trials.generated(chain, spells, runs)
+        if done < _SLOPE_ROUNDS:
+            nudged = [
+                trials.generated(*model(settings + by, near), runs) for by in np.diag(_NUDGES)
+            ]
+            found = np.nan_to_num(np.stack(nudged, axis=-1) - present[..., None]) / _NUDGES
+            slopes += (found - slopes) / (done + 1)
+        settings, near = _stepped(settings, slopes, observed - present, kin), chain
+    return model(settings, near)
 
 
-def _implied(system: ObservedSystem, chain: Chain, terms: Floats) -> Floats:
-    """What `_observed` measures, worked out for each trial chain without simulating it."""
-    seasons, size = system.seasons, chain.slopes.shape[-1]
-    periods = system.first_season[:, None] + np.arange(2 * seasons)
-    responses = chain.responses(3 if system.first_season.any() else 2)[0]
-    responses = responses[:, np.arange(len(periods))[:, None], periods]
-    past, shocks = responses[..., :size], responses[..., size:]
-    correlation = past[:, :, :seasons] @ chain.covariance @ past.mT
-    correlation += shocks[:, :, :seasons] @ shocks.mT
-    terms = np.take_along_axis(terms, periods[None] % seasons, axis=-1)
-    pairs = covariance(terms[..., :seasons, None], terms[..., None, :], correlation).sum(axis=-2)
-    variance, carried = pairs[..., :seasons].sum(axis=-1), pairs[..., seasons:].sum(axis=-1)
-    log_deviation = np.log(np.where(variance > 0, variance, 1)) / 2
-    return np.stack([log_deviation, ratio(carried, variance)], axis=-1)
+def _stepped(settings: Floats, slopes: Floats, miss: Floats, kin: Floats) -> Floats:
+    """The settings [site, setting] that leave the least miss, within their limits and one step.
+
+    `kin` [site, site] averages the drought settings, and each site's own are then found again.
+    """
+    slopes = slopes * ~np.isnan(miss)[..., None] / _TOLERANCES[:, None]
+    miss = np.nan_to_num(miss) / _TOLERANCES
+    curvature = slopes.mT @ slopes + np.diag(_USUAL**-2)
+    gradient = (slopes.mT @ miss[..., None])[..., 0] - settings / _USUAL**2
+    low = np.maximum(_LOWEST - settings, -_LONGEST_STEP)
+    high = np.minimum(_HIGHEST - settings, _LONGEST_STEP)
+    step = _least(curvature, gradient, low, high)
+    shared = kin @ (settings + step)[:, _SHARED] - settings[:, _SHARED]
+    low[:, _SHARED] = high[:, _SHARED] = shared
+    return settings + _least(curvature, gradient, low, high)
+
+
+def _least(curvature: Floats, gradient: Floats, low: Floats, high: Floats) -> Floats:
+    """For each site, the step x between `low` and `high` with the least xᵀCx/2 - gᵀx."""
+    step: Floats = np.clip(np.linalg.solve(curvature, gradient[..., None])[..., 0], low, high)
+    # Where one setting has met a limit, the others make up for it, each in turn.
+    for _, one in np.ndindex(_SWEEPS, step.shape[1]):
+        left = gradient[:, one] - (curvature[:, one] * step).sum(axis=-1)
+        moved = step[:, one] + left / curvature[:, one, one]
+        step[:, one] = np.clip(moved, low[:, one], high[:, one])
+    return step

@@ -17,10 +17,14 @@ from forebay_core.forecasting.models.dependence import correlation_root
 # Below this share of its variance, what a summary adds to those before it is rounding error.
 _REDUNDANT = 1e-6
 _RECENT_DECAY = 0.75
+# The years over which the two slowest summaries fade.
+_ERA_YEARS, _SPELL_YEARS = 3.0, 0.5
 _STRONGEST_PARTIAL = 0.95
 # The later partial correlations count for nothing in so many years, and in full from so many.
 _NO_EVIDENCE, _FULL_EVIDENCE = 5, 20
 _OVERSHOOT = 1.5
+LAST, RECENT, THIS_YEAR, LAST_YEAR, ERA, SPELL = range(6)
+"""The summaries of `Memory.of_years`."""
 
 
 @dataclass(frozen=True)
@@ -41,20 +45,22 @@ class Memory:
 
     @classmethod
     def of_years(cls, system: ObservedSystem, shares: Floats) -> Self:
-        """The last score, a fading mean of recent ones, this year so far, and last year.
+        """The last score, this year so far, last year, and means that fade at three speeds.
 
         `shares` [site, season] weigh the scores within a year.
         """
-        last, recent, this_year, last_year = range(4)
-        keep, take = np.zeros((*shares.T.shape, 4, 4)), np.zeros((*shares.T.shape, 4))
+        keep, take = np.zeros((*shares.T.shape, 6, 6)), np.zeros((*shares.T.shape, 6))
         ends_year = np.arange(system.seasons)[:, None] == (
             (system.first_season - 1) % system.seasons
         )
-        take[..., last] = 1
-        keep[..., recent, recent], take[..., recent] = _RECENT_DECAY, 1 - _RECENT_DECAY
-        keep[..., this_year, this_year] = keep[..., last_year, last_year] = ~ends_year
-        keep[..., last_year, this_year] = ends_year
-        take[..., this_year], take[..., last_year] = shares.T * ~ends_year, shares.T * ends_year
+        take[..., LAST] = 1
+        keep[..., RECENT, RECENT], take[..., RECENT] = _RECENT_DECAY, 1 - _RECENT_DECAY
+        keep[..., THIS_YEAR, THIS_YEAR] = keep[..., LAST_YEAR, LAST_YEAR] = ~ends_year
+        keep[..., LAST_YEAR, THIS_YEAR] = ends_year
+        take[..., THIS_YEAR], take[..., LAST_YEAR] = shares.T * ~ends_year, shares.T * ends_year
+        for summary, years in (ERA, _ERA_YEARS), (SPELL, _SPELL_YEARS):
+            keep[..., summary, summary] = np.exp(-1 / (years * system.seasons))
+            take[..., summary] = shares.T / years
         return cls(keep, take)
 
     def after(self, season: int, summaries: Floats, scores: Floats) -> Floats:
@@ -70,22 +76,25 @@ class Chain:
 
     memory: Memory
     slopes: Floats
-    """[season, ..., site, summary]"""
+    """[season, site, summary]"""
     noise: Floats
-    """[season, ..., site]"""
+    """[season, site]"""
     covariance: Floats
-    """[..., site, summary, summary], as a calendar year begins."""
+    """[season, site, summary, summary], of the summaries that each season starts with."""
 
     @classmethod
-    def of(cls, memory: Memory, partials: Floats) -> Self:
-        """From each score's partial correlations [season, ..., site, summary] with the summaries.
+    def of(cls, memory: Memory, partials: Floats, near: "Chain | None" = None) -> Self:
+        """From each score's partial correlations [season, site, summary] with the summaries.
 
-        With the last score alone, this is eq 9 of Sutlović et al. 2014 in standard units.
+        With the last score alone, this is eq 9 of Sutlović et al. 2014 in standard units. Slow
+        summaries take long to settle, so they start from those of a chain that is `near` this one.
         """
         seasons, size = len(partials), partials.shape[-1]
         slopes, noise = np.zeros(partials.shape), np.zeros(partials.shape[:-1])
-        covariance = np.zeros((*partials.shape[1:], size))
+        covariance = np.zeros((*partials.shape[1:], size)) if near is None else near.covariance[0]
+        covariances = np.empty((seasons, *covariance.shape))
         for season in _settling(seasons):
+            covariances[season] = covariance
             directions = _orthonormal(covariance)
             partial = partials[season] * directions.any(axis=-1)
             left = np.cumprod(np.sqrt(1 - partial**2), axis=-1)
@@ -96,30 +105,31 @@ class Chain:
             move = memory.keep[season] + take * slopes[season][..., None, :]
             shock = take * noise[season][..., None, None]
             covariance = move @ covariance @ move.mT + shock * shock.mT
-        return cls(memory, slopes, noise, covariance)
+        return cls(memory, slopes, noise, covariances)
 
     def expected(self, season: int, summaries: Floats) -> Floats:
         scores: Floats = (self.slopes[season] * summaries).sum(axis=-1)
         return scores
 
-    def responses(self, years: int) -> tuple[Floats, Floats]:
-        """The chain over whole calendar years, as two matrices that multiply its causes.
+    def responses(self) -> Floats:
+        """[site, summary, cause, step]: the summaries as a year begins, and after each season.
 
-        The causes are the starting summaries, then each period's shock. The first matrix gives the
-        scores [..., site, period, cause], and the second the final summaries [..., summary, cause].
+        They are linear in their causes: the starting summaries, then each season's shock.
         """
-        seasons, size = len(self.slopes), self.slopes.shape[-1]
-        causes = size + years * seasons
-        summaries = np.broadcast_to(np.eye(size, causes), (*self.slopes.shape[1:], causes))
-        scores = []
-        for period in range(years * seasons):
-            season = period % seasons
-            score = self.slopes[season][..., None, :] @ summaries
-            score[..., 0, size + period] = self.noise[season]
-            summaries = self.memory.keep[season] @ summaries
-            summaries += self.memory.take[season][..., None] * score
-            scores.append(score)
-        return np.concatenate(scores, axis=-2), summaries
+        seasons, sites, size = self.slopes.shape
+        steps = [np.broadcast_to(np.eye(size, size + seasons), (sites, size, size + seasons))]
+        for season in range(seasons):
+            score = self.slopes[season][:, None] @ steps[-1]
+            score[:, 0, size + season] = self.noise[season]
+            taken = self.memory.take[season][..., None] * score
+            steps.append(self.memory.keep[season] @ steps[-1] + taken)
+        return np.stack(steps, axis=-1)
+
+    def typical_summaries(self, normals: Floats) -> Floats:
+        """Turn normal numbers [run, summary] into summaries [run, site, summary] of a new year."""
+        root = _orthonormal(self.covariance[0]) @ self.covariance[0]
+        summaries: Floats = (normals @ root).swapaxes(0, 1)
+        return summaries
 
 
 def partial_correlations(memory: Memory, scores: Floats, lag_1: Floats, varying: Bools) -> Floats:
@@ -176,7 +186,7 @@ def shock_roots(chain: Chain, between: Floats) -> Floats:
 
     They are chosen so that the scores have the correlations `between`: the shocks supply whatever
     the memories do not already share. Often no valid correlation matrix does, so each round steps
-    towards the nearest, by lowering the diagonal until it is one once negative eigenvalues are cut.
+    towards the nearest.
     """
     seasons, sites, size = chain.slopes.shape
     roots, diagonals = np.empty(between.shape), np.ones((seasons, sites))
@@ -186,17 +196,25 @@ def shock_roots(chain: Chain, between: Floats) -> Floats:
         lacking = between[season] - _both_sides(slopes, shared)[:, 0]
         wanted = np.clip(ratio(lacking, np.outer(noise, noise)), -1, 1)
         np.fill_diagonal(wanted, diagonals[season])
-        eigenvalues, vectors = np.linalg.eigh(wanted)
-        excess = vectors**2 @ np.maximum(eigenvalues, 0) - 1
-        diagonals[season] -= _OVERSHOOT * excess
-        np.fill_diagonal(wanted, diagonals[season])
-        roots[season] = correlation_root(wanted)
+        wanted = towards_valid(wanted)
+        roots[season], diagonals[season] = correlation_root(wanted), wanted.diagonal()
 
         take = chain.memory.take[season][..., None]
         shocks = (take * (noise[:, None] * roots[season])[:, None]).reshape(-1, sites)
         shared = _both_sides(chain.memory.keep[season] + take * slopes, shared)
         shared += (shocks @ shocks.T).reshape(shared.shape)
     return roots
+
+
+def towards_valid(matrix: Floats) -> Floats:
+    """One step towards the matrix whose `correlation_root` gives the nearest valid correlations.
+
+    The diagonal is lowered, until it is one once the negative eigenvalues are cut.
+    """
+    eigenvalues, vectors = np.linalg.eigh(matrix)
+    excess = vectors**2 @ np.maximum(eigenvalues, 0) - 1
+    lowered: Floats = matrix - np.diag(_OVERSHOOT * excess)
+    return lowered
 
 
 def _both_sides(blocks: Floats, symmetric: Floats) -> Floats:

@@ -9,7 +9,7 @@ from forebay_core.errors import RecordTooShortError
 from forebay_core.forecasting.generators.curves import varies
 from forebay_core.forecasting.generators.generator import Generator
 from forebay_core.forecasting.generators.models import ranked
-from forebay_core.forecasting.generators.observed import FEWEST_YEARS, ObservedSite, annual_values
+from forebay_core.forecasting.generators.observed import FEWEST_YEARS, ObservedSite
 from forebay_core.forecasting.generators.options import GenerateOptions
 from forebay_core.forecasting.generators.statistics import DRAFT, droughts, seasonal_and_annual
 from forebay_core.forecasting.models.dependence import pairwise_correlations
@@ -111,11 +111,7 @@ def _between_sites(generator: Generator, flows: Floats) -> dict[str, Floats]:
     """
 
     def annual(runs: Floats) -> Floats:
-        years = np.full((*runs.shape[:3], 1), np.nan)
-        for row, site in enumerate(generator.sites):
-            values = annual_values(runs[:, row], site.year_weights, site.first_season)
-            years[:, row, years.shape[2] - values.shape[1] :, 0] = values
-        return years
+        return generator.system.annual(runs.swapaxes(0, 1)).swapaxes(0, 1)[..., None]
 
     record = generator.system.flows[None]
     return {

@@ -9,6 +9,7 @@ from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.generators.calibration import FEWEST_WHOLE_YEARS
 from forebay_core.forecasting.generators.chain import shock_roots
+from forebay_core.forecasting.generators.linking import linked_shocks
 from forebay_core.forecasting.generators.models import DEFAULT_GENERATOR, GENERATORS
 from forebay_core.forecasting.generators.observed import (
     FEWEST_VALUES,
@@ -19,7 +20,7 @@ from forebay_core.forecasting.generators.observed import (
 )
 from forebay_core.forecasting.generators.opening import Opening
 from forebay_core.forecasting.generators.options import check_held, check_site_count
-from forebay_core.forecasting.generators.simulation import CurveTable, WholeYears
+from forebay_core.forecasting.generators.simulation import CurveTable, Shocks, WholeYears
 from forebay_core.forecasting.models.kalman.model import Kalman
 from forebay_core.records.calendar import Step, format_dates
 from forebay_core.records.record import Record
@@ -57,14 +58,21 @@ class Generator:
         chosen, samples = GENERATORS[model], system.samples
         curves = chosen.curves(samples, _weights(samples, np.inf), system.signed)
         dependence = chosen.dependence(system, curves)
+        chain, spells = dependence.chain, dependence.spells
+        roots = shock_roots(chain, dependence.between)
+        # The random numbers go to the sites by id, so that the order asked does not matter.
+        order = np.argsort(self.ids)
+        shocks = Shocks(roots[..., order].copy())
+        if chosen.links_years and len(sites) > 1:
+            shocks = linked_shocks(system, dependence, curves, roots, order)
+        self._years = WholeYears.of(chain, spells, shocks)
         if regime == "today":
             curves = chosen.curves(samples, _weights(samples, Kalman.half_life), system.signed)
+        if spells is not None:
+            curves = spells.adjusted(curves)
         curves[~system.known] = np.nan
-        roots = shock_roots(dependence.chain, dependence.between)
-        # The random numbers go to the sites by id, so that the order asked does not matter.
-        roots = roots[..., np.argsort(self.ids)].copy()
-        self._opening = Opening.of(system, curves, dependence.chain, roots)
-        self._years = WholeYears.of(dependence.chain, roots, CurveTable.of(curves))
+        self._opening = Opening.of(system, curves, chain, spells, roots[..., order].copy())
+        self._table = CurveTable.of(curves)
 
     def flows(self, years: int, members: range = range(1), seed: int = 0) -> Floats:
         """Flows [member, site, period] for `years` from `start`. Members are counted from 0."""
@@ -151,15 +159,15 @@ class Generator:
         observed = self._opening.flows[: flows.shape[-1]].T
         opening = observed.shape[1]
         scores, summaries = self._opening.run(normals(opening))
-        drawn = self._years.table.flows(scores.transpose(2, 0, 1), self._opening.first_season)
+        drawn = self._table.flows(scores.transpose(2, 0, 1), self._opening.first_season)
         flows[..., :opening] = np.where(np.isnan(observed), drawn.swapaxes(0, 1), observed)
 
         stride = seasons * max(_VALUES_AT_A_TIME // (sites * seasons), _FEWEST_YEARS_AT_A_TIME)
         for first in range(opening, flows.shape[-1], stride):
             part = flows[..., first : first + stride]
             years = -(-part.shape[-1] // seasons)
-            drawn, summaries = self._years.run(normals(years, seasons), summaries)
-            part[:] = drawn[..., : part.shape[-1]]
+            scores, summaries = self._years.run(normals(years, seasons), summaries)
+            part[:] = self._table.flows(scores).swapaxes(0, 1)[..., : part.shape[-1]]
 
 
 def site_notes(site: ObservedSite, model: str) -> list[str]:

@@ -11,6 +11,7 @@ from forebay_core.forecasting.generators import curves
 from forebay_core.forecasting.generators.calibration import calibrated
 from forebay_core.forecasting.generators.chain import Chain, Memory, partial_correlations
 from forebay_core.forecasting.generators.observed import ObservedSystem
+from forebay_core.forecasting.generators.spells import Spells
 from forebay_core.forecasting.models.dependence import seasonal_correlations
 from forebay_core.numerics.statistics.moments import moments_of
 
@@ -22,6 +23,7 @@ class Dependence:
     chain: Chain
     between: Floats
     """[season, site, site]: the correlations of the sites' scores."""
+    spells: Spells | None = None
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class GeneratorModel:
     dependence: Callable[[ObservedSystem, Floats], Dependence]
     """Fits it, given the records and the fitted curves."""
     takes_logs: bool = False
+    links_years: bool = False
+    """Whether the sites' annual flows are made to move together as the record's do."""
 
 
 def markov(system: ObservedSystem, _: Floats, *, lags: int, logs: bool = False) -> Dependence:
@@ -48,7 +52,7 @@ def markov(system: ObservedSystem, _: Floats, *, lags: int, logs: bool = False) 
 
 
 def persistent(system: ObservedSystem, fitted: Floats) -> Dependence:
-    """Rank correlations in time and between sites, and a memory of this year and the last."""
+    """Rank correlations in time and between sites, and a memory tuned to the record's years."""
     samples = system.samples
     varying, ranks = curves.varies(samples), ranked(samples)
     terms = curves.expansion(curves.rank_curves(fitted))
@@ -62,13 +66,12 @@ def persistent(system: ObservedSystem, fitted: Floats) -> Dependence:
     shares = system.year_weights * curves.deviations(fitted)
     memory = Memory.of_years(system, ratio(shares, shares.sum(axis=-1, keepdims=True)))
     partials = partial_correlations(memory, curves.scores_of(samples, fitted), lag_1, varying)
-    if system.seasons > 1:
-        partials = calibrated(system, memory, partials, fitted)
-    return Dependence(Chain.of(memory, partials), between)
+    chain, spells = calibrated(system, memory, partials, fitted)
+    return Dependence(chain, between, spells)
 
 
 GENERATORS = {
-    "persistent": GeneratorModel(curves.empirical_curves, persistent),
+    "persistent": GeneratorModel(curves.empirical_curves, persistent, links_years=True),
     "independent": GeneratorModel(curves.normal_curves, partial(markov, lags=0)),
     "normal": GeneratorModel(curves.normal_curves, partial(markov, lags=1)),
     "lognormal": GeneratorModel(curves.lognormal_curves, partial(markov, lags=1, logs=True), True),

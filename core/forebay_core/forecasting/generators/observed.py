@@ -102,6 +102,17 @@ class ObservedSystem:
         flows = np.where(self.signed[:, None, None], self.flows, np.maximum(self.flows, 0))
         return np.where(self.known[:, None], flows, np.nan).mT.copy()
 
+    def annual(self, flows: Floats) -> Floats:
+        """Annual values [site, run, year] of flows [site, run, year, season], in the sites' years.
+
+        Each stands at the calendar year in which it ends. NaN where a season is missing.
+        """
+        years = np.full(flows.shape[:-1], np.nan)
+        for site, own in enumerate(flows):
+            values = annual_values(own, self.year_weights[site], self.first_season[site])
+            years[site, :, flows.shape[-2] - values.shape[-1] :] = values
+        return years
+
 
 def annual_values(flows: Floats, weights: Floats, first_season: int) -> Floats:
     """Annual values [..., year] from flows [..., year, season]. NaN where a season is missing."""

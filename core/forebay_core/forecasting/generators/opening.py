@@ -10,20 +10,22 @@ from typing import Self
 import numpy as np
 
 from forebay_core.arrays import Bools, Floats
-from forebay_core.forecasting.generators.chain import Chain
+from forebay_core.forecasting.generators.chain import SPELL, Chain
 from forebay_core.forecasting.generators.curves import scores_of
 from forebay_core.forecasting.generators.observed import ObservedSystem
+from forebay_core.forecasting.generators.spells import Spells
 
 # With more sites than years the shocks' correlations are singular, and cannot be trusted that far.
 _RIDGE = 0.05
 _LARGEST_SHOCK = 4.0
 # A chain remembers next to nothing of what is older.
-_REMEMBERED_YEARS = 30
+_REMEMBERED_YEARS = 50
 
 
 @dataclass(frozen=True)
 class Opening:
     chain: Chain
+    spells: Spells | None
     roots: Floats
     first_season: int
     summaries: Floats
@@ -34,17 +36,25 @@ class Opening:
     """[period, site]"""
 
     @classmethod
-    def of(cls, system: ObservedSystem, curves: Floats, chain: Chain, roots: Floats) -> Self:
+    def of(
+        cls,
+        system: ObservedSystem,
+        curves: Floats,
+        chain: Chain,
+        spells: Spells | None,
+        roots: Floats,
+    ) -> Self:
         sites, seasons = system.known.shape
         scores = scores_of(system.flows.mT, curves).T.reshape(-1, sites)
         start = int(system.ends.min()) - system.first_year * seasons
         summaries = np.zeros(chain.slopes.shape[1:])
         for period in range(max(start - _REMEMBERED_YEARS * seasons, 0), start):
             expected = chain.expected(period % seasons, summaries)
-            score = np.where(np.isnan(scores[period]), expected, scores[period])
+            seen = scores[period] + _pull(spells, period % seasons, summaries)
+            score = np.where(np.isnan(seen), expected, seen)
             summaries = chain.memory.after(period % seasons, summaries, score)
         flows = system.flows.reshape(sites, -1).T
-        return cls(chain, roots, start % seasons, summaries, flows[start:], scores[start:])
+        return cls(chain, spells, roots, start % seasons, summaries, flows[start:], scores[start:])
 
     def run(self, normals: Floats) -> tuple[Floats, Floats]:
         """Turn normal numbers [member, period, site] into scores, and give the final summaries."""
@@ -55,17 +65,27 @@ class Opening:
             season = (self.first_season + period) % len(self.roots)
             root, noise = self.roots[season], chain.noise[season]
             expected = chain.expected(season, summaries)
+            pull = _pull(self.spells, season, summaries)
             # A product for each member, so that its rounding does not depend on the batch.
             shocks = (root @ normals[:, period, :, None])[..., 0]
             if (seen := ~np.isnan(observed) & (noise > 0)).any():
                 if season not in gains or (gains[season][0] != seen).any():
                     gains[season] = seen, _gain(root, seen)
-                actual = (observed[seen] - expected[:, seen]) / noise[seen]
+                actual = (observed + pull - expected)[:, seen] / noise[seen]
                 surprise = np.clip(actual, -_LARGEST_SHOCK, _LARGEST_SHOCK) - shocks[:, seen]
                 shocks += (gains[season][1] @ np.ascontiguousarray(surprise)[..., None])[..., 0]
-            scores[:, period] = np.where(np.isnan(observed), expected + noise * shocks, observed)
-            summaries = chain.memory.after(season, summaries, scores[:, period])
+            score = np.where(np.isnan(observed), expected + noise * shocks, observed + pull)
+            scores[:, period] = score - pull
+            summaries = chain.memory.after(season, summaries, score)
         return scores, summaries
+
+
+def _pull(spells: Spells | None, season: int, summaries: Floats) -> Floats:
+    """[..., site]: how far the spell so far lowers this season's score."""
+    if spells is None:
+        return np.zeros(summaries.shape[:-1])
+    wetness = np.atleast_2d(summaries[..., SPELL] * spells.scale[season])
+    return spells.pull(wetness.T).T.reshape(summaries.shape[:-1])
 
 
 def _gain(root: Floats, seen: Bools) -> Floats:

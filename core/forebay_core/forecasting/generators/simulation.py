@@ -1,4 +1,4 @@
-"""Flows from normal numbers, a whole calendar year at a time.
+"""Scores and flows from normal numbers, a whole calendar year at a time.
 
 A year's scores are a linear function of its shocks and of the summaries that it starts with, so
 only those few summaries are stepped in a loop. Products are taken in tiles of one shape: a
@@ -11,8 +11,9 @@ from typing import Self
 import numpy as np
 
 from forebay_core.arrays import Floats, Ints
-from forebay_core.forecasting.generators.chain import Chain
+from forebay_core.forecasting.generators.chain import LAST, SPELL, Chain
 from forebay_core.forecasting.generators.curves import SCORES
+from forebay_core.forecasting.generators.spells import Spells
 
 _TILE = 32
 _STEPS_A_SCORE = 1 / (SCORES[1] - SCORES[0])
@@ -48,39 +49,64 @@ class CurveTable:
 
 
 @dataclass(frozen=True)
-class WholeYears:
+class Shocks:
+    """How independent normal numbers become the sites' shocks."""
+
     roots: Floats
-    """[season, site, site]"""
+    """[season, site, number]"""
+    shares: Floats | None = None
+    """[season, site, 1]: these sum a year's shocks into the one that its annual flow feels."""
+    mixing: Floats | None = None
+    """[site, site]: what each site's annual shock gains from the others'."""
+    whitening: Floats | None = None
+    """[site, season, season]: this makes a site's own shocks independent again after mixing."""
+
+    def fill(self, shocks: Floats, normals: Floats) -> None:
+        """Set `shocks` [tile, season, site, year] from `normals` [tile, season, number, year]."""
+        np.matmul(self.roots, normals, out=shocks)
+        if self.shares is not None and self.mixing is not None:
+            shocks += self.shares * (self.mixing @ (self.shares * shocks).sum(axis=1))[:, None]
+
+
+@dataclass(frozen=True)
+class WholeYears:
+    shocks: Shocks
     to_scores: Floats
     """[site, cause, season], the causes being the summaries and then the shocks."""
+    to_spells: Floats | None
+    """The same, for how wet the spell before each score was."""
     shocks_to_summaries: Floats
     """[site, summary, season]"""
     carry: Floats
     """[summary before, summary after, site, 1]"""
-    table: CurveTable
+    spells: Spells | None
 
     @classmethod
-    def of(cls, chain: Chain, roots: Floats, table: CurveTable) -> Self:
-        scores, summaries = chain.responses(1)
-        size = summaries.shape[1]
-        carry = summaries[..., :size].T[..., None].copy()
-        return cls(roots, scores.mT.copy(), summaries[..., size:].copy(), carry, table)
+    def of(cls, chain: Chain, spells: Spells | None, shocks: Shocks) -> Self:
+        steps = chain.responses()
+        size, final = steps.shape[1], steps[..., -1]
+        if shocks.whitening is not None:
+            steps[:, :, size:] = shocks.whitening[:, None] @ steps[:, :, size:]
+        to_spells = None if spells is None else steps[:, SPELL, :, :-1] * spells.scale.T[:, None]
+        carry = final[..., :size].T[..., None].copy()
+        to_scores = steps[:, LAST, :, 1:].copy()
+        return cls(shocks, to_scores, to_spells, final[..., size:].copy(), carry, spells)
 
     def run(self, normals: Floats, summaries: Floats) -> tuple[Floats, Floats]:
-        """Turn normal numbers [member, year, season, site] into flows [member, site, period].
+        """Turn `normals` [member, year, season, number] into scores [site, member, period].
 
         It starts from the chain's `summaries` [member, site, summary], and also returns the final
         ones.
         """
-        members, years, seasons, sites = normals.shape
-        size, rows = len(self.carry), members * years
+        members, years, seasons, numbers = normals.shape
+        sites, size, rows = len(self.to_scores), len(self.carry), members * years
         tiles = -(-rows // _TILE)
-        padded = normals.reshape(rows, seasons, sites)
+        padded = normals.reshape(rows, seasons, numbers)
         if rows % _TILE:
-            padded = np.concatenate([padded, np.zeros((-rows % _TILE, seasons, sites))])
+            padded = np.concatenate([padded, np.zeros((-rows % _TILE, seasons, numbers))])
         causes = np.zeros((tiles, size + seasons, sites, _TILE))
-        tiled = padded.reshape(tiles, _TILE, seasons, sites).transpose(0, 2, 3, 1)
-        np.matmul(self.roots, tiled, out=causes[:, size:])
+        tiled = padded.reshape(tiles, _TILE, seasons, numbers).transpose(0, 2, 3, 1)
+        self.shocks.fill(causes[:, size:], tiled)
         by_site = causes.transpose(2, 0, 1, 3)
 
         added = (self.shocks_to_summaries[:, None] @ by_site[:, :, size:]).transpose(2, 0, 1, 3)
@@ -92,6 +118,8 @@ class WholeYears:
         by_row[..., :rows] = states[:-1].transpose(1, 2, 3, 0).reshape(size, sites, rows)
         causes[:, :size] = by_row.reshape(size, sites, tiles, _TILE).transpose(2, 0, 1, 3)
 
-        scores = (by_site.mT @ self.to_scores[:, None]).reshape(sites, tiles, -1)
-        flows = self.table.flows(scores).reshape(sites, -1)[:, : rows * seasons]
-        return flows.reshape(sites, members, -1).swapaxes(0, 1), states[-1].T
+        scores = np.matmul(by_site.mT, self.to_scores[:, None], order="C").reshape(sites, -1)
+        if self.spells is not None and self.to_spells is not None:
+            wetness = np.matmul(by_site.mT, self.to_spells[:, None], order="C")
+            scores -= self.spells.pull(wetness.reshape(sites, -1))
+        return scores[:, : rows * seasons].reshape(sites, members, -1), states[-1].T
