@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from datetime import date
 from functools import cache
 
 import numpy as np
@@ -20,6 +19,7 @@ from forebay.reading.dates import STEPS, WEEK_53, Dates
 from forebay.reading.missing_codes import codes_in_flows, without_lowest_floats
 from forebay.reading.nameplates import Mention, nameplates_of
 from forebay.reading.source import Source, counted, quoted
+from forebay.reading.stray_dates import require_no_stray_date, require_no_stray_end
 from forebay.reading.times import DAY
 from forebay_core.arrays import Bools, Floats, Ints
 from forebay_core.contract.limits import check_site_id
@@ -31,11 +31,6 @@ from forebay_core.records.record import Record
 from forebay_core.records.series import LARGEST_FLOW, Series, trusted_series
 from forebay_core.records.settings import SiteSettings
 from forebay_core.records.units import parse_unit
-
-_STRAY_YEARS = 50
-_MOST_STRAYS = 20
-_STRAY_END_YEARS, _STRAY_END_ROWS, _LEAST_RUN = 10, 3, 11
-_PERIODS_A_YEAR = np.array([calendar.PERIODS_A_YEAR.get(step, 366) for step in STEPS] + [52])
 
 
 @dataclass(frozen=True)
@@ -64,8 +59,8 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
     units = None if rows.units is None else _unit_names(source, rows.units)
     rows = replace(rows, sites=_sites_of_series(source, rows, units))
     _require_sites_and_finite_flows(source, rows)
-    _require_no_stray_date(source, rows)
-    _require_no_stray_end(source, rows)
+    require_no_stray_date(source, rows.dates, rows.sites)
+    require_no_stray_end(source, rows.dates, rows.sites, rows.flows)
     sites = rows_of_each(rows.sites.codes)
     dates = _at_true_steps(source, rows.dates, sites)
     flows = rows.flows if days else _without_codes(source, rows, sites)
@@ -171,58 +166,6 @@ def _as_days(source: Source, rows: Rows, unit: str | None) -> Rows | None:
     units, flags, series = (each and each.select(kept) for each in (units, flags, rows.series))
     dates = Dates(rows.dates.steps[kept], days[kept])
     return Rows(rows.sites.select(kept), dates, flows[kept], units, flags, series, rows.mentions)
-
-
-def _require_no_stray_date(source: Source, rows: Rows) -> None:
-    """Refuses a row dated a lifetime from its site's others, between two that follow on."""
-    steps, periods, sites = rows.dates.steps, rows.dates.periods, rows.sites.codes
-    leaps = np.abs(np.diff(periods)) >= _STRAY_YEARS * _PERIODS_A_YEAR[steps[1:]]
-    leaping = np.flatnonzero(leaps[:-1] & leaps[1:]) + 1
-    for each in (steps, sites):
-        leaping = leaping[
-            (each[leaping - 1] == each[leaping]) & (each[leaping + 1] == each[leaping])
-        ]
-    leaping = leaping[np.abs(periods[leaping + 1] - periods[leaping - 1]) == 2]
-    for row in leaping[:_MOST_STRAYS].tolist():
-        others = (sites == sites[row]) & (steps == steps[row])
-        others[leaping] = False
-        if np.abs(periods[others] - periods[row]).min() > _PERIODS_A_YEAR[steps[row]]:
-            step = (*STEPS, Step.WEEKLY)[steps[row]]
-            before, stray, after = calendar.format_dates(periods[row - 1 : row + 2], step)
-            raise source.error(
-                f"{stray} stands between {before} and {after}, far from the site's other dates. "
-                "Correct it, or sort the rows if it is right.",
-                int(rows.sites.lines[row]),
-            )
-
-
-def _require_no_stray_end(source: Source, rows: Rows) -> None:
-    """Refuses a few flows dated in the future, long after their site's others.
-
-    Wherever they stand in the file, an outlook would start from them.
-    """
-    steps, periods, sites = rows.dates.steps, rows.dates.periods, rows.sites.codes
-    today, known = calendar.parse_origin(date.today().isoformat()), (*STEPS, Step.WEEKLY)
-    current = np.array([calendar.last_ended(today, step) + 1 for step in known])
-    future = np.flatnonzero(periods > current[steps])
-    future = future[~np.isnan(rows.flows[future])]
-    counts = np.bincount(sites[future])[sites[future]]
-    for row in future[counts <= _STRAY_END_ROWS][:_MOST_STRAYS].tolist():
-        own = periods[(sites == sites[row]) & (steps == steps[row])]
-        past = np.unique(own[own <= current[steps[row]]])
-        if past.size < 2:
-            continue
-        ends = np.array([periods[row], past[-1], past[0] - 1, past[-1] + 1])
-        stray, last, *beside = calendar.format_dates(ends, known[steps[row]])
-        # Among a few scattered dates none is stray, unless only its century sets it apart.
-        in_a_run = np.count_nonzero(np.diff(past) == 1)
-        is_odd = in_a_run >= _LEAST_RUN or (in_a_run and stray[2:] in [it[2:] for it in beside])
-        if is_odd and periods[row] - past[-1] > _STRAY_END_YEARS * _PERIODS_A_YEAR[steps[row]]:
-            raise source.error(
-                f"{stray} is in the future, and the site's other dates end in {last}. Correct "
-                "the date, or remove the row.",
-                int(rows.sites.lines[row]),
-            )
 
 
 def _with_53rd_weeks(source: Source, record: Record, extra: Series, unit: str | None) -> Record:
