@@ -59,6 +59,8 @@ SLOW = (
     "tests/client/webhook/",
     "tests/client/writing/test_pywr.py",
     "tests/core/test_briefing_predictors.py",
+    "tests/core/test_cascade_advice.py",
+    "tests/core/test_cascade_operation.py",
     "tests/core/test_days_hindcast.py",
     "tests/core/test_dry_rivers.py",
     "tests/core/test_kept_hindcasts.py",

@@ -115,7 +115,7 @@ class Month:
                 mean_storage = (mean_storage + works.least[place] + kept[place] * self._span) / 2
             power = works.output_at(place, mean_storage) * np.minimum(outflow, works.turbine[place])
             powers += np.minimum(power, works.capacity[place])
-        return outflows, kept, powers
+        return outflows, kept, np.maximum(powers, 0)
 
     def _balance(self, outflow: Floats, kept: Floats) -> Balance:
         works, outflow = self._works, np.maximum(outflow, 0)
