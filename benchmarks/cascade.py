@@ -120,9 +120,7 @@ def courses(cascade: Cascade, records: Mapping[str, Record]) -> Iterator[Course]
 
 
 def policies(folder: str, *names: str) -> None:
-    print(
-        "| River | Levels | MW | `none` short | `forecast` | `stochastic` | `perfect` | Share |"
-    )
+    print("| River | Levels | MW | `none` short | `forecast` | `stochastic` | `perfect` | Share |")
     print("|---|---|--:|--:|--:|--:|--:|--:|")
     for river, cascade, records in rivers(Path(folder)):
         if names and river not in names:

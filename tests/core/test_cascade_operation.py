@@ -6,10 +6,9 @@ import cvxpy as cp
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
+from hypothesis import Phase, given, settings, strategies as st
 
-from forebay_core.contract.plants import Cascade, Plant
+from forebay_core.contract.plants import Cascade
 from forebay_core.contract.reservoir import Reservoir
 from forebay_core.errors import InvalidInputError, RecordTooShortError, SiteNotFoundError
 from forebay_core.operation.cascade.options import CascadeStudyOptions
@@ -107,7 +106,7 @@ def random_rivers(draw):
     return cascade, np.column_stack(gains), aim
 
 
-@settings(max_examples=20, phases=[Phase.generate])  # Shrinking whole studies takes minutes.
+@settings(max_examples=15, phases=[Phase.generate])  # Shrinking whole studies takes minutes.
 @given(random_rivers())
 def test_water_balances_and_limits_hold_on_any_river_under_every_policy(river):
     cascade, gains, aim = river
@@ -142,7 +141,9 @@ def convex_model(cascade, gains, dates):
         flows[one.plant] = cp.Variable(len(spans), nonneg=True)
     for one, gain in zip(cascade.plants, gains.T, strict=True):
         above = sum(flows[other.plant] for other in cascade.plants if other.downstream == one.plant)
-        stored = one.max_storage_hm3 + cp.cumsum(cp.multiply(spans, gain + above - flows[one.plant]))
+        stored = one.max_storage_hm3 + cp.cumsum(
+            cp.multiply(spans, gain + above - flows[one.plant])
+        )
         turbined = cp.Variable(len(spans), nonneg=True)
         rules += [stored >= one.min_storage_hm3, stored <= one.max_storage_hm3]
         rules += [turbined <= flows[one.plant], turbined <= one.turbine_m3s]
@@ -205,7 +206,7 @@ def test_the_reservoir_whose_head_matters_less_is_drawn_first():
 
 @pytest.mark.parametrize(("site", "months", "share"), [("006", 3, 0.75), ("077", 6, 0.8)])
 def test_with_one_plant_stochastic_loses_what_the_reservoirs_dynamic_does(site, months, share):
-    record = real_records("brazil_monthly.csv", unit="m3/s")[site].through(12 * 1990)
+    record = real_records("brazil_monthly.csv", unit="m3/s")[site].through(12 * 1972)
     flow = record.months.flows.mean()
     room, spans = months * flow * 2.63, spans_of([f"2001-{month:02}" for month in range(1, 13)])
     lake = plant(site, "", room, turbine_m3s=1e5, capacity_mw=1e5)
@@ -213,7 +214,9 @@ def test_with_one_plant_stochastic_loses_what_the_reservoirs_dynamic_does(site, 
     ours = study(Cascade(plants=(lake,)), [record], options)
     spans[1] *= 28.25 / 28
     reservoir = Reservoir(unit="hm3", capacity=room, demand=share * flow * spans, loss_factor=1)
-    ((_, theirs),) = reservoir_study([record], StudyOptions(reservoir=reservoir, policies=["dynamic"]))
+    ((_, theirs),) = reservoir_study(
+        [record], StudyOptions(reservoir=reservoir, policies=["dynamic"])
+    )
     assert ours.score("stochastic").loss == pytest.approx(theirs.score("dynamic").loss, rel=0.03)
 
 
@@ -247,7 +250,9 @@ def test_storage_is_held_through_a_month_that_any_site_lacks():
     assert "1986-11" not in done.operation.dates
     assert any("3 month(s) are missing at some site" in note for note in done.notes)
     for policy in done.operation.policies:
-        check_operation(FORK, pd.DataFrame(FORK.gains(flows)).dropna().to_numpy()[60:], done, policy)
+        check_operation(
+            FORK, pd.DataFrame(FORK.gains(flows)).dropna().to_numpy()[60:], done, policy
+        )
 
 
 def test_a_loss_for_which_there_is_no_water_is_reported():

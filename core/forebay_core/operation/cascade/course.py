@@ -1,8 +1,9 @@
 """The months through which a cascade is operated, and the past that came before them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -42,6 +43,12 @@ class Course:
         """[plant, run]: the storages at the start."""
         top: Floats = self.works.top[calendar_month(self.months[0] - 1)]
         return top.repeat(self.gains.shape[2], axis=1)
+
+    def part(self, rows: slice) -> Self:
+        """Some of the months operated, as a course that starts full."""
+        first, last = self.rows[rows][[0, -1]]
+        gains = self.gains[first : last + 1]
+        return replace(self, first_month=self.first_month + int(first), gains=gains)
 
     def under(self, policy: Policy) -> Balance:
         """Operate the cascade from full. The arrays are [month operated, plant, run]."""

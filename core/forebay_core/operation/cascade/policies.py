@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from heapq import merge
-from itertools import chain, groupby
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -38,16 +38,25 @@ _POWERS: dict[str, Callable[[Prospect], Floats]] = {
 def policies(course: Course, names: Sequence[str]) -> dict[str, Policy]:
     """Those named. Until the past is long enough to plan on, each gives all that is wanted."""
     inflows = course.works.output_to_sea @ course.gains
-    sharings: dict[int, Sharing] = {}
+    sharings: dict[str, dict[int, Sharing]] = {name: {} for name in names}
     curves: dict[str, dict[int, Floats]] = {name: {} for name in names}
-    for span, prospect in chain(_from_flows(course), _from_predictors(course)):
+
+    def plan(span: range, prospect: Prospect, name: str) -> None:
         wetness = prospect.wetness(inflows[span.start - course.first_month :][: len(span)])
-        sharings = dict.fromkeys(span, prospect.sharing) | sharings
+        powers = _POWERS[name](prospect)
+        for ahead, shares in enumerate(wetness):
+            curves[name][span[ahead]] = shares @ powers[stage_of(ahead)]
+            sharings[name][span[ahead]] = prospect.sharing
+
+    for span, prospect in _from_flows(course):
         for name in names:
-            powers = _POWERS[name](prospect)
-            for ahead, shares in enumerate(wetness):
-                curves[name][span[ahead]] = shares @ powers[stage_of(ahead)]
-    return {name: _following(course, curves[name], sharings) for name in names}
+            plan(span, prospect, name)
+    # A plan follows the rivers by their flows alone, so news of snow takes a new one each month.
+    if informed := [name for name in names if name != "none"]:
+        for span, prospect in _from_predictors(course):
+            for name in informed:
+                plan(span, prospect, name)
+    return {name: _following(course, curves[name], sharings[name]) for name in names}
 
 
 def _following(

@@ -22,6 +22,8 @@ _STEPS = (1.0, 0.5, 0.3, 0.15, 0.07, 0.03, 0.01)
 _HOLDING = 1e-6
 """A reward for stored water, too small to matter but where all else is equal."""
 _USUAL_SPAN = 2.63
+"""The hm3 that one m3/s brings in a month."""
+_BY_COLUMN = _MINIMISE = 1
 
 
 @dataclass(frozen=True)
@@ -94,11 +96,17 @@ class Programme:
             basis, answer = solver.getBasis(), np.array(solver.getSolution().col_value)
             flows, _, kept, parts = np.split(answer, storage.size * np.arange(1, 4))
             turbined = (flows * self._flow).reshape(storage.shape)
+            last = storage
             storage = (kept * self._volume).reshape(storage.shape) + self._works.least.T
+            if np.allclose(storage, last, rtol=1e-9, atol=0):
+                break
         return storage, goal.months @ parts * self._mw
 
     def _about(self, storage: Floats, turbined: Floats, step: float, goal: Goal) -> tuple[Any, ...]:
-        """The programme, with power linear about these storages and flows, as HiGHS takes it."""
+        """The programme, with power linear about these storages and flows, as HiGHS takes it.
+
+        That is: its size, the costs, the columns' bounds, the rows' bounds, and the matrix.
+        """
         works, count = self._works, len(storage)
         mean = ((np.vstack([self._start, storage[:-1]]) + storage) / 2).T
         output, slope = works.output(mean), works.output_slope(mean)
@@ -118,32 +126,19 @@ class Programme:
         rows.eliminate_zeros()
         lowest, highest = self._water_bounds
         reach = step * np.tile(((works.most - works.least) * np.where(varies, 1, 1e9))[:, 0], count)
-        holding = np.tile(works.output_to_sea, count) * self._flow / self._mw
-        nothing, parts = np.zeros(kept.size), np.zeros(len(goal.sizes))
+        holding = _HOLDING * np.tile(works.output_to_sea, count) * self._flow / self._mw
+        costs = 100 * ratio(goal.costs, np.abs(goal.costs).max())
+        nothing = np.zeros(kept.size)
+        fewest, most = np.maximum(kept - reach, 0), np.minimum(kept + reach, self._room)
         return (
-            rows.shape[1],
-            rows.shape[0],
-            rows.nnz,
-            1,
-            1,
-            0.0,
+            *(rows.shape[1], rows.shape[0], rows.nnz, _BY_COLUMN, _MINIMISE, 0.0),
+            np.r_[nothing, nothing, -holding, costs],
+            np.r_[nothing, nothing, fewest / self._volume, np.zeros_like(costs)],
             np.r_[
-                nothing,
-                nothing,
-                -_HOLDING * holding,
-                100 * ratio(goal.costs, np.abs(goal.costs).max()),
-            ],
-            np.r_[nothing, nothing, np.maximum(kept - reach, 0) / self._volume, parts],
-            np.r_[
-                limits / self._flow,
-                nothing + np.inf,
-                np.minimum(kept + reach, self._room) / self._volume,
-                goal.sizes / self._mw,
+                limits / self._flow, nothing + np.inf, most / self._volume, goal.sizes / self._mw
             ],
             np.r_[lowest, capacity - np.inf, self._by_month @ offset],
             np.r_[highest, capacity, np.full(count, np.inf)],
-            rows.indptr,
-            rows.indices,
-            rows.data,
-            np.zeros(rows.shape[1], np.int32),
+            *(rows.indptr, rows.indices, rows.data),
+            np.zeros(rows.shape[1], np.int32),  # No column need be a whole number.
         )
