@@ -96,6 +96,7 @@ bench: install ## Measure the speeds of docs/figures.md that need no real record
 	$(BIN)/python -m benchmarks.exports
 	$(BIN)/python -m benchmarks.alerts
 	$(BIN)/python -m benchmarks.reservoir speed
+	$(BIN)/python -m benchmarks.cascade speed
 
 $(PEERS_VENV)/.installed: benchmarks/peers/requirements.txt pyproject.toml
 	$(PYTHON) -m venv $(PEERS_VENV)

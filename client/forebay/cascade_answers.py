@@ -75,11 +75,14 @@ def what_to_generate(advice: CascadeAdvice, month: Callable[[str], str] = str) -
     return f"{power} No month of the year ahead has even a 1% chance of falling short."
 
 
-def water_value(reservoir: Drawdown) -> str:
-    """To two digits, and 0 where the water is as good as worthless."""
-    return alone(round(reservoir.advice.water_value, 4), 2)
+def water_value(advice: CascadeAdvice, reservoir: Drawdown) -> str:
+    """Of a MWh with prices, and else of a GWh. It is 0 where the water is as good as worthless."""
+    mwh = 1 if advice.prices.size else 1_000
+    return alone(round(mwh * reservoir.advice.water_value_per_mwh, 4), 3)
 
 
 def water_value_meaning(advice: CascadeAdvice) -> str:
-    worth = "earns" if advice.prices.size else "saves in loss, which is (percent short)² a month"
-    return f"The value of water is what one more hm³ held there now {worth}."
+    worth = "GWh stored there saves in loss, which is (percent short)² a month"
+    if advice.prices.size:
+        worth = "MWh stored there earns"
+    return f"The value of water is what one more {worth}. The lowest is the cheapest to draw."

@@ -41,6 +41,7 @@ def test_water_is_worth_what_it_earns_at_every_plant_below():
     advice = advised(cascade, records, {"a": 1500, "b": 1500}, prices=36)
     values = [one.water_value for one in advice.plants]
     assert values == pytest.approx([36 * 0.75 / 0.0036, 36 * 0.25 / 0.0036], rel=0.05)
+    assert [one.water_value_per_mwh for one in advice.plants] == pytest.approx([36, 36], rel=0.05)
 
 
 def test_water_that_would_be_spilt_or_adds_less_head_is_worth_less():

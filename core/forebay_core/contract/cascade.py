@@ -114,6 +114,8 @@ class PlantAdvice(Frozen):
     """[level, month], in hm3 at each month's end."""
     water_value: float
     """What one more hm3 held here now is worth: in loss avoided, or with prices in revenue."""
+    water_value_per_mwh: float
+    """The same for each MWh that it gives on its way down. The lowest is the cheapest to draw."""
 
 
 class CascadeAdvice(Frozen, Tabular):
@@ -187,6 +189,7 @@ class CascadeAdvice(Frozen, Tabular):
                 for level in self.levels
             },
             "water_value": np.repeat([one.water_value for one in plants], months),
+            "water_value_per_mwh": np.repeat([one.water_value_per_mwh for one in plants], months),
             **{name: np.tile(one, len(plants)) for name, one in system.items() if one.size},
         }
 

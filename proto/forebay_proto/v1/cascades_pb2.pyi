@@ -93,7 +93,7 @@ class AdviseCascadeRequest(_message.Message):
     def __init__(self, cascade: _Optional[_Union[Cascade, _Mapping]] = ..., storages: _Optional[_Iterable[_Union[PlantStorage, _Mapping]]] = ..., load: _Optional[_Iterable[float]] = ..., prices: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Iterable[float]] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., predictors: _Optional[_Iterable[_Union[SitePredictors, _Mapping]]] = ..., no_predictors: _Optional[bool] = ...) -> None: ...
 
 class PlantAdvice(_message.Message):
-    __slots__ = ("plant", "storage", "turbined", "spill", "power", "storage_quantiles", "water_value")
+    __slots__ = ("plant", "storage", "turbined", "spill", "power", "storage_quantiles", "water_value", "water_value_per_mwh")
     PLANT_FIELD_NUMBER: _ClassVar[int]
     STORAGE_FIELD_NUMBER: _ClassVar[int]
     TURBINED_FIELD_NUMBER: _ClassVar[int]
@@ -101,6 +101,7 @@ class PlantAdvice(_message.Message):
     POWER_FIELD_NUMBER: _ClassVar[int]
     STORAGE_QUANTILES_FIELD_NUMBER: _ClassVar[int]
     WATER_VALUE_FIELD_NUMBER: _ClassVar[int]
+    WATER_VALUE_PER_MWH_FIELD_NUMBER: _ClassVar[int]
     plant: str
     storage: float
     turbined: _containers.RepeatedScalarFieldContainer[float]
@@ -108,7 +109,8 @@ class PlantAdvice(_message.Message):
     power: _containers.RepeatedScalarFieldContainer[float]
     storage_quantiles: _outlooks_pb2.Matrix
     water_value: float
-    def __init__(self, plant: _Optional[str] = ..., storage: _Optional[float] = ..., turbined: _Optional[_Iterable[float]] = ..., spill: _Optional[_Iterable[float]] = ..., power: _Optional[_Iterable[float]] = ..., storage_quantiles: _Optional[_Union[_outlooks_pb2.Matrix, _Mapping]] = ..., water_value: _Optional[float] = ...) -> None: ...
+    water_value_per_mwh: float
+    def __init__(self, plant: _Optional[str] = ..., storage: _Optional[float] = ..., turbined: _Optional[_Iterable[float]] = ..., spill: _Optional[_Iterable[float]] = ..., power: _Optional[_Iterable[float]] = ..., storage_quantiles: _Optional[_Union[_outlooks_pb2.Matrix, _Mapping]] = ..., water_value: _Optional[float] = ..., water_value_per_mwh: _Optional[float] = ...) -> None: ...
 
 class CascadeAdvice(_message.Message):
     __slots__ = ("revision", "model", "model_version", "origin", "notes", "recomputed", "dates", "leads", "levels", "plants", "power", "load", "prices", "shortage_chance", "natural_power_quantiles", "stored_energy", "full_energy", "stored_energy_quantiles", "power_to_set", "deep_shortage_chance")

@@ -92,7 +92,7 @@ def _reservoir_table(advice: CascadeAdvice, reservoirs: list[Drawdown]) -> Table
 
     columns = [
         Column("reservoir", [one.advice.plant for one in reservoirs], is_text=True),
-        Column("value of\nwater", list(map(water_value, reservoirs))),
+        Column("value of\nwater", [water_value(advice, one) for one in reservoirs]),
         Column("% full\nnow", percents(one.now for one in reservoirs)),
         *(Column(f"end of\n{advice.dates[lead - 1]}", ranges(lead - 1)) for lead in _LEADS_SHOWN),
     ]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from forebay_core.arrays import Floats, Ints, plain
+from forebay_core.arrays import Floats, Ints, plain, ratio
 from forebay_core.contract.cascade import AdviseCascadeRequest, CascadeAdvice, PlantAdvice
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.outlooks.fitted import FittedSite
@@ -13,7 +13,7 @@ from forebay_core.operation.cascade.balance import Balance, Plan, operate, stack
 from forebay_core.operation.cascade.dynamic import TRACE_MONTHS, Prospect, power_to_set
 from forebay_core.operation.cascade.inflow import DrawnFlows, draw_flows
 from forebay_core.operation.cascade.water_value import water_values
-from forebay_core.operation.cascade.works import Works
+from forebay_core.operation.cascade.works import MWH_PER_MW_HM3, Works
 from forebay_core.records.calendar import Step, format_dates, format_month, month_name
 
 MEMBERS = 1_000
@@ -47,6 +47,7 @@ def advise(
     start = request.start[:, None].repeat(MEMBERS, axis=1)
     year = stacked(operate(works, policy, start, months.tolist(), gains[:_MONTHS]))
     values = water_values(prospect, start, year, wetness[1:] @ losses[1 : _MONTHS + 1])
+    per_mwh = ratio(values, MWH_PER_MW_HM3 * works.output_to_sea)
     levels, power = np.array(request.quantiles), year.power.sum(axis=1)
     storages = np.quantile(year.storage, levels, axis=-1)
     short = aim.shortage(months[:, None], power) if isinstance(aim, Load) else power[:0]
@@ -70,6 +71,7 @@ def advise(
                 power=year.power[:, place].mean(axis=1),
                 storage_quantiles=storages[..., place],
                 water_value=values[place],
+                water_value_per_mwh=per_mwh[place],
             )
             for place, one in enumerate(request.cascade.plants)
         ),

@@ -17,6 +17,7 @@ from forebay_core.operation.cascade.balance import Month, Sharing
 from forebay_core.operation.cascade.sharing import FULLNESS, by_head
 from forebay_core.operation.cascade.works import MWH_PER_MW_HM3, Works, hm3_per_m3s
 from forebay_core.operation.reservoir.balance import without_trifling_cuts
+from forebay_core.operation.reservoir.dynamic import NEARLY_SURE
 from forebay_core.operation.reservoir.inflow_chain import (
     CHANCES,
     LOOK_AHEAD,
@@ -63,8 +64,8 @@ class Outcomes:
         return values
 
     def unstored(self, inflow: Floats) -> Floats:
-        """[rung]: the power in the water that must pass, however much is held back."""
-        return np.array([np.interp(inflow, self._levels, rung) for rung in self._unstored.T])
+        """[..., rung]: the power in the water that must pass, however much is held back."""
+        return np.array([np.interp(inflow, self._levels, rung) for rung in self._unstored.T]).T
 
 
 @dataclass(frozen=True)
@@ -153,7 +154,13 @@ class Prospect:
             losses = all_losses[number] = cost.min(axis=1)
             powers[number] = self.aim.choices(month)[cost.argmin(axis=1)]
         # Near empty, any power above the inflow's is as good as another. The grid adds ripples too.
-        return np.minimum.accumulate(powers, axis=-1), all_losses
+        powers = np.minimum.accumulate(powers, axis=-1)
+        for number, stage in enumerate(self.stages):
+            # Nothing is held back that would nearly surely go over the dams.
+            is_certain, most = stage.inflows.shape[1] == 1, self.aim.most(self.first_month + number)
+            sure = stage.inflows[:, 0] if is_certain else stage.inflow_exceeded(NEARLY_SURE)
+            powers[number, self.outcomes[calendar_month(number)].unstored(sure) >= most] = most
+        return powers, all_losses
 
     def _step(self, number: int) -> tuple[Floats, Ints, Floats]:
         """[wetness, shock, choice, rung]: the power given, and where the stored energy ends."""

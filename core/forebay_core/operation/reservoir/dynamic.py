@@ -27,7 +27,7 @@ _STAGES = 24
 """The first year follows from the river's present state. The second stands for all later ones."""
 TRACE_MONTHS = _STAGES + LOOK_AHEAD
 _HORIZON = 60
-_NEARLY_SURE = 0.9
+NEARLY_SURE = 0.9
 """At this chance of a spill nothing is cut, since the water held back would go over the dam."""
 
 
@@ -74,7 +74,7 @@ class Plan:
             targets[number], losses = choices[number].best(stages[number].transitions @ losses)
         # Near empty, any target above the inflow is as good as another. The grid adds ripples too.
         rising = np.minimum.accumulate(targets[..., ::-1], axis=-1)[..., ::-1]
-        sure = np.array([stage.inflow_exceeded(_NEARLY_SURE) for stage in stages])
+        sure = np.array([stage.inflow_exceeded(NEARLY_SURE) for stage in stages])
         return cls(stages, rising, (terms.capacity + terms.needed)[:_STAGES, None] - sure)
 
     def curves(self, inflows: Floats) -> Curves:
