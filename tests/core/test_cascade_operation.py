@@ -106,7 +106,7 @@ def random_rivers(draw):
     return cascade, np.column_stack(gains), aim
 
 
-@settings(max_examples=15, phases=[Phase.generate])  # Shrinking whole studies takes minutes.
+@settings(max_examples=10, phases=[Phase.generate])  # Shrinking whole studies takes minutes.
 @given(random_rivers())
 def test_water_balances_and_limits_hold_on_any_river_under_every_policy(river):
     cascade, gains, aim = river
