@@ -12,11 +12,11 @@ does (the method of simulated moments). The seasons' lag-1 correlations stay as 
 
 import numpy as np
 
-from forebay_core.arrays import Floats, ratio
+from forebay_core.arrays import Floats, mean_of_known, ratio
 from forebay_core.forecasting.generators.chain import ERA, SPELL, Chain, Memory
 from forebay_core.forecasting.generators.observed import ObservedSystem
 from forebay_core.forecasting.generators.spells import Spells
-from forebay_core.forecasting.generators.trials import Trials
+from forebay_core.forecasting.generators.trials import DRAFTS, Trials
 from forebay_core.forecasting.models.dependence import pairwise_correlations
 
 FEWEST_WHOLE_YEARS = 10
@@ -24,6 +24,9 @@ FEWEST_WHOLE_YEARS = 10
 _FULL_EVIDENCE = 30
 # The miss that counts as one, in each figure of `Trials`.
 _TOLERANCES = np.array([0.02, 0.025, 0.15, 0.15, 0.06, 0.15])
+# Where years vary by less than this share of their mean, a draft is rarely short, and storage is
+# mostly chance. It then counts for less.
+_STEADY = 0.17
 
 # [setting, summary]: how the first three settings shift the partial correlations. They are in
 # units of 1/sqrt(seasons), since the effects of a year's seasons add up.
@@ -37,6 +40,9 @@ _NUDGES = np.array([0.1, 0.1, 0.15, 0.2])
 _ROUNDS = (slice(0, None, 6), slice(1, None, 6), slice(0, None, 2), slice(None))
 _SLOPE_ROUNDS = 2
 _SWEEPS = 30
+# A swing that outlasts the record cannot be seen in it, and the steps would chase it for ever. So
+# settings that make a chain more persistent than this are cut back, a few times at most.
+_MOST_PERSISTENT, _CUT, _CUTS = 0.96, 0.85, 6
 # Sites lend one another their drought settings, by this power of their years' correlation.
 # Neighbours that were tuned apart by chance could no longer move together.
 _KINSHIP = 6
@@ -55,6 +61,9 @@ def calibrated(
     seasonal = (years >= FEWEST_WHOLE_YEARS) * (system.seasons > 1)
     freedom = np.stack([seasonal, seasonal, evidence, evidence], axis=-1)
 
+    variation = ratio(trials.deviation, np.abs(mean_of_known(trials.annual, -1)), np.inf)
+    weights = np.ones(observed.shape) / _TOLERANCES
+    weights[:, -len(DRAFTS) :] *= np.fmin(variation / _STEADY, 1) ** 2
     kin = np.maximum(pairwise_correlations(trials.annual[:, 0]), 0) ** _KINSHIP * evidence
     kin = ratio(kin, kin.sum(axis=1, keepdims=True))
 
@@ -67,8 +76,8 @@ def calibrated(
 
     settings, slopes = np.zeros(freedom.shape), np.zeros((*observed.shape, len(_USUAL)))
     near = Chain.of(memory, partials)
+    chain, spells = model(settings, near)
     for done, runs in enumerate(_ROUNDS if freedom.any() else ()):
-        chain, spells = model(settings, near)
         present = trials.generated(chain, spells, runs)
         if done < _SLOPE_ROUNDS:
             nudged = [
@@ -76,8 +85,14 @@ def calibrated(
             ]
             found = np.nan_to_num(np.stack(nudged, axis=-1) - present[..., None]) / _NUDGES
             slopes += (found - slopes) / (done + 1)
-        settings, near = _stepped(settings, slopes, observed - present, kin), chain
-    return model(settings, near)
+        miss = (observed - present) * weights
+        settings, near = _stepped(settings, slopes * weights[..., None], miss, kin), chain
+        for _ in range(_CUTS):
+            chain, spells = model(settings, near)
+            if not (stuck := chain.persistence() > _MOST_PERSISTENT).any():
+                break
+            settings[stuck, :-1] *= _CUT
+    return chain, spells
 
 
 def _stepped(settings: Floats, slopes: Floats, miss: Floats, kin: Floats) -> Floats:
@@ -85,8 +100,8 @@ def _stepped(settings: Floats, slopes: Floats, miss: Floats, kin: Floats) -> Flo
 
     `kin` [site, site] averages the drought settings, and each site's own are then found again.
     """
-    slopes = slopes * ~np.isnan(miss)[..., None] / _TOLERANCES[:, None]
-    miss = np.nan_to_num(miss) / _TOLERANCES
+    slopes = slopes * ~np.isnan(miss)[..., None]
+    miss = np.nan_to_num(miss)
     curvature = slopes.mT @ slopes + np.diag(_USUAL**-2)
     gradient = (slopes.mT @ miss[..., None])[..., 0] - settings / _USUAL**2
     low = np.maximum(_LOWEST - settings, -_LONGEST_STEP)

@@ -125,6 +125,12 @@ class Chain:
             steps.append(self.memory.keep[season] @ steps[-1] + taken)
         return np.stack(steps, axis=-1)
 
+    def persistence(self) -> Floats:
+        """[site]: the share of its slowest swing that is left after a year."""
+        carried = self.responses()[:, :, : self.slopes.shape[-1], -1]
+        largest: Floats = np.abs(np.linalg.eigvals(carried)).max(axis=-1)
+        return largest
+
     def typical_summaries(self, normals: Floats) -> Floats:
         """Turn normal numbers [run, summary] into summaries [run, site, summary] of a new year."""
         root = _orthonormal(self.covariance[0]) @ self.covariance[0]

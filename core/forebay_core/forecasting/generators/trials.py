@@ -21,6 +21,9 @@ DRAFTS = np.array([0.5, 0.7, 0.8, 0.9])
 """The steady demands whose storage is measured, as shares of the mean flow."""
 # Storage is compared in logarithms, after adding this many annual deviations, as it may be zero.
 _TRIFLING_STORAGE = 0.1
+# A flashy river's typical run lacks the rare floods. To correct for that in full would inflate
+# its years, so the log deviation is taken as at most this far below that of all the runs.
+_LARGEST_SHORTFALL = 0.05
 # The runs hold about so many flows in all, within these limits.
 _VALUES, _FEWEST_YEARS = 3_000_000, 2_000
 _FEWEST_RUNS, _MOST_RUNS = 24, 128
@@ -120,7 +123,8 @@ def _annual_moments(annual: Floats) -> tuple[Floats, Floats]:
 def _typical(each: Floats) -> Floats:
     """The figures [site, figure] of all the runs, from `Trials._of_each_run`."""
     (variance, carried), runs = each[:2], each.shape[-1]
-    spread = mean_of_known(np.log(variance), -1) / 2
+    overall = np.log(mean_of_known(variance, -1)) / 2
+    spread = np.maximum(mean_of_known(np.log(variance), -1) / 2, overall - _LARGEST_SHORTFALL)
     lag_1 = mean_of_known(carried / variance, -1)
     # The mean of the middle half is near the median, and changes smoothly with the model.
     middle = np.sort(each[2:], axis=-1)[..., runs // 4 : runs - runs // 4]
