@@ -113,6 +113,7 @@ def test_water_balances_and_limits_hold_on_any_river_under_every_policy(river):
     done = studied(cascade, gains, **aim)
     for policy in done.operation.policies:
         check_operation(cascade, gains[60:], done, policy)
+        assert done.score("perfect").loss <= done.score(policy).loss * (1 + 1e-9)
         if "load" in aim:
             short = 100 * (1 - saved(done, policy)["power"].sum(axis=1) / aim["load"])
             assert short.min() > -1e-6

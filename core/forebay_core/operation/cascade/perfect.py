@@ -1,6 +1,8 @@
 """The best that could be done with every inflow known, and the firm power that it could give."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -22,8 +24,18 @@ _LEEWAY = 0.003
 """Of a reservoir's range: how far it may end under its planned storage, to give the power."""
 
 
-def perfect(course: Course, plain: Balance) -> Balance:
-    """The operation of least loss, for a course of one run. `plain` is any other.
+def perfect(course: Course, others: Sequence[Balance]) -> Balance:
+    """The operation of least loss, for a course of one run, sought from the first of `others`.
+
+    Heads and empty reservoirs can hide a better one from the search. If one of the others shows
+    that they have, it starts again from there.
+    """
+    best, rival = _improved(course, others[0]), min(others, key=partial(_loss, course))
+    return best if _loss(course, best) <= _loss(course, rival) else _improved(course, rival)
+
+
+def _improved(course: Course, plain: Balance) -> Balance:
+    """The best operation that can be reached from `plain`.
 
     A load is planned one drought at a time, since nothing can be carried past full reservoirs.
     """
@@ -75,7 +87,11 @@ def _least_loss(course: Course, plain: Balance) -> Balance:
     costs = aim.worth(months[:, None], (edges[:, 1:] + edges[:, :-1]) / 2)
     parts = sparse.kron(sparse.eye(len(months)), np.ones((1, costs.shape[1])))
     answers = _best(course, plain, Goal(parts, np.diff(edges).ravel(), -costs.ravel()))
-    return min([*answers, plain], key=lambda one: aim.loss(months, one.power.sum((1, 2))).sum())
+    return min([*answers, plain], key=partial(_loss, course))
+
+
+def _loss(course: Course, done: Balance) -> float:
+    return float(course.aim.loss(course.months, done.power.sum(axis=(1, 2))).sum())
 
 
 def _short(course: Course, done: Balance, load: Load) -> Bools:

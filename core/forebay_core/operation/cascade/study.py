@@ -71,7 +71,7 @@ def operations(course: Course, names: Sequence[str]) -> dict[str, Balance]:
         runs = [
             perfect(
                 replace(course, gains=course.gains[..., [run]]),
-                Balance(*(part[..., [run]] for part in done["none"])),
+                [Balance(*(part[..., [run]] for part in other)) for other in done.values()],
             )
             for run in range(course.gains.shape[2])
         ]
