@@ -85,4 +85,7 @@ def water_value_meaning(advice: CascadeAdvice) -> str:
     worth = "GWh stored there saves in loss, which is (percent short)² a month"
     if advice.prices.size:
         worth = "MWh stored there earns"
-    return f"The value of water is what one more {worth}. The lowest is the cheapest to draw."
+    return (
+        f"The value of water is what one more {worth}. The advice draws first where the least "
+        "head is lost. Where a value is well under the rest, drawing there too would cost little."
+    )
