@@ -214,6 +214,7 @@ _ON_THE_WIRE: dict[type[errors.ForebayError], tuple[grpc.StatusCode, str]] = {
     errors.RecordTooShortError: (grpc.StatusCode.FAILED_PRECONDITION, "RECORD_TOO_SHORT"),
     errors.UnavailableError: (grpc.StatusCode.UNAVAILABLE, "UNAVAILABLE"),
     errors.DeadlineExceededError: (grpc.StatusCode.DEADLINE_EXCEEDED, "DEADLINE_EXCEEDED"),
+    errors.UnknownCallError: (grpc.StatusCode.UNIMPLEMENTED, "UNKNOWN_CALL"),
     errors.AccessDeniedError: (grpc.StatusCode.UNAUTHENTICATED, "ACCESS_DENIED"),
     errors.ReadOnlyError: (grpc.StatusCode.PERMISSION_DENIED, "READ_ONLY"),
     errors.ForbiddenSiteError: (grpc.StatusCode.PERMISSION_DENIED, "FORBIDDEN_SITE"),

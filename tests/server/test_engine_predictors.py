@@ -67,7 +67,9 @@ def test_a_station_is_written_with_no_more_queries_than_a_site(engine, monkeypat
         call(*arguments, **options)
         return len(queries)
 
-    at_a_site = count(client.observe, SITES[0], {"1993-01": 5})
+    # An unusual flow would send for other sites as witnesses.
+    usual = client.forecast(SITES[0]).quantile(0.5)[0]
+    at_a_site = count(client.observe, SITES[0], {"1993-01": usual})
     assert count(client.observe, "pass", {"1970-01-01": 5}, variable="snow") == at_a_site
     assert count(client.forecast, SITES[1]) == 1
 

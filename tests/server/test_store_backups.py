@@ -111,7 +111,8 @@ def test_a_backup_is_of_one_moment_and_holds_up_no_writer(database, tmp_path, mo
         before = rows(database)
         monkeypatch.setattr(backups._Snapshot, "_pages", interrupted)
         run("backup", "--db", database, tmp_path / "copy")
-        assert len(client.sites()) == 5
+        # One site was there, and one came before each table but that of the schema's version.
+        assert len(client.sites()) == len(schema.metadata.tables)
     assert rows(tmp_path / "copy") == before
 
 
