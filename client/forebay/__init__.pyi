@@ -1,8 +1,9 @@
 # What `import forebay` offers. Type checkers read this list, and so does __init__.py.
 
 from forebay.client import Client as Client, connect as connect
-from forebay.doubts import DoubtWarning as DoubtWarning, check as check
+from forebay.doubts import DoubtWarning as DoubtWarning
 from forebay.studies.cascade import study_cascade as study_cascade
+from forebay.studies.check import check as check
 from forebay.studies.describe import describe as describe
 from forebay.studies.generate import generate as generate
 from forebay.studies.hindcast import hindcast as hindcast

@@ -1,4 +1,4 @@
-"""`forebay.check`, and how the SDK tells of doubts."""
+"""How the SDK finds doubts, and tells of them."""
 
 import operator
 import warnings
@@ -6,7 +6,6 @@ import weakref
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from forebay.studies.sites import Flows, listed_records
 from forebay_core.contract.doubting import summary, twin_doubts
 from forebay_core.contract.results import Doubt
 from forebay_core.records.calendar import Step
@@ -18,11 +17,6 @@ _last_judged: tuple[list[weakref.ref[Record]], list[Doubt]] = ([], [])
 
 class DoubtWarning(UserWarning):
     """A read or a write met values that look wrong, and kept them as they were given."""
-
-
-def check(records: Flows) -> list[Doubt]:
-    """The values and site ids that look wrong. Each record is a witness for the others."""
-    return doubts_among(listed_records(records))
 
 
 def doubts_among(records: Sequence[Record], witnesses: Sequence[Record] = ()) -> list[Doubt]:

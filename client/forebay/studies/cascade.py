@@ -6,7 +6,8 @@ from typing import Any
 from forebay.calls.predictors import Predictors, informed
 from forebay.keywords import takes
 from forebay.reading.plants import AnyPlants, as_cascade
-from forebay.studies.sites import Flows, as_records, listed_records, with_settings
+from forebay.studies.settings import with_settings
+from forebay.studies.sites import Flows, as_records, listed_records
 from forebay_core.operation.cascade.options import CascadeStudyOptions
 from forebay_core.operation.cascade.results import CascadeStudy
 from forebay_core.operation.cascade.study import study

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 from forebay.calls.predictors import Predictors, each_source, informed
 from forebay.keywords import takes
 from forebay.studies.natural_power import power_of
+from forebay.studies.settings import with_settings
 from forebay.studies.sites import (
     Flows,
     OneSite,
@@ -19,7 +20,6 @@ from forebay.studies.sites import (
     by_site,
     listed_records,
     terms_asked,
-    with_settings,
 )
 from forebay.workers import Workers
 from forebay_core.contract.sums import sum_record

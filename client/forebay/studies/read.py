@@ -10,7 +10,7 @@ from forebay.calls.predictors import GivenPredictors, Predictors
 from forebay.doubts import doubts_among, warn_of
 from forebay.reading import DateOrder, DecimalMark, Reading, ReadOptions, read_records
 from forebay.reading.former_ids import RecordsBySite, as_known
-from forebay.studies.sites import with_settings
+from forebay.studies.settings import with_settings
 from forebay_core.contract.doubting import refuse_any
 from forebay_core.contract.limits import check_site_id
 from forebay_core.errors import InvalidInputError, SiteNotFoundError

@@ -16,6 +16,7 @@ from forebay.page.assembly import Section, cascade_page_html, check_page_name, p
 from forebay.reading.plants import AnyPlants, as_cascade
 from forebay.reading.reservoirs import AnyReservoirs, read_reservoirs
 from forebay.reading.storages import as_storages
+from forebay.studies.settings import with_settings
 from forebay.studies.sites import (
     Flows,
     Outcomes,
@@ -24,7 +25,6 @@ from forebay.studies.sites import (
     listed_records,
     terms_asked,
     warn_of_skipped,
-    with_settings,
 )
 from forebay.writing.files import file_to_write, text_stream
 from forebay_core.contract.site_reservoirs import SiteReservoirs, Storage

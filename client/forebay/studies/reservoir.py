@@ -7,6 +7,7 @@ from typing import Any, Literal, overload
 from forebay.calls.predictors import Predictors, informed
 from forebay.keywords import takes
 from forebay.reading.reservoirs import AnyReservoirs, site_reservoirs
+from forebay.studies.settings import with_settings
 from forebay.studies.sites import (
     Flows,
     OneSite,
@@ -16,7 +17,6 @@ from forebay.studies.sites import (
     by_site,
     listed_records,
     warn_of_skipped,
-    with_settings,
 )
 from forebay.workers import Workers
 from forebay_core.contract.site_reservoirs import SiteReservoirs

@@ -15,14 +15,8 @@ from forebay.reading.forecast_dates import days_at
 from forebay.reading.forecasts import ForecastTable, read_forecasts
 from forebay.reading.source import Source
 from forebay.reading.workbook import open_as_text
-from forebay.studies.sites import (
-    Flows,
-    Outcomes,
-    as_records,
-    by_site,
-    listed_records,
-    with_settings,
-)
+from forebay.studies.settings import with_settings
+from forebay.studies.sites import Flows, Outcomes, as_records, by_site, listed_records
 from forebay_core.contract.issued import IssuedOutlook
 from forebay_core.contract.issued_rows import issued_rows, levels_among
 from forebay_core.errors import InvalidInputError

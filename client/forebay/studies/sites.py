@@ -4,16 +4,15 @@ import os
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from forebay.calls.observations import is_pandas
-from forebay_core.contract.sums import SumRecord
+from forebay.doubts import doubts_among, unwarned, warn_of
+from forebay.studies.settings import with_settings
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
-from forebay_core.records.settings import SiteSettings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,8 +44,6 @@ def as_records(
     items = _items(flows)
     found = [_declared(record, unit, year_start) for record in listed_records(items)]
     if any(map(_is_table, items)):
-        from forebay.doubts import doubts_among, warn_of
-
         warn_of(doubts_among(found), depth=2)
     return found[0] if len(found) == 1 and not is_collection else found
 
@@ -120,8 +117,6 @@ def warn_of_skipped(failures: Mapping[str, InvalidInputError], depth: int) -> No
 def listed_records(flows: Flows) -> list[Record]:
     """The records among what the caller gave, each site once, with no warning of doubts."""
     if isinstance(flows, str | os.PathLike):
-        from forebay.doubts import unwarned
-
         with unwarned():
             return listed_records(as_records(flows))
     listed = [record for item in _items(flows) for record in _records_in(item)]
@@ -134,15 +129,6 @@ def listed_records(flows: Flows) -> list[Record]:
         if count > 1:
             raise InvalidInputError(f'Site "{site}" is given {count} times. Give each site once.')
     return listed
-
-
-def with_settings(record: Record, **settings: Any) -> Record:
-    """The record with these settings changed. None leaves a setting as it is."""
-    chosen = {name: value for name, value in settings.items() if value is not None}
-    if isinstance(record, SumRecord):
-        terms = [with_settings(one, **chosen) for one in record.terms.records]
-        record = replace(record, terms=replace(record.terms, records=terms))
-    return replace(record, settings=SiteSettings(**dict(record.settings) | chosen))
 
 
 def terms_asked(
