@@ -12,11 +12,11 @@ help: ## List these tasks
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	@touch $@
 
 $(VENV)/.installed-dev: $(VENV)/.installed
-	$(BIN)/python -m pip install --quiet --editable '.[all,dev]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[all,dev]'
 	@touch $@
 
 install: $(VENV)/.installed-dev ## Install Forebay and the developer tools in .venv
@@ -48,7 +48,7 @@ quick: install ## Run the tests of everyday work, without the slow ones
 	$(BIN)/pytest --numprocesses auto -m 'not slow'
 
 test: install .venv-pywr/.installed ## Run every test
-	$(BIN)/pytest --numprocesses auto
+	$(BIN)/pytest --numprocesses auto --dist worksteal
 
 # The test tools have no lower bounds, so they come second, at their latest.
 lowest: ## Run the demo and a few tests on the lowest versions that pyproject.toml allows
