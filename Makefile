@@ -48,7 +48,7 @@ quick: install ## Run the tests of everyday work, without the slow ones
 	$(BIN)/pytest --numprocesses auto -m 'not slow'
 
 test: install .venv-pywr/.installed ## Run every test
-	$(BIN)/pytest --numprocesses auto --dist worksteal
+	$(BIN)/pytest --numprocesses auto
 
 # The test tools have no lower bounds, so they come second, at their latest.
 lowest: ## Run the demo and a few tests on the lowest versions that pyproject.toml allows
