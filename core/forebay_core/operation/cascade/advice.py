@@ -10,10 +10,11 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.operation.cascade.aim import Aim, Load, Revenue
 from forebay_core.operation.cascade.balance import Balance, Plan, operate, stacked
-from forebay_core.operation.cascade.dynamic import TRACE_MONTHS, Prospect, power_to_set
+from forebay_core.operation.cascade.dynamic import Prospect, power_to_set
 from forebay_core.operation.cascade.inflow import DrawnFlows, draw_flows
 from forebay_core.operation.cascade.water_value import water_values
 from forebay_core.operation.cascade.works import MWH_PER_MW_HM3, Works
+from forebay_core.operation.reservoir.inflow_chain import TRACE_MONTHS, wetness_through
 from forebay_core.records.calendar import Step, format_dates, format_month, month_name
 
 MEMBERS = 1_000
@@ -38,7 +39,7 @@ def advise(
 
     prospect = Prospect.of_members(works, aim, drawn.months.start, gains)
     powers, losses = prospect.solved()
-    wetness = prospect.wetness(works.output_to_sea @ gains[: _MONTHS + 1])
+    wetness = wetness_through(prospect.stages, works.output_to_sea @ gains[: _MONTHS + 1])
 
     def policy(month: int, storage: Floats) -> Plan:
         curves = wetness[month - months[0]] @ powers[month - months[0]]
@@ -48,6 +49,7 @@ def advise(
     year = stacked(operate(works, policy, start, months.tolist(), gains[:_MONTHS]))
     values = water_values(prospect, start, year, wetness[1:] @ losses[1 : _MONTHS + 1])
     per_mwh = ratio(values, MWH_PER_MW_HM3 * works.output_to_sea)
+    planned = policy(months[0], start).power[0]
     levels, power = np.array(request.quantiles), year.power.sum(axis=1)
     storages = np.quantile(year.storage, levels, axis=-1)
     short = aim.shortage(months[:, None], power) if isinstance(aim, Load) else power[:0]
@@ -58,7 +60,7 @@ def advise(
         model=first.model,
         model_version=first.model_version,
         origin=format_month(months[0] - 1),
-        notes=(*total.notes, *_notes(aim, months, policy(months[0], start).power[0], year)),
+        notes=(*total.notes, *_notes(aim, months, planned, year)),
         dates=format_dates(months, Step.MONTHLY),
         leads=np.arange(1, _MONTHS + 1),
         levels=request.quantiles,
@@ -75,7 +77,7 @@ def advise(
             )
             for place, one in enumerate(request.cascade.plants)
         ),
-        power_to_set=policy(months[0], start).power[0],
+        power_to_set=planned,
         power=power.mean(axis=1),
         load=aim.most(months) if isinstance(aim, Load) else np.empty(0),
         prices=aim.price(months) if isinstance(aim, Revenue) else np.empty(0),

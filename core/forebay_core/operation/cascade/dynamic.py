@@ -20,18 +20,16 @@ from forebay_core.operation.reservoir.balance import without_trifling_cuts
 from forebay_core.operation.reservoir.dynamic import NEARLY_SURE
 from forebay_core.operation.reservoir.inflow_chain import (
     CHANCES,
-    LOOK_AHEAD,
+    PLANNED_MONTHS,
+    STAGES,
     WETNESS,
     Stage,
     inflow_chain,
+    stage_of,
     wetness_shares,
 )
 from forebay_core.records.calendar import calendar_month
 
-STAGES = 24
-"""The first year follows from the rivers' present state. The second stands for all later ones."""
-TRACE_MONTHS = STAGES + LOOK_AHEAD
-_HORIZON = 60
 _INFLOW_LEVELS = np.linspace(0, 1, 16) ** 1.5
 
 
@@ -117,15 +115,6 @@ class Prospect:
 
         return replace(self, stages=list(map(expected, self.stages)))
 
-    def wetness(self, inflows: Floats) -> Floats:
-        """[month, run, state]: each month's, from the inflows [month, run] before it, in MW."""
-        scores, wetness = np.empty_like(inflows), np.empty_like(inflows)
-        for ahead, inflow in enumerate(inflows):
-            stage = self.stages[stage_of(ahead)]
-            wetness[ahead] = stage.weights @ scores[ahead - len(stage.weights) : ahead]
-            scores[ahead] = stage.score(inflow)
-        return wetness_shares(wetness)
-
     def steady(self) -> Floats:
         """The power with no plan, [stage, wetness, rung]: the load.
 
@@ -145,7 +134,7 @@ class Prospect:
         steps = [self._step(number) for number in range(STAGES)]
         losses = np.zeros((len(WETNESS), len(FULLNESS)))
         powers, all_losses = np.empty((2, STAGES, *losses.shape))
-        for ahead in reversed(range(_HORIZON)):
+        for ahead in reversed(range(PLANNED_MONTHS)):
             number, month = stage_of(ahead), self.first_month + ahead
             given, below, beyond = steps[number]
             later = (self.stages[number].transitions @ losses).ravel()
@@ -195,7 +184,3 @@ def power_to_set(works: Works, aim: Aim, month: int, curves: Floats, storage: Fl
     if isinstance(aim, Load):
         return without_trifling_cuts(power, aim.most(month))
     return np.asarray(power)
-
-
-def stage_of(months_ahead: int) -> int:
-    return months_ahead if months_ahead < STAGES else STAGES - 12 + calendar_month(months_ahead)

@@ -18,10 +18,11 @@ from forebay_core.forecasting.verification.served import sites_at
 from forebay_core.operation.cascade.aim import Revenue
 from forebay_core.operation.cascade.balance import Plan, Policy, Sharing
 from forebay_core.operation.cascade.course import Course
-from forebay_core.operation.cascade.dynamic import TRACE_MONTHS, Prospect, power_to_set, stage_of
+from forebay_core.operation.cascade.dynamic import Prospect, power_to_set
 from forebay_core.operation.cascade.inflow import draw_flows
 from forebay_core.operation.cascade.sharing import in_step
 from forebay_core.operation.reservoir.dynamic import planning_model
+from forebay_core.operation.reservoir.inflow_chain import TRACE_MONTHS, stage_of, wetness_through
 from forebay_core.records.calendar import last_day_of
 
 _MONTHS_A_DECADE = 120
@@ -42,7 +43,9 @@ def policies(course: Course, names: Sequence[str]) -> dict[str, Policy]:
     curves: dict[str, dict[int, Floats]] = {name: {} for name in names}
 
     def plan(span: range, prospect: Prospect, name: str) -> None:
-        wetness = prospect.wetness(inflows[span.start - course.first_month :][: len(span)])
+        wetness = wetness_through(
+            prospect.stages, inflows[span.start - course.first_month :][: len(span)]
+        )
         powers = _POWERS[name](prospect)
         for ahead, shares in enumerate(wetness):
             curves[name][span[ahead]] = shares @ powers[stage_of(ahead)]

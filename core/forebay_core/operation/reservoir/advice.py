@@ -17,6 +17,7 @@ from forebay_core.operation.reservoir.balance import (
     stacked,
     volume_factors,
 )
+from forebay_core.operation.reservoir.inflow_chain import TRACE_MONTHS
 from forebay_core.records.calendar import calendar_month, format_month, last_day_of, month_name
 
 _MONTHS = 12
@@ -26,7 +27,7 @@ _CHANCE_WORTH_A_NOTE = 0.05
 
 def advise(site: FittedSite, request: AdviseRequest, revision: int) -> Advice:
     site, reservoir, asked = site.as_asked(request), request.reservoir, request.forecast()
-    planned = range(site.origin + 1, site.origin + 1 + dynamic.TRACE_MONTHS)
+    planned = range(site.origin + 1, site.origin + 1 + TRACE_MONTHS)
     months, factors = planned[:_MONTHS], volume_factors(site.record, reservoir, planned)
     request.check_storage(
         max(reservoir.capacity[calendar_month(month)] for month in (site.origin, months.start)),

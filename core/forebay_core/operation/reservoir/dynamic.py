@@ -14,19 +14,18 @@ from forebay_core.forecasting.models.interface import Forgets, Model
 from forebay_core.operation.reservoir.balance import Policy, Terms, without_trifling_cuts
 from forebay_core.operation.reservoir.inflow_chain import (
     CHANCES,
-    LOOK_AHEAD,
+    PLANNED_MONTHS,
+    STAGES,
+    TRACE_MONTHS,
     WETNESS,
     Stage,
     inflow_chain,
-    wetness_shares,
+    stage_of,
+    wetness_through,
 )
 from forebay_core.operation.reservoir.recursion import Choices, Grid
 from forebay_core.records.calendar import calendar_month
 
-_STAGES = 24
-"""The first year follows from the river's present state. The second stands for all later ones."""
-TRACE_MONTHS = _STAGES + LOOK_AHEAD
-_HORIZON = 60
 NEARLY_SURE = 0.9
 """At this chance of a spill nothing is cut, since the water held back would go over the dam."""
 
@@ -69,28 +68,24 @@ class Plan:
             for number, stage in enumerate(stages)
         ]
         losses = np.zeros((len(WETNESS), grid.storage_count))
-        targets = np.empty((_STAGES, *losses.shape))
-        for number in map(_stage_of, reversed(range(_HORIZON))):
+        targets = np.empty((STAGES, *losses.shape))
+        for number in map(stage_of, reversed(range(PLANNED_MONTHS))):
             targets[number], losses = choices[number].best(stages[number].transitions @ losses)
         # Near empty, any target above the inflow is as good as another. The grid adds ripples too.
         rising = np.minimum.accumulate(targets[..., ::-1], axis=-1)[..., ::-1]
         sure = np.array([stage.inflow_exceeded(NEARLY_SURE) for stage in stages])
-        return cls(stages, rising, (terms.capacity + terms.needed)[:_STAGES, None] - sure)
+        return cls(stages, rising, (terms.capacity + terms.needed)[:STAGES, None] - sure)
 
     def curves(self, inflows: Floats) -> Curves:
         """Each month's release by storage, from the inflows before it.
 
         `inflows` is [month, run], from the plan's first month.
         """
-        scores, spilling = np.empty_like(inflows), np.empty_like(inflows)
+        spilling = np.empty_like(inflows)
         releases = np.empty((*inflows.shape, self.targets.shape[-1]))
-        for ahead, inflow in enumerate(inflows):
-            number = _stage_of(ahead)
-            stage = self.stages[number]
-            shares = wetness_shares(stage.weights @ scores[ahead - len(stage.weights) : ahead])
-            releases[ahead] = shares @ self.targets[number]
-            spilling[ahead] = shares @ self.spilling[number]
-            scores[ahead] = stage.score(inflow)
+        for ahead, shares in enumerate(wetness_through(self.stages, inflows)):
+            releases[ahead] = shares @ self.targets[stage_of(ahead)]
+            spilling[ahead] = shares @ self.spilling[stage_of(ahead)]
         return Curves(releases, spilling)
 
 
@@ -104,7 +99,3 @@ def following(reservoir: Reservoir, first_month: int, curves: Curves) -> Policy:
         return np.where(storage > curves.spilling[ahead], demand, release)
 
     return target
-
-
-def _stage_of(months_ahead: int) -> int:
-    return months_ahead if months_ahead < _STAGES else _STAGES - 12 + calendar_month(months_ahead)

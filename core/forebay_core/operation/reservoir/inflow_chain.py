@@ -10,9 +10,14 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from forebay_core.arrays import Floats, ratio
+from forebay_core.records.calendar import calendar_month
 
 LOOK_AHEAD = 6
 """The months that wetness is a guess of."""
+STAGES = 24
+"""The first year follows from the river's present state. The second stands for all later ones."""
+TRACE_MONTHS = STAGES + LOOK_AHEAD
+PLANNED_MONTHS = 60
 WETNESS: Floats = np.array([-3, -2.1, -1.3, -0.6, 0.1, 1, 2.5])
 """The states of the chain, in standard deviations."""
 _SHOCKS: Floats = np.array([-3, -2.3, -1.7, -1.15, -0.6, 0, 0.7, 1.6])
@@ -79,6 +84,20 @@ def inflow_chain(traces: Floats) -> list[Stage]:
             )
         )
     return stages
+
+
+def stage_of(months_ahead: int) -> int:
+    return months_ahead if months_ahead < STAGES else STAGES - 12 + calendar_month(months_ahead)
+
+
+def wetness_through(stages: list[Stage], inflows: Floats) -> Floats:
+    """[month, run, state]: each month's wetness, from the inflows [month, run] before it."""
+    scores, wetness = np.empty_like(inflows), np.empty_like(inflows)
+    for ahead, inflow in enumerate(inflows):
+        stage = stages[stage_of(ahead)]
+        wetness[ahead] = stage.weights @ scores[ahead - len(stage.weights) : ahead]
+        scores[ahead] = stage.score(inflow)
+    return wetness_shares(wetness)
 
 
 def _score_table(quantiles: Floats) -> tuple[Floats, Floats]:

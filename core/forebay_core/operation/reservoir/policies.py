@@ -18,6 +18,7 @@ from forebay_core.operation.reservoir import dynamic
 from forebay_core.operation.reservoir.balance import Policy
 from forebay_core.operation.reservoir.course import Course
 from forebay_core.operation.reservoir.hedging import hedging
+from forebay_core.operation.reservoir.inflow_chain import TRACE_MONTHS
 from forebay_core.operation.reservoir.perfect import perfect_releases
 from forebay_core.operation.reservoir.schemes import SCHEMES
 from forebay_core.records.calendar import calendar_month, last_day_of
@@ -81,19 +82,19 @@ def _dynamic(course: Course) -> Policy:
         releases[rows, run], spilling[rows, run] = curves.releases[:, 0], curves.spilling[:, 0]
 
     spans = {span.start - 1: span for span in _planning_spans(course)}
-    shocks = reference_shocks(dynamic.TRACE_MONTHS)
+    shocks = reference_shocks(TRACE_MONTHS)
     shocks = np.broadcast_to(shocks, (len(course.records), *shocks.shape))
     for origin, state in replay.states(model, course.block, spans):
         span = spans[origin]
         if not (ready := model.ready(state)).any():
             continue
-        traces = model.predict(state, dynamic.TRACE_MONTHS).traces(shocks)
+        traces = model.predict(state, TRACE_MONTHS).traces(shocks)
         traces = course.as_volumes(traces, span.start)
         rows = slice(span.start - course.first_month, span.stop - course.first_month)
         for run in np.flatnonzero(ready).tolist():
             follow(dynamic.Plan.of(reservoir, span.start, traces[run]), rows, run)
     # A plan follows the river by its flows alone, so news of snow takes a new one each month.
-    for month, run, served in _informed(course, model, dynamic.TRACE_MONTHS):
+    for month, run, served in _informed(course, model, TRACE_MONTHS):
         plan = dynamic.Plan.of(reservoir, month, course.as_volumes(served.traces, month))
         row = month - course.first_month
         follow(plan, slice(row, row + 1), run)
