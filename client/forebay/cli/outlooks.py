@@ -27,7 +27,7 @@ from forebay.cli.plots import Plot
 from forebay.cli.runs import answers_for
 from forebay.cli.sources import Source
 from forebay.cli.tables.layout import Table
-from forebay.cli.tables.outlooks import TablesOf, all_rates
+from forebay.cli.tables.outlooks import TablesOf, all_rates, forecast_tables
 from forebay.client import Client
 from forebay.drawing import Context
 from forebay.keywords import keywords_of
@@ -279,3 +279,19 @@ class OutlookRun:
 
     def _notes_of(self, outlook: Outlook) -> tuple[str, ...]:
         return notes_on(outlook, self.request)
+
+
+def forecast_run(
+    source: Source, output: Output, plot: Plot, request: ForecastRequest, with_total: bool
+) -> OutlookRun:
+    return OutlookRun(
+        source,
+        output,
+        plot,
+        request,
+        alone=Client.forecast,
+        together=Client.forecast_system,
+        tables_of=forecast_tables,
+        subject="the season's forecast" if request.season else "forecast",
+        with_total=with_total,
+    )

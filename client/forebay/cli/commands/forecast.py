@@ -14,9 +14,9 @@ from forebay.cli.files import PredictorOptions, predictor_options
 from forebay.cli.messages import note
 from forebay.cli.options import ANY_SITE, OnlyOne, Weights, as_of_option, weight_options
 from forebay.cli.outlooks import (
-    OutlookRun,
     check_output,
     forecast_request,
+    forecast_run,
     notes_on,
     observed_dates,
     outlook_options,
@@ -28,7 +28,6 @@ from forebay.cli.sources import SourceOptions, StoreSource, informed_source_opti
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.layout import Table
 from forebay.cli.tables.outlooks import all_rates, forecast_tables
-from forebay.client import Client
 from forebay.keywords import keywords_of
 from forebay.reading import ReadOptions
 from forebay.rows import csv_parts
@@ -60,17 +59,7 @@ def forecast(
     """
     request = forecast_request(site=ANY_SITE, model=source.model, **asked)
     check_output(output, request, total)
-    OutlookRun(
-        source.open(request.as_of),
-        output,
-        plot,
-        request,
-        alone=Client.forecast,
-        together=Client.forecast_system,
-        tables_of=forecast_tables,
-        subject="the season's forecast" if request.season else "forecast",
-        with_total=total,
-    ).write(weights)
+    forecast_run(source.open(request.as_of), output, plot, request, total).write(weights)
 
 
 @click.command()

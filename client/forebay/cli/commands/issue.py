@@ -1,6 +1,7 @@
 """`forebay issue` and `forebay issued`"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -8,9 +9,9 @@ import click
 from forebay.cli.messages import note as tell_note
 from forebay.cli.options import ANY_SITE, Weights, as_of_option, site_option, weight_options
 from forebay.cli.outlooks import (
-    OutlookRun,
     check_output,
     forecast_request,
+    forecast_run,
     outlook_options,
     span_options,
 )
@@ -20,7 +21,6 @@ from forebay.cli.runs import answers_for
 from forebay.cli.sources import SourceOptions, StoreSource, informed_source_options
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.issued import issued_tables
-from forebay.cli.tables.outlooks import forecast_tables
 from forebay.client import Client
 from forebay.labels import some_of
 from forebay.rows import NO_ISSUES
@@ -76,18 +76,7 @@ def issue(
         kept.setdefault(made.number, []).append(site)
         return made.outlook
 
-    run = OutlookRun(
-        opened,
-        output,
-        plot,
-        request,
-        alone=Client.forecast,
-        together=Client.forecast_system,
-        tables_of=forecast_tables,
-        subject="the season's forecast" if request.season else "forecast",
-        with_total=total,
-        keep=issued_outlook,
-    )
+    run = replace(forecast_run(opened, output, plot, request, total), keep=issued_outlook)
     try:
         run.write(None)
     finally:
