@@ -4,6 +4,7 @@ import sqlite3
 from contextlib import closing
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -56,7 +57,7 @@ def test_its_options_ask_for_the_same_forecast_again():
         assert client.forecast("upper", **again) == kept.outlook
 
 
-def test_it_reads_back_the_same_whatever_follows(database, empty_database, tmp_path, monkeypatch):
+def test_it_reads_back_the_same_whatever_follows(database, empty_database, tmp_path):
     with forebay.connect(database) as client:
         river(client)
         # With no April on record, the outlook holds NaN.
@@ -69,14 +70,15 @@ def test_it_reads_back_the_same_whatever_follows(database, empty_database, tmp_p
         client.update_site("upper", model="thomas-fiering")
         assert client.forecast("upper").mean[0] != kept[1].outlook.mean[0]
     assert np.isnan(kept[0].outlook.mean).any()
-    monkeypatch.delitem(registry.MODELS, "climatology")
     back_up(database, str(tmp_path / "copy"))
     restored = empty_database("postgres" if database.startswith("postgres") else "file")
     restore(str(tmp_path / "copy"), restored)
-    for name in (database, restored):
-        with forebay.connect(name) as client:
-            assert list(map(bits, client.issued("upper"))) == list(map(bits, kept))
-            assert client.issue("upper").number == 3
+    with mock.patch.dict(registry.MODELS):  # Unlike monkeypatch, this puts their order back too.
+        del registry.MODELS["climatology"]
+        for name in (database, restored):
+            with forebay.connect(name) as client:
+                assert list(map(bits, client.issued("upper"))) == list(map(bits, kept))
+                assert client.issue("upper").number == 3
 
 
 def test_a_retry_gives_the_first_answer_and_keeps_nothing_more(client):
