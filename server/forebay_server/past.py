@@ -13,7 +13,7 @@ from forebay_core.errors import InvalidInputError, SiteNotFoundError
 from forebay_core.records.calendar import Step, parse_dates, step_of
 from forebay_core.records.predictors import FLOW
 from forebay_server.draft import not_found
-from forebay_server.rights import own_sites
+from forebay_server.rights import last_seen
 from forebay_server.store.entries import (
     Created,
     Deleted,
@@ -27,7 +27,7 @@ from forebay_server.store.log import Head, Reader
 
 
 def head_as_of(log: Reader, key: SeriesKey, as_of: AsOf) -> Head:
-    last = _last_seen(log, key)
+    last = last_seen(log, key)
     point: int | datetime = as_of.revision or parse_time(str(as_of.time))
     if isinstance(point, int) and point > last:
         raise InvalidInputError(
@@ -43,15 +43,6 @@ def head_as_of(log: Reader, key: SeriesKey, as_of: AsOf) -> Head:
     raise SiteNotFoundError(
         f"There was no {key} as of {as_of}: it {reason}. Give another revision or time."
     )
-
-
-def _last_seen(log: Reader, key: SeriesKey) -> int:
-    """The store's latest revision, or for a limited caller that of its sites and this series."""
-    last, own = log.last_revision(), own_sites()
-    if own is None:
-        return last
-    heads = ((one, log.head(one)) for one in (key, *map(SeriesKey, own)))
-    return max(head.revision if head else revision_at(log, one, last) for one, head in heads)
 
 
 def history_of(log: Reader, key: SeriesKey, date: str) -> History:

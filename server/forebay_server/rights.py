@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import islice
-from typing import TYPE_CHECKING
 
 from forebay_server.store.entries import SeriesKey
-
-if TYPE_CHECKING:
-    from forebay_server.store.log import Head, Reader
+from forebay_server.store.history import revision_at
+from forebay_server.store.log import Head, Reader
 
 _sites: ContextVar[frozenset[str] | None] = ContextVar("sites", default=None)
 
@@ -34,10 +32,19 @@ def may_see(site: str) -> bool:
     return sites is None or site in sites
 
 
-def visible_heads(log: "Reader", after: str, count: int, prefix: str = "") -> list["Head"]:
+def visible_heads(log: Reader, after: str, count: int, prefix: str = "") -> list[Head]:
     """As `Reader.site_heads` would give them if the store held only the caller's sites."""
     sites = _sites.get()
     if sites is None:
         return log.site_heads(after, count, prefix)
     wanted = sorted(site for site in sites if site > after and site.startswith(prefix))
     return list(islice(filter(None, (log.head(SeriesKey(site)) for site in wanted)), count))
+
+
+def last_seen(log: Reader, *also: SeriesKey) -> int:
+    """The store's latest revision, or for a limited caller that of its sites and these series."""
+    last, sites = log.last_revision(), _sites.get()
+    if sites is None:
+        return last
+    heads = ((one, log.head(one)) for one in (*also, *map(SeriesKey, sites)))
+    return max(head.revision if head else revision_at(log, one, last) for one, head in heads)

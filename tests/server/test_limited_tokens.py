@@ -276,6 +276,25 @@ def test_a_stream_of_changes_is_silent_about_another_site():
         assert next(changes).sites == (OWN,)
 
 
+def test_the_alerts_cursor_moves_only_with_the_tokens_own_sites():
+    def reached(answer):
+        return int(answer.cursor.partition(":")[0])
+
+    with store(True) as (engine, service):
+        first = ask(service, "list_alerts")
+        ask(engine, "observe", **part(OTHER, SERIES))
+        wider = ask(engine, "list_alerts")
+        assert reached(wider) > reached(first)
+        for cursor in (first.cursor, wider.cursor, f"{10**9}:{first.cursor.partition(':')[2]}"):
+            quiet = ask(service, "list_alerts", after=cursor)
+            assert (reached(quiet), quiet.changes) == (reached(first), ())
+        ask(engine, "remove_alert_rule", site=OWN, rule_id=RULE.id)
+        ask(engine, "observe", **part(OTHER, month_of(4)))
+        news = ask(service, "list_alerts", after=first.cursor)
+        assert [(one.site, one.state) for one in news.changes] == [(OWN, "cleared")]
+        assert reached(news) == news.changes[0].revision
+
+
 SECRET = "secret-0123456789"
 
 

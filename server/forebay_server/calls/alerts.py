@@ -18,7 +18,7 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.operation.alerts import as_stored, subject
 from forebay_server.calls.base import Calls
 from forebay_server.draft import Draft
-from forebay_server.rights import own_sites
+from forebay_server.rights import last_seen, own_sites
 from forebay_server.rulebook import Rulebook, RuledSite, Ruling, iso_time
 from forebay_server.store.changes import Write, time_of, writes_between
 from forebay_server.store.entries import SeriesKey
@@ -40,6 +40,9 @@ class _Cursor(NamedTuple):
     @classmethod
     def parse(cls, text: str, last: int) -> "_Cursor":
         parts = re.fullmatch(r"([0-9]{1,18}):([0-9]{1,18}):(.*)", text)
+        if parts and int(parts[1]) > last and own_sites() is not None:
+            # It may be from before the token lost a site, and a refusal would tell of the others.
+            return cls(last, int(parts[2]))
         if not parts or int(parts[1]) > last:
             raise InvalidInputError(
                 f"The cursor {text!r:.60} is not one that this database gave. Use the database "
@@ -94,6 +97,9 @@ class AlertCalls(Calls):
             self._with_head(request.site)
             among = [request.site]
         last, ruled = self._rulebook.present(among)
+        with self._store.reading() as log:
+            # Or a limited caller's cursor would move with every write to another's site.
+            last = min(last, last_seen(log))
         now, stop = _now(), time.monotonic() + _SECONDS_A_CALL
         changes: list[Alert] = []
         cursor = _Cursor.parse(request.after, last) if request.after else None
