@@ -3,7 +3,6 @@
 import re
 import textwrap
 import unicodedata
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:  # `forebay --help` imports this file, and does without pydantic.
@@ -29,12 +28,6 @@ def folded(text: str, width: int, break_on_hyphens: bool = True) -> list[str]:
 def site_label(site: str, name: str) -> str:
     """As in "Port Jervis (01434000)", or the id alone for a site with no other name."""
     return site if name in ("", site) else f"{visible(name)} ({site})"
-
-
-def some_of(sites: Sequence[str], most: int = 3) -> str:
-    """As in `"a", "b", "c" and 9 more`."""
-    named = ", ".join(f'"{site}"' for site in sites[:most])
-    return f"{named} and {len(sites) - most} more" if len(sites) > most else named
 
 
 def whereabouts(nameplate: "Nameplate") -> str:

@@ -14,10 +14,9 @@ from forebay_core.contract import requests
 from forebay_core.errors import ForbiddenSiteError
 from forebay_core.frozen import Frozen
 from forebay_core.records.predictors import FLOW
+from forebay_core.wording import some_of
 from forebay_server.rights import own_sites
 from forebay_server.store.entries import SeriesKey
-
-_SITES_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,10 @@ class Gate:
         if own is None:
             return request
         if not self._stays_within(own, request):
-            raise _refusal(own)
+            raise ForbiddenSiteError(
+                f"The token covers only {some_of(sorted(own), 5)}, and the call goes beyond that. "
+                "Check the ids of its sites and stations, or use a token that covers them."
+            )
         if isinstance(request, requests.WriteRequest) and request.request_id:
             # Or a guessed id would fetch another caller's receipt, or suppress its write.
             scope = sha256(json.dumps(sorted(own)).encode()).hexdigest()[:32]
@@ -88,12 +90,3 @@ class Gate:
             for part in request.observations
             for one in part.link
         )
-
-
-def _refusal(own: frozenset[str]) -> ForbiddenSiteError:
-    named = ", ".join(f'"{site}"' for site in sorted(own)[:_SITES_NAMED])
-    more = f" and {len(own) - _SITES_NAMED:,} more" if len(own) > _SITES_NAMED else ""
-    return ForbiddenSiteError(
-        f"The token covers only {named}{more}, and the call goes beyond that. Check the ids of its "
-        "sites and stations, or use a token that covers them."
-    )

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from forebay.calls.observations import to_series
-from forebay.labels import some_of
 from forebay.reading import headings
 from forebay.reading.missing_codes import codes_in_flows
 from forebay.reading.nameplates import Mention, nameplates_of
@@ -20,6 +19,7 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 from forebay_core.records.settings import Nameplate, SiteSettings
+from forebay_core.wording import some_of
 
 _UNNAMED = "flow"
 _LONGEST_MONTH = 31

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from forebay.calls.observations import is_pandas
-from forebay.labels import some_of
 from forebay.reading import ReadOptions
 from forebay.reading.predictors import PredictorReading, read_predictors
 from forebay_core.contract.requests import PredictorObservations
@@ -17,6 +16,7 @@ from forebay_core.errors import ForebayError, InvalidInputError
 from forebay_core.records.predictors import Predictor, merged
 from forebay_core.records.record import Record
 from forebay_core.records.settings import SiteSettings
+from forebay_core.wording import some_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,10 +15,10 @@ from forebay.cli.options import Decorator, options_together, workers_option
 from forebay.cli.output import Output, output_path
 from forebay.cli.sources import Source
 from forebay.cli.tables.layout import Table
-from forebay.labels import some_of
 from forebay.writing.tables import Columns
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
+from forebay_core.wording import some_of
 
 Answer = TypeVar("Answer")
 

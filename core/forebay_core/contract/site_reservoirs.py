@@ -6,12 +6,13 @@ from typing import Self
 
 from pydantic import model_validator
 
+from forebay_core.contract.doubting import bare_id
 from forebay_core.contract.limits import SiteId
 from forebay_core.contract.reservoir import Number, Reservoir
 from forebay_core.errors import InvalidInputError, SiteNotFoundError
 from forebay_core.frozen import Frozen
+from forebay_core.wording import some_of
 
-_SITES_LISTED = 5
 _BY_SITE = "as in --storage 006=500, or in Python {'006': 500}"
 
 
@@ -39,7 +40,7 @@ class SiteReservoirs(Frozen):
             if site is not None and not self.serves(site):
                 raise InvalidInputError(
                     f'There is a storage for site "{site}", but reservoirs only for '
-                    f"{_listed(self.sites)}. Correct the id, or give its reservoir."
+                    f"{some_of(self.sites)}. Correct the id, or give its reservoir."
                 )
         return self
 
@@ -57,7 +58,7 @@ class SiteReservoirs(Frozen):
             if reservoir.site in (None, site):
                 return reservoir
         raise InvalidInputError(
-            f'Site "{site}" has no reservoir: there is one only for {_listed(self.sites)}. Give '
+            f'Site "{site}" has no reservoir: there is one only for {some_of(self.sites)}. Give '
             "its own, or choose another site."
         )
 
@@ -69,8 +70,8 @@ class SiteReservoirs(Frozen):
         used = [one for one in self.reservoirs if one.site is None or one.site in sites]
         if self.sites and not used:
             raise InvalidInputError(
-                f"There is a reservoir only for {_listed(self.sites)}, and the run is over "
-                f"{_listed(sites)}.{_same_but_for_zeros(self.sites, sites)} Choose the "
+                f"There is a reservoir only for {some_of(self.sites)}, and the run is over "
+                f"{some_of(sites)}.{_likely_meant(self.sites, sites)} Choose the "
                 "reservoir's site, or correct its `site`."
             )
         if len(used) > 1 and self.storage_at(None) is not None:
@@ -86,7 +87,7 @@ class SiteReservoirs(Frozen):
         return {
             site: SiteNotFoundError(
                 f'A {"reservoir" if site in self.sites else "storage"} names the site "{site}", '
-                f"which is not among {_listed(sites)}.{_same_but_for_zeros([site], sites)} "
+                f"which is not among {some_of(sites)}.{_likely_meant([site], sites)} "
                 "Correct the id."
             )
             for site in named
@@ -94,13 +95,7 @@ class SiteReservoirs(Frozen):
         }
 
 
-def _listed(sites: Collection[str]) -> str:
-    named = ", ".join(f'"{site}"' for site in list(sites)[:_SITES_LISTED])
-    more = len(sites) - _SITES_LISTED
-    return f"{named} and {more} more" if more > 0 else named
-
-
-def _same_but_for_zeros(named: Iterable[str], sites: Iterable[str]) -> str:
-    bare = {site.lstrip("0").casefold() for site in named}
-    near = [site for site in sites if site.lstrip("0").casefold() in bare]
+def _likely_meant(named: Iterable[str], sites: Iterable[str]) -> str:
+    bare = set(map(bare_id, named))
+    near = [site for site in sites if bare_id(site) in bare]
     return f' Did you mean "{near[0]}"?' if near else ""

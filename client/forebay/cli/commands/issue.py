@@ -22,7 +22,6 @@ from forebay.cli.sources import SourceOptions, StoreSource, informed_source_opti
 from forebay.cli.stores import Store, store_options
 from forebay.cli.tables.issued import issued_tables
 from forebay.client import Client
-from forebay.labels import some_of
 from forebay.rows import NO_ISSUES
 from forebay.setting_changes import SettingChanges
 from forebay_core.contract.issued import IssuedOutlook, IssueRequest
@@ -30,6 +29,7 @@ from forebay_core.contract.issued_rows import issued_rows, levels_among
 from forebay_core.contract.results import Outlook
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
+from forebay_core.wording import some_of
 
 
 @click.command()
