@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from forebay.calls.observations import to_series
-from forebay.reading import headings
-from forebay.reading.missing_codes import codes_in_flows
-from forebay.reading.nameplates import Mention, nameplates_of
-from forebay.reading.stated_units import unit_in_heading
+from forebay.reading.building.nameplates import Mention, nameplates_of
+from forebay.reading.tables import headings
+from forebay.reading.values.missing_codes import codes_in_flows
+from forebay.reading.values.stated_units import unit_in_heading
 from forebay_core.contract.limits import check_extent, check_site_id
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record

@@ -6,11 +6,11 @@ from datetime import UTC, date, datetime
 from typing import Any, NamedTuple
 
 from forebay.feeds.web import Host
+from forebay.reading.building.nameplates import nameplates_of
+from forebay.reading.building.observations import Observation
+from forebay.reading.formats.usgs_codes import says_no_flow
 from forebay.reading.formats.usgs_json import ogc_mention, ogc_observation
-from forebay.reading.nameplates import nameplates_of
-from forebay.reading.numbers import is_missing_word
-from forebay.reading.observations import Observation
-from forebay.reading.usgs_codes import says_no_flow
+from forebay.reading.values.numbers import is_missing_word
 from forebay_core.errors import ForebayError, InvalidInputError, UnavailableError
 from forebay_core.records.settings import Nameplate
 

@@ -1,4 +1,13 @@
-"""Flow files into records, by stages: source, text, grid, columns, dates and numbers, records."""
+"""Files into records. A flow file passes through these stages:
+
+1. `source` and `workbook` unpack and decode it, and write a sheet or a Parquet table as text.
+2. `formats` picks the format by the content: an agency's, a pivot table, or else `tidy`.
+3. `tables` finds the table in the text, its header and each column's role, and splits its rows.
+4. `values` turns the cells into dates, numbers and units.
+5. `building` checks the rows, and makes a record of each site's.
+
+Files of predictors, forecasts, reservoirs and plants have their own modules, on the same stages.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from forebay.reading import DateOrder
-from forebay.reading.cells import Cells
-from forebay.reading.dates import STEPS, WEEK_53, Dates, from_day_counts, read_dates
 from forebay.reading.source import Source
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.dates import STEPS, WEEK_53, Dates, from_day_counts, read_dates
 from forebay_core.arrays import Bools, Ints
 from forebay_core.contract.limits import FORECAST_MONTHS
 from forebay_core.records.calendar import (

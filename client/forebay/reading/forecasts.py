@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from forebay.reading import DecimalMark, ReadOptions
-from forebay.reading.cells import Cells
-from forebay.reading.dated_rows import everywhere, text_of
 from forebay.reading.forecast_dates import read_periods
-from forebay.reading.grid import Grid, Header, find_header, split_rows
-from forebay.reading.numbers import codes_among, read_numbers
 from forebay.reading.source import Source, counted, quoted
+from forebay.reading.tables.dated_rows import everywhere, text_of
+from forebay.reading.tables.grid import Grid, Header, find_header, split_rows
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.numbers import codes_among, read_numbers
 from forebay_core.arrays import Floats, is_under
 from forebay_core.contract.results import quantile_name
 from forebay_core.errors import InvalidInputError

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from forebay.reading import ReadOptions
-from forebay.reading.grid import Grid, Header, split_rows
 from forebay.reading.source import Source, open_source
+from forebay.reading.tables.grid import Grid, Header, split_rows
 from forebay.reading.workbook import (
     cell_text,
     is_parquet,

@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 
 from forebay.reading import DecimalMark
-from forebay.reading.cells import Cells
-from forebay.reading.dated_rows import text_of
-from forebay.reading.grid import Header, find_header
-from forebay.reading.numbers import is_missing_word, read_numbers
 from forebay.reading.plant_tables import column_name, opened_table, rows_under
 from forebay.reading.source import Source, listed, quoted
+from forebay.reading.tables.dated_rows import text_of
+from forebay.reading.tables.grid import Header, find_header
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.numbers import is_missing_word, read_numbers
 from forebay_core.contract.plants import Cascade, Plant
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import MONTH_NAMES

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 
 from forebay.reading import DecimalMark
-from forebay.reading.dated_rows import text_of
-from forebay.reading.grid import Header, find_header
-from forebay.reading.numbers import read_numbers
 from forebay.reading.plant_tables import column_name, opened_table, rows_under
 from forebay.reading.source import Source, quoted
+from forebay.reading.tables.dated_rows import text_of
+from forebay.reading.tables.grid import Header, find_header
+from forebay.reading.values.numbers import read_numbers
 from forebay_core.contract.cascade import PlantStorage, check_storage, check_storages
 from forebay_core.contract.plants import Cascade, Plant
 from forebay_core.errors import InvalidInputError

@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from forebay.reading import DecimalMark, ReadOptions
-from forebay.reading.dates import looks_like_date
 from forebay.reading.source import (
     LARGEST_FILE,
     ZIP_DAMAGE,
@@ -20,6 +19,7 @@ from forebay.reading.source import (
     quoted,
     too_large,
 )
+from forebay.reading.values.dates import looks_like_date
 from forebay_core.errors import install_hint
 
 MOST_CELLS = 20_000_000

@@ -4,7 +4,8 @@ import json
 import pytest
 from hypothesis import assume, given, strategies as st
 
-from forebay.reading import read_records, safe_xml
+from forebay.reading import read_records
+from forebay.reading.formats import safe_xml
 from forebay_core.errors import InvalidInputError
 
 

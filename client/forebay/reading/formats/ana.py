@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from forebay.reading import Reading, ReadOptions
-from forebay.reading.cells import Cells
-from forebay.reading.dates import STEPS, read_dates
-from forebay.reading.named_rows import Row, has_header, named_rows
-from forebay.reading.observations import NotFlow, Observation, reading_of
+from forebay.reading.building.observations import NotFlow, Observation, reading_of
 from forebay.reading.source import Source, counted, quoted
+from forebay.reading.tables.named_rows import Row, has_header, named_rows
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.dates import STEPS, read_dates
 from forebay_core.records.calendar import Step, days_in, format_month, month_of_day
 
 _OTHER_TABLES = {"cota01": "water level", "chuva01": "rainfall"}

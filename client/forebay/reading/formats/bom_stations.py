@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection, Iterator
 
 from forebay.reading import Reading, ReadOptions
-from forebay.reading.named_rows import Row, has_header, named_rows
-from forebay.reading.nameplates import Mention
-from forebay.reading.observations import Found, Observation, reading_of
+from forebay.reading.building.nameplates import Mention
+from forebay.reading.building.observations import Found, Observation, reading_of
 from forebay.reading.source import Source
+from forebay.reading.tables.named_rows import Row, has_header, named_rows
 
 _TITLE = re.compile(rb"^\W*Hydrologic Reference Stations\W*$", re.IGNORECASE | re.MULTILINE)
 _TITLE_WITHIN = 2000

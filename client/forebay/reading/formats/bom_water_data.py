@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection, Iterator
 
 from forebay.reading import Reading, ReadOptions
-from forebay.reading.named_rows import Row, has_header, named_rows, plain_name
-from forebay.reading.nameplates import Mention
-from forebay.reading.observations import Found, NotFlow, Observation, reading_of
+from forebay.reading.building.nameplates import Mention
+from forebay.reading.building.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.source import Source
+from forebay.reading.tables.named_rows import Row, has_header, named_rows, plain_name
 
 _STATION = re.compile(rb"^\W*#\W*station[ _]?(number|no)\b", re.IGNORECASE | re.MULTILINE)
 _STATION_WITHIN = 4000

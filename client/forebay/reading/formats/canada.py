@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 
 from forebay.reading import Reading, ReadOptions
-from forebay.reading.named_rows import Row, has_header, named_rows, plain_name
-from forebay.reading.nameplates import Mention
-from forebay.reading.observations import Found, NotFlow, Observation, reading_of
+from forebay.reading.building.nameplates import Mention
+from forebay.reading.building.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.source import Source, quoted
+from forebay.reading.tables.named_rows import Row, has_header, named_rows, plain_name
 from forebay_core.records.calendar import MONTH_NAMES
 
 _SITE = ("id", "stationnumber")

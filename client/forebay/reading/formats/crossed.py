@@ -11,15 +11,15 @@ from itertools import pairwise, takewhile
 import numpy as np
 
 from forebay.reading import DecimalMark, Reading, ReadOptions
-from forebay.reading.columns import SAMPLE_ROWS, date_places
-from forebay.reading.dates import looks_like_date
-from forebay.reading.grid import Header, header_candidates, rows_below, split_line
-from forebay.reading.headings import WATER_YEAR_NAMES, bare_name, places_of
-from forebay.reading.numbers import is_figure, is_missing_word
-from forebay.reading.observations import Observation, reading_of
+from forebay.reading.building.observations import Observation, reading_of
 from forebay.reading.source import Source, counted, listed, quoted
-from forebay.reading.stated_units import unit_in_titles
-from forebay.reading.words import month_named
+from forebay.reading.tables.columns import SAMPLE_ROWS, date_places
+from forebay.reading.tables.grid import Header, header_candidates, rows_below, split_line
+from forebay.reading.tables.headings import WATER_YEAR_NAMES, bare_name, places_of
+from forebay.reading.values.dates import looks_like_date
+from forebay.reading.values.numbers import is_figure, is_missing_word
+from forebay.reading.values.stated_units import unit_in_titles
+from forebay.reading.values.words import month_named
 from forebay_core.records.calendar import days_in, month_of
 
 _LATEST_START = 20

@@ -6,9 +6,9 @@ from functools import partial
 from typing import Any
 
 from forebay.reading import Reading, ReadOptions
+from forebay.reading.building.nameplates import Mention
+from forebay.reading.building.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.formats.usgs_json import features_of, parsed_json, text_at
-from forebay.reading.nameplates import Mention
-from forebay.reading.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.source import Source
 
 _OPENING = re.compile(rb'\s*\{\s*"')

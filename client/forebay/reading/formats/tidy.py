@@ -8,9 +8,13 @@ import numpy as np
 import pandas as pd
 
 from forebay.reading import Reading, ReadOptions
-from forebay.reading.cells import Cells
-from forebay.reading.columns import Columns, find_columns, unit_in
-from forebay.reading.dated_rows import (
+from forebay.reading.building.nameplates import Mention
+from forebay.reading.building.records import Rows, build_records, unit_name
+from forebay.reading.former_ids import NewId
+from forebay.reading.predictors.variables import known_variable
+from forebay.reading.source import Source, counted, listed, quoted
+from forebay.reading.tables.columns import Columns, find_columns, unit_in
+from forebay.reading.tables.dated_rows import (
     data_rows,
     dates_of,
     everywhere,
@@ -19,26 +23,27 @@ from forebay.reading.dated_rows import (
     text_of,
     unguarded,
 )
-from forebay.reading.dates import (
-    STEPS,
-    read_dates,
-)
-from forebay.reading.former_ids import NewId
-from forebay.reading.grid import Grid, Header
-from forebay.reading.headers import table_header
-from forebay.reading.headings import (
+from forebay.reading.tables.grid import Grid, Header
+from forebay.reading.tables.headers import table_header
+from forebay.reading.tables.headings import (
     AGENCY_ID_NAMES,
     GERMAN_MEANS,
     bare_name,
     is_other_kind,
     says_flow,
 )
-from forebay.reading.nameplates import Mention
-from forebay.reading.preamble import Preamble, end_of_preamble, read_preamble, require_one_station
-from forebay.reading.predictors.variables import known_variable
-from forebay.reading.records import Rows, build_records, unit_name
-from forebay.reading.source import Source, counted, listed, quoted
-from forebay.reading.stated_units import unit_in_heading, unit_in_titles
+from forebay.reading.tables.preamble import (
+    Preamble,
+    end_of_preamble,
+    read_preamble,
+    require_one_station,
+)
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.dates import (
+    STEPS,
+    read_dates,
+)
+from forebay.reading.values.stated_units import unit_in_heading, unit_in_titles
 from forebay_core.records.calendar import Step, calendar_month, first_month_of
 from forebay_core.records.record import Record
 

@@ -3,12 +3,12 @@
 from collections.abc import Collection, Iterator
 
 from forebay.reading import Reading, ReadOptions
+from forebay.reading.building.nameplates import Mention
+from forebay.reading.building.observations import Found, Observation, reading_of
+from forebay.reading.formats.usgs_codes import decoded
 from forebay.reading.formats.usgs_json import ogc_observation
-from forebay.reading.named_rows import has_header, named_rows, plain_name
-from forebay.reading.nameplates import Mention
-from forebay.reading.observations import Found, Observation, reading_of
 from forebay.reading.source import Source
-from forebay.reading.usgs_codes import decoded
+from forebay.reading.tables.named_rows import has_header, named_rows, plain_name
 
 _NEEDED = ("monitoring_location_id", "parameter_code", "statistic_id", "time", "value")
 _OPTIONAL = ("unit_of_measure", "approval_status", "qualifier", "time_series_id")

@@ -7,10 +7,10 @@ from functools import partial
 from typing import Any
 
 from forebay.reading import Reading, ReadOptions
-from forebay.reading.nameplates import Mention
-from forebay.reading.observations import Found, NotFlow, Observation, reading_of
+from forebay.reading.building.nameplates import Mention
+from forebay.reading.building.observations import Found, NotFlow, Observation, reading_of
+from forebay.reading.formats.usgs_codes import decoded, is_instant, unit_of
 from forebay.reading.source import Source, quoted
-from forebay.reading.usgs_codes import decoded, is_instant, unit_of
 from forebay_core.errors import InvalidInputError
 
 _OPENING = re.compile(rb'\s*\{\s*"')

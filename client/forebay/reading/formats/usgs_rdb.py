@@ -7,11 +7,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from forebay.reading import Reading, ReadOptions
-from forebay.reading.named_rows import Row, has_header, named_rows
-from forebay.reading.nameplates import Mention
-from forebay.reading.observations import Found, NotFlow, Observation, reading_of
+from forebay.reading.building.nameplates import Mention
+from forebay.reading.building.observations import Found, NotFlow, Observation, reading_of
+from forebay.reading.formats.usgs_codes import decoded, is_instant, unit_of
 from forebay.reading.source import Source
-from forebay.reading.usgs_codes import decoded, is_instant, unit_of
+from forebay.reading.tables.named_rows import Row, has_header, named_rows
 
 _COLUMN_WIDTH = re.compile(r"\d+[sdn]", re.IGNORECASE)
 # 72905_00060_00003 is a series, a parameter and a statistic. R's dataRetrieval puts an X first.

@@ -8,14 +8,15 @@ from xml.sax.xmlreader import AttributesImpl
 
 import pandas as pd
 
-from forebay.reading import Reading, ReadOptions, usgs_codes
-from forebay.reading.nameplates import Mention
-from forebay.reading.observations import Found, NotFlow, Observation, reading_of
-from forebay.reading.period_ends import MONTH, YEAR, by_periods_ended
-from forebay.reading.safe_xml import Collector, is_xml_with
+from forebay.reading import Reading, ReadOptions
+from forebay.reading.building.nameplates import Mention
+from forebay.reading.building.observations import Found, NotFlow, Observation, reading_of
+from forebay.reading.building.period_ends import MONTH, YEAR, by_periods_ended
+from forebay.reading.formats import usgs_codes
+from forebay.reading.formats.safe_xml import Collector, is_xml_with
 from forebay.reading.source import Source, quoted
-from forebay.reading.stated_units import is_flow, known_unit
-from forebay.reading.times import DAY, HOUR
+from forebay.reading.values.stated_units import is_flow, known_unit
+from forebay.reading.values.times import DAY, HOUR
 
 _MARK = re.compile(rb"opengis\.net/waterml/2")
 _LINE = "#line"

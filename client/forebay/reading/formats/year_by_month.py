@@ -9,16 +9,16 @@ from itertools import pairwise, takewhile
 import numpy as np
 
 from forebay.reading import Reading, ReadOptions
-from forebay.reading.cells import Cells
-from forebay.reading.columns import place_named
-from forebay.reading.dates import STEPS, Dates
-from forebay.reading.grid import Header, header_candidates, split_line
-from forebay.reading.headings import WATER_YEAR_NAMES, bare_name, places_of
-from forebay.reading.numbers import is_missing_word, read_numbers
-from forebay.reading.records import Rows, build_records
+from forebay.reading.building.records import Rows, build_records
 from forebay.reading.source import Source, counted, listed, quoted
-from forebay.reading.stated_units import unit_in_titles
-from forebay.reading.words import month_named, words_of
+from forebay.reading.tables.columns import place_named
+from forebay.reading.tables.grid import Header, header_candidates, split_line
+from forebay.reading.tables.headings import WATER_YEAR_NAMES, bare_name, places_of
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.dates import STEPS, Dates
+from forebay.reading.values.numbers import is_missing_word, read_numbers
+from forebay.reading.values.stated_units import unit_in_titles
+from forebay.reading.values.words import month_named, words_of
 from forebay_core.arrays import Floats
 from forebay_core.records.calendar import MONTH_NAMES, Step, calendar_month, month_of, months_until
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forebay.reading.cells import Cells
-from forebay.reading.dates import STEPS, Dates
-from forebay.reading.numbers import codes_among
+from forebay.reading.building.records import coarser_step, rows_of_each
 from forebay.reading.predictors import PredictorReading
 from forebay.reading.predictors.variables import STATES, in_celsius
-from forebay.reading.records import coarser_step, rows_of_each
 from forebay.reading.source import Source, counted, listed, quoted
-from forebay.reading.words import folded
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.dates import STEPS, Dates
+from forebay.reading.values.numbers import codes_among
+from forebay.reading.values.words import folded
 from forebay_core.arrays import Floats, Ints
 from forebay_core.contract.limits import LABEL_LENGTH, SITE_ID_LENGTH
 from forebay_core.records.calendar import Step, first_day_of, format_dates, month_of_day

@@ -6,14 +6,14 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from forebay.reading import ReadOptions
-from forebay.reading.cells import Cells
-from forebay.reading.columns import Columns
-from forebay.reading.dated_rows import data_rows, everywhere, numbers_of
-from forebay.reading.dates import STEPS, Dates, read_dates
-from forebay.reading.grid import Grid, Header, find_header
 from forebay.reading.predictors.measurements import Measurements
 from forebay.reading.predictors.variables import degrees_in
 from forebay.reading.source import Source, listed, quoted
+from forebay.reading.tables.columns import Columns
+from forebay.reading.tables.dated_rows import data_rows, everywhere, numbers_of
+from forebay.reading.tables.grid import Grid, Header, find_header
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.dates import STEPS, Dates, read_dates
 from forebay_core.arrays import Bools
 from forebay_core.records.calendar import Step, calendar_month, first_days, month_of_day
 from forebay_core.records.predictors import PRECIPITATION_TO_DATE, SNOW, TEMPERATURE

@@ -7,9 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from forebay.reading import ReadOptions, headings
-from forebay.reading.cells import Cells
-from forebay.reading.columns import (
+from forebay.reading import ReadOptions
+from forebay.reading.predictors import PredictorReading
+from forebay.reading.predictors.measurements import Measurements, reading_of
+from forebay.reading.predictors.variables import degrees_in, known_variable
+from forebay.reading.source import Source, listed, quoted
+from forebay.reading.tables import headings
+from forebay.reading.tables.columns import (
     FRACTION,
     SAMPLE_ROWS,
     Columns,
@@ -18,7 +22,7 @@ from forebay.reading.columns import (
     holds_text,
     place_named,
 )
-from forebay.reading.dated_rows import (
+from forebay.reading.tables.dated_rows import (
     data_rows,
     dates_of,
     everywhere,
@@ -27,14 +31,11 @@ from forebay.reading.dated_rows import (
     text_of,
     unguarded,
 )
-from forebay.reading.grid import Grid, Header, rows_below
-from forebay.reading.headers import table_header
-from forebay.reading.headings import bare_name, places_of
-from forebay.reading.numbers import read_numbers
-from forebay.reading.predictors import PredictorReading
-from forebay.reading.predictors.measurements import Measurements, reading_of
-from forebay.reading.predictors.variables import degrees_in, known_variable
-from forebay.reading.source import Source, listed, quoted
+from forebay.reading.tables.grid import Grid, Header, rows_below
+from forebay.reading.tables.headers import table_header
+from forebay.reading.tables.headings import bare_name, places_of
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.numbers import read_numbers
 from forebay.reading.workbook import cell_text
 from forebay_core.arrays import Ints
 from forebay_core.errors import InvalidInputError

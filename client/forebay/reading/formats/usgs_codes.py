@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from forebay.reading.observations import Found, NotFlow, Observation
+from forebay.reading.building.observations import Found, NotFlow, Observation
 from forebay.reading.source import Source, counted, quoted
 
 # Discharge, tidally filtered discharge, and discharge in metric units.

@@ -7,9 +7,12 @@ import numpy as np
 import pandas as pd
 
 from forebay.reading import DecimalMark, ReadOptions
-from forebay.reading.cells import Cells
-from forebay.reading.columns import Columns
-from forebay.reading.dates import (
+from forebay.reading.source import Source, counted, quoted
+from forebay.reading.tables.columns import Columns
+from forebay.reading.tables.grid import Grid, Header, split_rows
+from forebay.reading.tables.remarks import without_remarks, without_units_row
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.dates import (
     Dates,
     from_day_counts,
     joined_dates,
@@ -17,11 +20,8 @@ from forebay.reading.dates import (
     read_dates,
     water_year,
 )
-from forebay.reading.grid import Grid, Header, split_rows
-from forebay.reading.numbers import is_figure, read_numbers
-from forebay.reading.remarks import without_remarks, without_units_row
-from forebay.reading.source import Source, counted, quoted
-from forebay.reading.words import month_named
+from forebay.reading.values.numbers import is_figure, read_numbers
+from forebay.reading.values.words import month_named
 from forebay_core.arrays import Floats, Ints
 from forebay_core.records.calendar import MONTH_NAMES, calendar_month, month_of, year_of
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from forebay.reading import headings
-from forebay.reading.grid import Header, split_line
 from forebay.reading.source import Source, quoted
+from forebay.reading.tables import headings
+from forebay.reading.tables.grid import Header, split_line
 
 _LONGEST_LINE = 1000
 _STATION = "(?:stations?|site|gau?ge|gaugingstation|messstellen?|pegel|estacion|estacao)"

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from forebay.reading import DateOrder
-from forebay.reading.cells import Cells
 from forebay.reading.source import Source, quoted
-from forebay.reading.times import (
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.times import (
     LONGEST_STAMP,
     Stamps,
     Times,
@@ -19,7 +19,7 @@ from forebay.reading.times import (
     local_midnights,
     read_times,
 )
-from forebay.reading.words import folded, month_named
+from forebay.reading.values.words import folded, month_named
 from forebay_core.arrays import Ints
 from forebay_core.records.calendar import Step, month_of
 

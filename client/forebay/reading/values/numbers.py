@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from forebay.reading import DecimalMark
-from forebay.reading.cells import Cells
 from forebay.reading.source import Source, counted, quoted
+from forebay.reading.values.cells import Cells
 from forebay_core.arrays import Floats
 
 # The second line is the US Geological Survey's reasons for a gap. Its "Dry" and "ZFl" are not

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
-from forebay.reading.times import DAY, HOUR, Times
+from forebay.reading.values.times import DAY, HOUR, Times
 from forebay_core.arrays import Floats, Ints
 from forebay_core.records import calendar
 

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from forebay.reading.columns import Columns
-from forebay.reading.dates import looks_like_date
-from forebay.reading.grid import Grid, Header
-from forebay.reading.numbers import is_missing_word
 from forebay.reading.source import Source, counted, quoted
+from forebay.reading.tables.columns import Columns
+from forebay.reading.tables.grid import Grid, Header
+from forebay.reading.values.dates import looks_like_date
+from forebay.reading.values.numbers import is_missing_word
 from forebay_core.arrays import Bools
 
 _LONGEST_FOOTER = 30

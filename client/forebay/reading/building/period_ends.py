@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from forebay.reading.cells import Cells
-from forebay.reading.dates import STEPS, read_dates
-from forebay.reading.numbers import read_numbers
-from forebay.reading.observations import Observation
+from forebay.reading.building.observations import Observation
 from forebay.reading.source import Source
-from forebay.reading.times import DAY, HOUR, day_and_time, zone_of
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.dates import STEPS, read_dates
+from forebay.reading.values.numbers import read_numbers
+from forebay.reading.values.times import DAY, HOUR, day_and_time, zone_of
 from forebay_core.arrays import Ints
 from forebay_core.records import calendar
 from forebay_core.records.calendar import Step

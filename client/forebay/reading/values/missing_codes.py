@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from forebay.reading.numbers import codes_among
 from forebay.reading.source import Source, counted
+from forebay.reading.values.numbers import codes_among
 from forebay_core.arrays import Floats, Ints
 
 _ALIKE = 5

@@ -4,9 +4,9 @@ from datetime import date
 
 import numpy as np
 
-from forebay.reading.cells import Cells
-from forebay.reading.dates import STEPS, Dates
 from forebay.reading.source import Source
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.dates import STEPS, Dates
 from forebay_core.arrays import Floats
 from forebay_core.records import calendar
 from forebay_core.records.calendar import Step

@@ -4,11 +4,11 @@ import re
 from itertools import pairwise
 
 from forebay.reading import ReadOptions
-from forebay.reading.grid import Header
-from forebay.reading.numbers import is_figure
-from forebay.reading.runs import Run
 from forebay.reading.source import Source, quoted
-from forebay.reading.words import month_named
+from forebay.reading.tables.grid import Header
+from forebay.reading.tables.runs import Run
+from forebay.reading.values.numbers import is_figure
+from forebay.reading.values.words import month_named
 
 _LONGEST_FLAG = 3
 _LIMITS = {"year": (1, 9999), "month": (1, 12), "day": (1, 31), "hour": (0, 24)}

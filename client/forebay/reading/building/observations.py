@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from forebay.reading import DecimalMark, Reading, ReadOptions
-from forebay.reading.cells import Cells
-from forebay.reading.dates import read_dates
-from forebay.reading.nameplates import Mention
-from forebay.reading.numbers import read_numbers
-from forebay.reading.records import Rows, build_records
+from forebay.reading.building.nameplates import Mention
+from forebay.reading.building.records import Rows, build_records
 from forebay.reading.source import Source, counted, quoted
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.dates import read_dates
+from forebay.reading.values.numbers import read_numbers
 
 
 class Observation(NamedTuple):

@@ -2,8 +2,8 @@
 
 import re
 
-from forebay.reading.stated_units import is_power, unit_in_heading
-from forebay.reading.words import words_of
+from forebay.reading.values.stated_units import is_power, unit_in_heading
+from forebay.reading.values.words import words_of
 
 OCTOBER_YEAR_NAMES = ("wateryear", "wy")
 WATER_YEAR_NAMES = (

@@ -8,19 +8,19 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from forebay.reading.cells import Cells
-from forebay.reading.daily_means import (
+from forebay.reading.building.daily_means import (
     TwoValuesError,
     daily_values,
     has_several_a_day,
     rarest_flags,
 )
-from forebay.reading.dates import STEPS, WEEK_53, Dates
-from forebay.reading.missing_codes import codes_in_flows, without_lowest_floats
-from forebay.reading.nameplates import Mention, nameplates_of
+from forebay.reading.building.nameplates import Mention, nameplates_of
+from forebay.reading.building.stray_dates import require_no_stray_date, require_no_stray_end
 from forebay.reading.source import Source, counted, quoted
-from forebay.reading.stray_dates import require_no_stray_date, require_no_stray_end
-from forebay.reading.times import DAY
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.dates import STEPS, WEEK_53, Dates
+from forebay.reading.values.missing_codes import codes_in_flows, without_lowest_floats
+from forebay.reading.values.times import DAY
 from forebay_core.arrays import Bools, Floats, Ints
 from forebay_core.contract.limits import check_site_id
 from forebay_core.errors import InvalidInputError

@@ -6,10 +6,10 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from itertools import islice
 
-from forebay.reading.dates import is_day_count, looks_like_date
-from forebay.reading.grid import LATEST_HEADER_LINE, SEPARATORS, split_line
-from forebay.reading.numbers import is_figure
 from forebay.reading.source import Source
+from forebay.reading.tables.grid import LATEST_HEADER_LINE, SEPARATORS, split_line
+from forebay.reading.values.dates import is_day_count, looks_like_date
+from forebay.reading.values.numbers import is_figure
 
 _ENOUGH_ROWS = 100
 _LATEST_DATE_COLUMN = 12

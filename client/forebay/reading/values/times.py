@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from forebay.reading.cells import Cells
 from forebay.reading.source import Source, quoted
+from forebay.reading.values.cells import Cells
 from forebay_core.arrays import Bools, Ints
 from forebay_core.records import calendar
 

@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from forebay.reading import ReadOptions, headings
-from forebay.reading.dates import looks_like_date
-from forebay.reading.grid import Header, rows_below
-from forebay.reading.headings import bare_name, places_of
-from forebay.reading.numbers import is_missing_word
+from forebay.reading import ReadOptions
 from forebay.reading.source import Source, listed, quoted
-from forebay.reading.words import folded
+from forebay.reading.tables import headings
+from forebay.reading.tables.grid import Header, rows_below
+from forebay.reading.tables.headings import bare_name, places_of
+from forebay.reading.values.dates import looks_like_date
+from forebay.reading.values.numbers import is_missing_word
+from forebay.reading.values.words import folded
 
 _BRACKETED = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
 _NUMBER = re.compile(r"[-+−(]?[.,]?\d[\d.,' eE+\-)\u00a0\u202f]*")

@@ -4,16 +4,23 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from forebay.reading import ReadOptions, headings
-from forebay.reading.columns import SAMPLE_ROWS, date_places, names_date_and_flow
-from forebay.reading.dates import is_day_count, looks_like_date
-from forebay.reading.grid import Header, find_header, header_candidates, rows_below, split_line
-from forebay.reading.headerless import date_roles, made_header
-from forebay.reading.headings import bare_name, places_of
-from forebay.reading.numbers import is_figure
-from forebay.reading.preamble import end_of_preamble, is_statement
-from forebay.reading.runs import Run, find_run
+from forebay.reading import ReadOptions
 from forebay.reading.source import Source, quoted
+from forebay.reading.tables import headings
+from forebay.reading.tables.columns import SAMPLE_ROWS, date_places, names_date_and_flow
+from forebay.reading.tables.grid import (
+    Header,
+    find_header,
+    header_candidates,
+    rows_below,
+    split_line,
+)
+from forebay.reading.tables.headerless import date_roles, made_header
+from forebay.reading.tables.headings import bare_name, places_of
+from forebay.reading.tables.preamble import end_of_preamble, is_statement
+from forebay.reading.tables.runs import Run, find_run
+from forebay.reading.values.dates import is_day_count, looks_like_date
+from forebay.reading.values.numbers import is_figure
 
 _ROWS_TO_A_DATE = 4
 _TIME = re.compile(r"\d\d?(:\d\d)+")

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forebay.reading.cells import Cells
 from forebay.reading.source import Source, counted, quoted
-from forebay.reading.times import stamps_of_bytes
+from forebay.reading.values.cells import Cells
+from forebay.reading.values.times import stamps_of_bytes
 from forebay_core.arrays import Bools, Floats, Ints
 
 SEPARATORS = ",;\t| "

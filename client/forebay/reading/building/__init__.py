@@ -1,0 +1,1 @@
+"""Parsed rows into one record a site, which is where every format ends."""
