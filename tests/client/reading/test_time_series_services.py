@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from forebay.reading import read_records, safe_xml
+from forebay.reading import read_records, 
+from forebay.reading.formats import safe_xml
 from tests.rivers import shared
 
 DAY = 'unit="second" multiplier="86400"'
