@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from forebay.reading import read_records, 
+from forebay.reading import read_records
 from forebay.reading.formats import safe_xml
 from tests.rivers import shared
 
