@@ -1,16 +1,13 @@
 """A write in progress: the changes that it logs, and the sites as they will be once it commits."""
 
-from difflib import get_close_matches
-
 import numpy as np
 
 from forebay_core.arrays import Ints
 from forebay_core.contract.alerts import AlertRule
-from forebay_core.contract.doubting import bare_id
 from forebay_core.contract.limits import PREDICTORS_A_SITE, check_extent
 from forebay_core.contract.requests import FeedMark, UpdateSiteRequest
 from forebay_core.contract.results import SiteChange
-from forebay_core.errors import InvalidInputError, SiteExistsError, SiteNotFoundError
+from forebay_core.errors import InvalidInputError, SiteExistsError
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.records.calendar import Step
 from forebay_core.records.predictors import FLOW
@@ -19,7 +16,8 @@ from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_server.admission import Delivery, check_feed_may_write, check_meaning_is_kept
 from forebay_server.corrections import sparing_corrections
 from forebay_server.live_sites import LiveSite, LiveSites
-from forebay_server.rights import may_see, own_sites, visible_heads
+from forebay_server.missing_sites import not_found
+from forebay_server.rights import may_see, own_sites
 from forebay_server.store.entries import (
     Created,
     Deleted,
@@ -32,9 +30,7 @@ from forebay_server.store.entries import (
     SettingsChanged,
     Withdrawn,
 )
-from forebay_server.store.log import Head, Reader, Writer
-
-_IDS_SEARCHED = 5_000
+from forebay_server.store.log import Head, Writer
 
 
 class Draft:
@@ -223,14 +219,3 @@ def _change(live: LiveSite, **counts: int) -> SiteChange:
 
 def _stated(nameplate: Nameplate | None) -> dict[str, object]:
     return {name: value for name, value in nameplate or () if value not in ("", None)}
-
-
-def not_found(key: SeriesKey, log: Reader) -> SiteNotFoundError:
-    if key.variable != FLOW:
-        return SiteNotFoundError(f"There is no {key}. Check both names, or store its values first.")
-    sites = (head.key.station for head in visible_heads(log, "", _IDS_SEARCHED))
-    ids = {bare_id(site): site for site in sites}
-    matches = get_close_matches(bare_id(key.station), ids)
-    close = " or ".join(f'"{ids[match]}"' for match in matches)
-    advice = f"Did you mean {close}?" if close else "List the sites, or create this one first."
-    return SiteNotFoundError(f"There is no {key}. {advice}")

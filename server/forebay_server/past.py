@@ -12,7 +12,7 @@ from forebay_core.contract.results import History, ValueChange
 from forebay_core.errors import InvalidInputError, SiteNotFoundError
 from forebay_core.records.calendar import Step, parse_dates, step_of
 from forebay_core.records.predictors import FLOW
-from forebay_server.draft import not_found
+from forebay_server.missing_sites import not_found
 from forebay_server.rights import last_seen
 from forebay_server.store.entries import (
     Created,

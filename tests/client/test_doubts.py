@@ -264,3 +264,32 @@ def test_a_feed_logs_its_doubts_and_a_strict_one_leaves_the_site_alone():
     assert csv_of("sites --db rivers.db").site.tolist() == ["upper"]
     assert run(feed).stderr.count('Doubt: Site "lower", 1990-09') == 1
     assert "Doubt" not in run(feed).stderr
+
+
+@pytest.mark.parametrize("date", ["2204-01", "2204-01-05", "2204"])
+def test_a_date_in_the_wrong_century_is_kept_and_doubted_but_moves_no_origin(date):
+    with forebay.connect(":memory:") as client:
+        client.create_site("lower", unit="m3/s")
+        client.observe("lower", LOWER)
+        outlook, years = client.forecast("lower"), client.extrapolate("lower")
+        assert found(client.observe("lower", {date: 50}).doubts) == [("lower", date, 50)]
+        for before, after in (
+            (outlook, client.forecast("lower")),
+            (years, client.extrapolate("lower")),
+        ):
+            assert after.dates == before.dates
+            np.testing.assert_allclose(after.mean, before.mean)
+            assert any("from 2204-01" in note for note in after.notes)
+        assert client.withdraw("lower", [date]).withdrawn == 1
+
+
+def test_an_origin_that_is_asked_for_holds_after_any_gap():
+    with forebay.connect(":memory:") as client:
+        client.create_site("lower")
+        client.observe("lower", LOWER | {"2204-01": 50})
+        assert client.forecast("lower", origin="2204-01").dates[0] == "2204-02"
+
+
+def test_a_study_of_a_store_names_its_doubts_once():
+    run("load slip.csv --db rivers.db")
+    assert run("generate --db rivers.db --years 2").stderr.count("1990-09: 999999") == 1

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from forebay.reading import read_records
-from forebay_core.contract.requests import ForecastRequest
+from forebay_core.contract.requests import ExtrapolateRequest, ForecastRequest
+from forebay_core.forecasting.outlooks.extrapolation import extrapolate
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.forecast import forecast
 from forebay_core.forecasting.verification.hindcast import hindcast
@@ -229,12 +230,18 @@ def test_slips_in_real_rivers_are_caught():
 
 @pytest.mark.parametrize(
     ("date", "flow", "is_named"),
-    [("2020-12", 2, True), ("2020-01", 2, True), ("2019-12", 2, False), ("2204-01", 80, True)],
+    [("2020-12", 2, True), ("2020-01", 2, True), ("2019-12", 2, False), ("2042-01", 80, True)],
 )
 def test_an_outlook_names_a_doubted_value_of_its_last_year(date, flow, is_named):
     notes = outlook_of(with_value(record_of(simulated_flows()), date, flow)).notes
     named = [note for note in notes if "doubted" in note]
     assert [f"that of {date}: {flow} is" in note for note in named] == [True] * is_named
+
+
+def test_a_wild_year_is_named_in_an_extrapolation(delaware):
+    site = FittedSite.of(with_value(delaware, "1960-09", 999_999))
+    notes = extrapolate(site, ExtrapolateRequest(site="any"), 0).notes
+    assert any("1960-09, 999999" in note for note in notes)
 
 
 def test_an_outlook_names_a_doubted_day():

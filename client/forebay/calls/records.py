@@ -19,7 +19,7 @@ from forebay.calls.loading import (
 from forebay.calls.observations import Flags, Values, to_dates
 from forebay.calls.predictors import GivenPredictors, Predictors, each_source
 from forebay.doubts import warn_of
-from forebay.reading.former_ids import as_known
+from forebay.reading.former_ids import as_known, former_id_of
 from forebay_core.contract import limits, requests
 from forebay_core.contract.changes import WatchSitesRequest
 from forebay_core.contract.doubting import refuse_any, twin_doubts
@@ -197,6 +197,7 @@ class RecordCalls(Calls):
         """
         stored = cache(lambda: {site.site for site in self.sites()})
         records = [as_known(record, stored) for record in records_to_load(records)]
+        source = source or former_id_of(records)
         records = self._with_predictors(records, predictors, no_predictors)
         parts = parts_of(records)
         held: dict[str, Site] = {}

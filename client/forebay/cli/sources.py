@@ -43,6 +43,8 @@ class Source(ABC):
     no_predictors = False
     doubted: Sequence[Doubt] = ()
     """What was found on opening it, if it was judged."""
+    told: frozenset[str] = frozenset()
+    """The sites whose doubts the user has heard."""
 
     @abstractmethod
     def every_site(self) -> Iterable[str]:
@@ -88,7 +90,11 @@ class Source(ABC):
 
     def record(self, site: str) -> Record:
         """The whole record, for a study that runs in this process."""
-        return self.predictors.added_to(self._held(site), self.no_predictors)
+        record = self._held(site)
+        if site not in self.told:
+            self.told |= {site}
+            tell_doubts(summary(doubts_among([record])))
+        return self.predictors.added_to(record, self.no_predictors)
 
     def records(
         self, sites: Sequence[str] = ()
@@ -210,7 +216,7 @@ class SourceOptions:
         judge_store: bool = False,
         check: Callable[[Collection[str]], None] | None = None,
     ) -> Source:
-        """The source, with its doubts told. A store's were told when they were written.
+        """The source, with its doubts told. A store's wait until a study reads a whole record.
 
         `check` is first shown all the source's sites.
         """
@@ -223,6 +229,7 @@ class SourceOptions:
             if self.strict:
                 refuse_any(source.doubted)
             tell_doubts(summary(source.doubted))
+            source.told = frozenset(source.every_site() if is_file else source.sites)
         return source.informed(self.informing, self.reading, self.file)
 
     def unjudged(self, as_of: When) -> Source:

@@ -1,13 +1,14 @@
 """Site ids that also answer to the name that earlier releases gave the same site.
 
-Those named a site after its file even if the file stated an id, and kept in a column's heading a
-unit that they did not know. Scripts and stores may still use such a name.
+Those named a site after its file, or its column, even if the file stated an id. Scripts and stores
+may still use such a name.
 """
 
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
+from forebay_core.contract.limits import LABEL_LENGTH
 from forebay_core.records.record import Record
 
 
@@ -48,3 +49,9 @@ def as_known(record: Record, known: Callable[[], Container[str]]) -> Record:
     if isinstance(site, NewId) and site not in (ids := known()) and site.former in ids:
         return replace(record, site=site.former)
     return record
+
+
+def former_id_of(records: Sequence[Record]) -> str:
+    """That of a lone record, if it has one. As a load's source, it tells the store both names."""
+    sites = [record.site for record in records]
+    return sites[0].former[:LABEL_LENGTH] if len(sites) == 1 and isinstance(sites[0], NewId) else ""

@@ -10,6 +10,7 @@ from forebay_core.arrays import Bools, Floats, Ints, plain
 from forebay_core.contract.results import Doubt
 from forebay_core.records.calendar import (
     Step,
+    first_days,
     format_dates,
     last_day_of,
     last_ended,
@@ -20,6 +21,7 @@ from forebay_core.records.record import Record
 from forebay_core.records.series import Series, dense, trusted_series
 from forebay_core.screening import rules
 from forebay_core.screening.surprise import LEAST_MONTHS, Months
+from forebay_core.screening.wild import first_stray_day
 
 MOST_DOUBTS = 20
 """Of one site: its gravest and its newest. The last of them says how many more there are."""
@@ -95,6 +97,7 @@ def _by_rule(record: Record, step: Step, asked: Ints) -> _Found:
     found: _Found = {}
     for row, words in chain(
         rules.stray_dates(series),
+        _strays_of_a_new_step(record, series),
         rules.out_of_range(series, record.settings.allow_negative is True),
         rules.stuck(series),
         rules.spikes(series) if step in (Step.DAILY, Step.WEEKLY) else (),
@@ -103,6 +106,14 @@ def _by_rule(record: Record, step: Step, asked: Ints) -> _Found:
         if asked[min(int(np.searchsorted(asked, period)), asked.size - 1)] == period:
             found.setdefault((step, period), (float(series.flows[row]), words))
     return found
+
+
+def _strays_of_a_new_step(record: Record, series: Series) -> rules.Findings:
+    """A first day among months, say, has no others of its own step to be compared with."""
+    if series.periods.size < rules.LEAST_VALUES and (day := first_stray_day(record)) is not None:
+        days = first_days(series.periods, series.step, record.settings.year_start)
+        for row in np.flatnonzero(days >= day).tolist():
+            yield row, "is dated a lifetime after the rest"
 
 
 def _surprising_months(

@@ -15,10 +15,10 @@ Findings = Iterator[tuple[int, str]]
 
 _IN_A_YEAR = {Step.DAILY: 365, Step.WEEKLY: 52, Step.MONTHLY: 12, Step.ANNUAL: 1}
 _NOUNS = {Step.DAILY: "day", Step.WEEKLY: "week", Step.MONTHLY: "month", Step.ANNUAL: "year"}
-_LEAST_VALUES = 6
+LEAST_VALUES = 6
 _KNOWS_ITS_RANGE = {Step.DAILY: 730, Step.WEEKLY: 104, Step.MONTHLY: 24, Step.ANNUAL: 10}
 _BEYOND, _BEYOND_A_SHORT_RECORD = 4.0, 100.0
-_MOST_STRAYS = 3
+MOST_STRAYS = 3
 _STUCK = {Step.DAILY: 20, Step.WEEKLY: 8, Step.MONTHLY: 6, Step.ANNUAL: 5}
 _LEAST_SPIKE = 3.0
 """A spike is so many times both its neighbours, once the river's own stir is allowed for."""
@@ -33,12 +33,12 @@ _DRY = 1e-30
 def far_above(series: Series, times: float = _BEYOND) -> tuple[Ints, float]:
     """The few rows that are, in size, over so many times all the rest; and the rest's largest."""
     count = series.flows.size
-    if count < _LEAST_VALUES:
+    if count < LEAST_VALUES:
         return np.empty(0, dtype=np.int64), np.nan
     if count < _KNOWS_ITS_RANGE[series.step]:
         times = max(times, _BEYOND_A_SHORT_RECORD)
     sizes = np.abs(series.flows)
-    few = min(max(count // 50, min(count // _LEAST_VALUES, 3)), 62)
+    few = min(max(count // 50, min(count // LEAST_VALUES, 3)), 62)
     if np.count_nonzero(sizes >= sizes.max() / times) > few:
         return np.empty(0, dtype=np.int64), np.nan
     top = np.sort(np.partition(sizes, -few - 1)[-few - 1 :])
@@ -56,10 +56,10 @@ def out_of_range(series: Series, may_be_negative: bool) -> Findings:
     for row in rows.tolist():
         times = plain(abs(flows[row]) / highest, 2)
         yield row, f"is {times} times the size of the highest ordinary {noun}, {plain(highest)}"
-    if flows.size < _LEAST_VALUES:
+    if flows.size < LEAST_VALUES:
         return
     if flows.min() <= 0 and (positive := flows[flows > 0]).size:
-        rare = max(min(flows.size // _LEAST_VALUES, 3), flows.size // 200)
+        rare = max(min(flows.size // LEAST_VALUES, 3), flows.size // 200)
         lowest = positive.min()
         expected = f"the lowest ordinary {noun} is {plain(lowest)}"
         negatives, zeros = np.flatnonzero(flows < 0), np.flatnonzero(flows == 0)
@@ -79,7 +79,7 @@ def out_of_range(series: Series, may_be_negative: bool) -> Findings:
 def stray_dates(series: Series) -> Findings:
     """A few values that are dated years after all the rest, or decades before them."""
     periods, year = series.periods, _IN_A_YEAR[series.step]
-    few = min(_MOST_STRAYS, periods.size // _LEAST_VALUES)
+    few = min(MOST_STRAYS, periods.size // LEAST_VALUES)
     after = 10 if series.step is Step.ANNUAL else 3
     for rows, inward, years, words in (
         (range(periods.size - few, periods.size), -1, after, "after the rest, which end"),

@@ -1,12 +1,16 @@
-"""Values so far out that one of them would decide any mean or baseline that held it."""
+"""Values so far out that one would decide any mean that held it, or an outlook's origin."""
+
+import numpy as np
 
 from forebay_core.arrays import plain
-from forebay_core.records.calendar import Step, format_dates
+from forebay_core.records.calendar import Step, first_days, format_dates, format_day
 from forebay_core.records.record import Record
-from forebay_core.screening.rules import far_above
+from forebay_core.screening.rules import MOST_STRAYS, far_above
 
 _WILD = 10.0
 """Times the size of all the rest. A doubt starts well under it, where real floods still reach."""
+_LIFETIME_DAYS = 90 * 365
+"""A gauge may be reopened after decades, but a longer gap is a slip in the century."""
 
 
 def without_wild_values(record: Record) -> Record:
@@ -30,3 +34,22 @@ def wild_notes(record: Record, left_out_of: str) -> list[str]:
                 "still learns from it, so correct or withdraw it if it is wrong."
             )
     return notes
+
+
+def first_stray_day(record: Record) -> int | None:
+    """Where a last few values start that are dated a lifetime after all the rest, at any step."""
+    start = record.settings.year_start
+    ends = [first_days(record.given(s).periods[-2 * MOST_STRAYS :], s, start) for s in Step]
+    days = np.sort(np.concatenate(ends))[-2 * MOST_STRAYS :]
+    leaps = np.flatnonzero(np.diff(days) > _LIFETIME_DAYS) + 1
+    leaps = leaps[leaps >= MOST_STRAYS]
+    return int(days[leaps[0]]) if leaps.size else None
+
+
+def stray_notes(record: Record) -> list[str]:
+    if (day := first_stray_day(record)) is None:
+        return []
+    return [
+        f"What is dated from {format_day(day)} on lies a lifetime after the rest of the record, "
+        "and is left out. Withdraw it if the date is wrong, or give --origin to start from it."
+    ]

@@ -11,9 +11,10 @@ from forebay_core.contract.as_of import AsOf
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen
 from forebay_core.records.predictors import FLOW
-from forebay_server.draft import Draft, not_found
+from forebay_server.draft import Draft
 from forebay_server.judging import Judge
 from forebay_server.live_sites import LiveSite, LiveSites
+from forebay_server.missing_sites import not_found
 from forebay_server.past import head_as_of
 from forebay_server.store.entries import SeriesKey
 from forebay_server.store.log import Head, Receipt, Store

@@ -5,7 +5,8 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.outlooks.forecast import forecast
 from forebay_core.frozen import Frozen
 from forebay_server.calls.outlooks import OutlookCalls
-from forebay_server.draft import Draft, not_found
+from forebay_server.draft import Draft
+from forebay_server.missing_sites import not_found
 from forebay_server.store import issued
 from forebay_server.store.entries import SeriesKey
 

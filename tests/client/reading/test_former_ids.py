@@ -62,3 +62,17 @@ def test_a_site_may_be_asked_for_by_its_former_id(tmp_path, content, former, new
         assert (record.site, record.monthly.flows.tolist()) == (former, [5])
     result = CliRunner().invoke(main, ["read", str(file), "--site", former, "--format", "csv"])
     assert result.stdout.splitlines()[1].startswith(f"{former},2020-01,5")
+
+
+@pytest.mark.parametrize("way", ["python", "load"])
+def test_a_store_says_which_site_a_file_became(file, tmp_path, way):
+    db = str(tmp_path / "rivers.db")
+    if way == "load":
+        assert CliRunner().invoke(main, ["load", str(file), "--db", db]).exit_code == 0
+    with forebay.connect(db) as client:
+        if way == "python":
+            client.load(forebay.read(file))
+        with pytest.raises(forebay.SiteNotFoundError, match='that name became "77"'):
+            client.forecast("mill")
+        with pytest.raises(forebay.SiteNotFoundError, match='Choose "77"'):
+            client.forecast("mil")

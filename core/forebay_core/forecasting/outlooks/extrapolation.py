@@ -15,16 +15,19 @@ from forebay_core.forecasting.verification.years import track_records
 from forebay_core.records.calendar import Step, first_month_of, format_dates, format_month, month_of
 from forebay_core.records.record import Record
 from forebay_core.screening.doubts import latest_doubts
+from forebay_core.screening.wild import stray_notes, wild_notes
 
 
 def extrapolate(site: FittedSite, request: ExtrapolateRequest, revision: int) -> Extrapolation:
-    record = site.record
+    record, strays = site.record, []
     if (last := request.last_month(record.settings.year_start)) is not None:
         record = record.through(last)
+    elif site.stray_day is not None:
+        record, strays = record.until(site.stray_day - 1), stray_notes(record)
     method = methods.one(request.method, request)
     past = replace(known_years_of(record, request), filtered=site.annual)
     spreads = {method: methods.extrapolated(method, past, request)}
-    notes = _caveats(record, past)
+    notes = strays + _caveats(record, past)
     for route in methods.ROUTES if method == methods.COMBINED else ():
         try:
             spreads[route] = methods.extrapolated(route, past, request)
@@ -65,6 +68,7 @@ def extrapolate(site: FittedSite, request: ExtrapolateRequest, revision: int) ->
 
 def _caveats(record: Record, past: KnownYears) -> list[str]:
     notes = record.notes(Step.ANNUAL) + doubt_notes(latest_doubts(record.through(past.origin)))
+    notes += wild_notes(record, "the scores")
     if gaps := np.isnan(past.values).sum():
         notes.append(f"{gaps} of the {past.values.size} years are missing or incomplete.")
     if record.span[-1] > past.origin:

@@ -23,6 +23,7 @@ from forebay_core.forecasting.models.registry import build_model
 from forebay_core.records.calendar import Step, last_day_of, last_ended, parse_origin
 from forebay_core.records.record import Record
 from forebay_core.screening.doubts import latest_doubts
+from forebay_core.screening.wild import first_stray_day
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,11 @@ class FittedSite:
     def doubts(self) -> list[Doubt]:
         return latest_doubts(self.record)
 
+    @cached_property
+    def stray_day(self) -> int | None:
+        """An outlook starts before this day, unless another origin is asked for."""
+        return first_stray_day(self.record)
+
     def record_for_normals(self, options: OutlookOptions) -> Record:
         """Years that are asked for by name are all used, even those after the origin."""
         return self.uncut if self.uncut and options.normal else self.record
@@ -125,6 +131,8 @@ class FittedSite:
             record = request.with_predictors(record)
         if request.origin is not None:
             record = record.until(parse_origin(request.origin))
+        elif self.stray_day is not None:
+            record = record.until(self.stray_day - 1)
         site = self
         if record is not self.record:
             same_flows = all(record.given(step) is self.record.given(step) for step in Step)

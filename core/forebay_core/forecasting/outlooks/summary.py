@@ -33,6 +33,7 @@ from forebay_core.records.calendar import (
     parse_origin,
 )
 from forebay_core.records.record import Record, contributions, lone_annual_values
+from forebay_core.screening.wild import stray_notes
 
 _SHORT_RECORD_MONTHS = 60
 
@@ -241,6 +242,8 @@ def _origin_notes(site: FittedSite, request: OutlookRequest) -> list[str]:
                 f"The last month observed by {request.origin} is {format_month(site.origin)}, so "
                 "that is the origin."
             )
+    elif site.uncut is not None:
+        notes += stray_notes(site.uncut)
     month_end = last_day_of(site.origin)
     passed = np.count_nonzero(record.daily.periods > month_end)
     if passed and last_day is None:

@@ -96,7 +96,8 @@ class Briefing:
     effects: tuple[Effect, ...]
     """Of the predictors, on the coming months and on the season."""
     winters: Winters | None
-    has_wild_value: bool
+    rests_on_a_doubt: bool
+    """A value of the last year is doubted, or any is wild."""
     """Whether the record holds a value so far out that it bends the forecast."""
 
     @property
@@ -200,7 +201,7 @@ def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) 
         days=None if site.terms else DayBriefing.of(site, options, normal),
         advice=_advice(site, options),
         effects=effects(site, request, _seasons(site, options), tracks),
-        has_wild_value=without_wild_values(record) is not record,
+        rests_on_a_doubt=bool(site.doubts) or without_wild_values(record) is not record,
         winters=Winters.of(record.predictors, last_day),
     )
 
