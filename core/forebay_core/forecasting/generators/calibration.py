@@ -6,14 +6,14 @@ does (the method of simulated moments). The seasons' lag-1 correlations stay as 
 
 - Two shift the partial correlations within the year and with last year. They mostly set the
   annual flows' spread and lag-1 correlation.
-- One is the partial correlation with the last several years, and one the strength of `Spells`.
+- One is the partial correlation with the last year or so, and one the strength of `Spells`.
   They mostly set the storage needed for high drafts and for low ones.
 """
 
 import numpy as np
 
 from forebay_core.arrays import Floats, mean_of_known, ratio
-from forebay_core.forecasting.generators.chain import ERA, SPELL, Chain, Memory
+from forebay_core.forecasting.generators.chain import SPELL, Chain, Memory
 from forebay_core.forecasting.generators.observed import ObservedSystem
 from forebay_core.forecasting.generators.spells import Spells
 from forebay_core.forecasting.generators.trials import DRAFTS, Trials
@@ -30,10 +30,11 @@ _STEADY = 0.17
 
 # [setting, summary]: how the first three settings shift the partial correlations. They are in
 # units of 1/sqrt(seasons), since the effects of a year's seasons add up.
-_SHIFTED = np.array([[0.0, 0.5, 1, 0, 0, 0], [0, 0, 0, 1, 0, 0], [0, 0, 0, 0, 1, 0]])
-# A setting of this size costs as much as a miss of one, so none grows without cause.
-_USUAL = np.array([0.25, 0.25, 0.5, 0.5])
-_LOWEST, _HIGHEST = np.array([-1.2, -1.2, -0.25, -0.3]), np.array([1.2, 1.2, 0.7, 0.7])
+_SHIFTED = np.array([[0.0, 0.5, 1, 0, 0], [0, 0, 0, 1, 0], [0, 0, 0, 0, 1]])
+# A setting of this size costs as much as a miss of one, so none grows without cause. Slow
+# memory is the dearest, as it makes whole runs wet or dry, and their storages too unlike.
+_USUAL = np.array([0.25, 0.25, 0.2, 1.0])
+_LOWEST, _HIGHEST = np.array([-1.2, -1.2, -0.25, -0.3]), np.array([1.2, 1.2, 0.7, 1.0])
 _LONGEST_STEP = np.array([0.5, 0.5, 0.3, 0.3])
 _NUDGES = np.array([0.1, 0.1, 0.15, 0.2])
 # The runs that each round tries. The first rounds also find the slopes, which may be rough.
@@ -54,7 +55,7 @@ def calibrated(
 ) -> tuple[Chain, Spells]:
     """The chain and spells that best match the record, by Gauss-Newton steps from `partials`."""
     # One season's share of the slow memory is too faint to measure.
-    partials = np.where(np.arange(SPELL + 1) < ERA, partials, 0)
+    partials = np.where(np.arange(SPELL + 1) < SPELL, partials, 0)
     trials = Trials.of(system, curves)
     observed, years = trials.observed(), np.sum(~np.isnan(trials.annual), axis=(1, 2))
     evidence = np.clip((years - FEWEST_WHOLE_YEARS) / (_FULL_EVIDENCE - FEWEST_WHOLE_YEARS), 0, 1)

@@ -17,13 +17,13 @@ from forebay_core.forecasting.models.dependence import correlation_root
 # Below this share of its variance, what a summary adds to those before it is rounding error.
 _REDUNDANT = 1e-6
 _RECENT_DECAY = 0.75
-# The years over which the two slowest summaries fade.
-_ERA_YEARS, _SPELL_YEARS = 3.0, 0.5
+# The slowest summary fades over so many years. It feeds on itself, so a swing can last far longer.
+_SPELL_YEARS = 1.0
 _STRONGEST_PARTIAL = 0.95
 # The later partial correlations count for nothing in so many years, and in full from so many.
 _NO_EVIDENCE, _FULL_EVIDENCE = 5, 20
 _OVERSHOOT = 1.5
-LAST, RECENT, THIS_YEAR, LAST_YEAR, ERA, SPELL = range(6)
+LAST, RECENT, THIS_YEAR, LAST_YEAR, SPELL = range(5)
 """The summaries of `Memory.of_years`."""
 
 
@@ -45,11 +45,12 @@ class Memory:
 
     @classmethod
     def of_years(cls, system: ObservedSystem, shares: Floats) -> Self:
-        """The last score, this year so far, last year, and means that fade at three speeds.
+        """The last score, this year so far, last year, and means that fade at two speeds.
 
         `shares` [site, season] weigh the scores within a year.
         """
-        keep, take = np.zeros((*shares.T.shape, 6, 6)), np.zeros((*shares.T.shape, 6))
+        take = np.zeros((*shares.T.shape, SPELL + 1))
+        keep = np.zeros((*take.shape, SPELL + 1))
         ends_year = np.arange(system.seasons)[:, None] == (
             (system.first_season - 1) % system.seasons
         )
@@ -58,9 +59,8 @@ class Memory:
         keep[..., THIS_YEAR, THIS_YEAR] = keep[..., LAST_YEAR, LAST_YEAR] = ~ends_year
         keep[..., LAST_YEAR, THIS_YEAR] = ends_year
         take[..., THIS_YEAR], take[..., LAST_YEAR] = shares.T * ~ends_year, shares.T * ends_year
-        for summary, years in (ERA, _ERA_YEARS), (SPELL, _SPELL_YEARS):
-            keep[..., summary, summary] = np.exp(-1 / (years * system.seasons))
-            take[..., summary] = shares.T / years
+        keep[..., SPELL, SPELL] = np.exp(-1 / (_SPELL_YEARS * system.seasons))
+        take[..., SPELL] = shares.T
         return cls(keep, take)
 
     def after(self, season: int, summaries: Floats, scores: Floats) -> Floats:
