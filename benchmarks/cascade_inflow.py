@@ -1,6 +1,6 @@
-"""A cascade's inflow: the skill of its natural power, and what keeping the river's order costs.
+"""A cascade's inflow: what matching its power and its order does to the members' skill.
 
-python -m benchmarks.cascade_inflow [RIVER ...] [--origins 80]
+python -m benchmarks.cascade_inflow [RIVER ...] [--origins 200]
 """
 
 import argparse
@@ -18,14 +18,12 @@ from forebay.reading.plants import as_cascade
 from forebay_core.arrays import Floats
 from forebay_core.contract.plants import Cascade, Plant
 from forebay_core.contract.requests import ForecastRequest
-from forebay_core.contract.sums import WeightedSum
 from forebay_core.contract.systems import ForecastSystemRequest
 from forebay_core.forecasting.outlooks.fitted import FittedSite
-from forebay_core.forecasting.outlooks.forecast import forecast, plan_forecast
+from forebay_core.forecasting.outlooks.forecast import plan_forecast
 from forebay_core.forecasting.outlooks.system import system_outlook
 from forebay_core.forecasting.verification.scores import CRPS_LEVELS, crps
 from forebay_core.operation.cascade.inflow import draw_flows, in_flow_unit
-from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -78,44 +76,37 @@ def replayed(records: Mapping[str, Record], most: int) -> Iterator[dict[str, Fit
         yield live
 
 
-def scored(cascade: Cascade, records: dict[str, Record], most: int) -> tuple[str, str]:
-    """A row on the natural power, and one on the members."""
-    summed = WeightedSum.of(list(records.values()), cascade.power_weights).record(Step.MONTHLY)
-    levels = tuple(sorted([*CRPS_LEVELS.tolist(), 0.1, 0.9]))
-    ends = np.isin(levels, (0.1, 0.9))
+def scored(cascade: Cascade, records: dict[str, Record], most: int) -> list[str]:
+    """The cells of a row: the members as served, against those of sites that are drawn freely."""
+    weights = cascade.power_weights
     asked = {site: ForecastRequest(site=site, members=MEMBERS) for site in records}
-    finely = {site: one.model_copy(update={"quantiles": levels}) for site, one in asked.items()}
     free = ForecastSystemRequest(sites=tuple(asked.values()))
-    power, inside, plants, breaks = [], [], [], []
-    for live in replayed(records | {"sum": summed}, most):
-        drawn = draw_flows(cascade, live, finely)
-        alone = forecast(live["sum"], ForecastRequest(site="sum", quantiles=levels), 0)
-        assert drawn.outlook.sum is not None
-        quantiles = np.array([drawn.outlook.sum.quantiles, alone.quantiles])
-        outcome = summed.flows(drawn.months)
-        power.append(crps(quantiles[:, ~ends].mT, outcome))
-        inside.append((quantiles[:, ends][:, 0] <= outcome) & (outcome <= quantiles[:, ends][:, 1]))
-
+    powers, plants, breaks = [], [], []
+    for live in replayed(records, most):
+        drawn = draw_flows(cascade, live, asked)
         apart = system_outlook(free, lambda site: plan_forecast(live[site], asked[site], 0))  # noqa: B023
         loose = np.stack([apart.outlook(one.site).members for one in cascade.plants], axis=-1)
         came = np.array([records[one.site].flows(drawn.months) for one in cascade.plants]).T
         both = np.array([drawn.flows, loose])
-        spread = np.moveaxis(np.quantile(cascade.totals(both), CRPS_LEVELS, axis=1), 0, -1)
-        plants.append(crps(spread, cascade.totals(came)).mean(axis=1))
-        breaks.append(broken(cascade, both).mean(axis=(1, 2)))
+        by_plant = [weights[one.site] for one in cascade.plants] * ~cascade.repeats
+        powers.append(crps_of(both @ by_plant, came @ by_plant))
+        plants.append(crps_of(cascade.totals(both), cascade.totals(came)).mean(axis=1))
+        breaks.append(broken(cascade, both).mean(axis=(1, 2, 3)))
 
-    scores = np.array(power)[..., LEADS - 1]
-    ratios = scores[:, 0].sum(axis=0) / scores[:, 1].sum(axis=0)
-    errors = (scores[:, 0] - ratios * scores[:, 1]).std(axis=0) / scores[:, 1].mean(axis=0)
-    cells = [f"{r:.3f} ± {e:.3f}" for r, e in zip(ratios, errors / len(scores) ** 0.5, strict=True)]
-    covered = "{:.0%} ({:.0%})".format(*np.mean(inside, axis=(0, 2)))
     past = np.array([records[one.site].months.flows for one in cascade.plants]).T
-    in_record, (kept, unkept) = broken(cascade, past).mean(axis=0), np.mean(breaks, axis=0)
+    kept, unkept = np.mean(breaks, axis=0)
     change = np.divide(*np.mean(plants, axis=0)) - 1
-    return " | ".join([str(len(scores)), *cells, covered]), (
-        f"{in_record.mean():.2%} | {unkept.mean():.2%} | {kept.mean():.2%} | "
-        f"{change.mean():+.2%} | {change.max():+.2%}"
-    )
+    return [
+        str(len(powers)),
+        ", ".join(f"{ratio:.3f}" for ratio in np.divide(*np.sum(powers, axis=0))[LEADS - 1]),
+        f"{change.mean():+.2%}, {change.max():+.2%}",
+        f"{broken(cascade, past).mean():.2%}, {unkept:.2%}, {kept:.2%}",
+    ]
+
+
+def crps_of(members: Floats, outcome: Floats) -> Floats:
+    """Of members [kind, member, ...]."""
+    return crps(np.moveaxis(np.quantile(members, CRPS_LEVELS, axis=1), 0, -1), outcome)
 
 
 def broken(cascade: Cascade, flows: Floats) -> Floats:
@@ -146,18 +137,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     rivers = ["Grande", "Paranaiba", "colorado_total", "colorado_intervening"]
     parser.add_argument("rivers", nargs="*", default=rivers)
-    parser.add_argument("--origins", type=int, default=80, help="At most, for each river.")
+    parser.add_argument("--origins", type=int, default=200, help="At most, for each river.")
     options = parser.parse_args()
-    rows = {name: scored(*river(name), options.origins) for name in options.rivers}
-
-    leads = " | ".join(f"Lead {lead}" for lead in LEADS)
-    print(f"| River | Origins | {leads} | In the 80% range |\n|---|{'--:|' * 6}")
-    for name, (power, _) in rows.items():
-        print(f"| {name} | {power} |")
-    print("\n| River | Record | Drawn freely | In order | CRPS, mean plant | worst plant |")
-    print(f"|---|{'--:|' * 5}")
-    for name, (_, members) in rows.items():
-        print(f"| {name} | {members} |")
+    print(
+        "| River | Origins | Power's CRPS ÷ free, by lead | Plants' CRPS: mean, worst | "
+        f"Out of order: record, free, served |\n|---|{'--:|' * 4}"
+    )
+    for name in options.rivers:
+        print(f"| {name} | {' | '.join(scored(*river(name), options.origins))} |", flush=True)
     if options.rivers == rivers:
         print("\n| Plants | Seconds for 1,000 members |\n|--:|--:|")
         for plants in (10, 25, 50, 100):

@@ -38,12 +38,24 @@ def folder(tmp_path, monkeypatch):
     Path("plants.csv").write_text(PLANTS)
 
 
-def test_the_power_is_each_plants_output_for_its_flow_in_mw():
+@pytest.mark.parametrize("asked", ["", "--origin 1992-02 --normal 1991-1994", "--season apr-jul"])
+def test_the_power_is_forecast_as_the_series_of_each_plants_output_for_its_flow(asked):
+    write("power.csv", {"sum": by_date(0.5 * UPPER + 1.25 * LOWER)}, "MW")
+    tables = (csv_of(f"{command} {asked}") for command in (INFLOW, "forecast power.csv"))
+    pd.testing.assert_frame_equal(*(table.drop(columns="revision") for table in tables))
+
+
+def test_where_a_site_knows_more_the_power_is_the_sum_of_the_sites_forecasts():
+    write("flows.csv", FLOWS | {"018": by_date(LOWER[:-1])}, "m3/s")
+    upper, lower = csv_of("forecast flows.csv")["mean"].to_numpy().reshape(2, 12)
+    assert_allclose(csv_of(INFLOW)["mean"][:12], 0.5 * np.r_[UPPER[-1], upper[:11]] + 1.25 * lower)
+
+
+def test_the_power_is_in_mw_and_in_percent_of_its_normal():
     result = run(INFLOW, "--format", "csv")
-    power, sites = frame_of(result.stdout), csv_of("forecast rates.csv").groupby("site")["mean"]
+    power = frame_of(result.stdout)
     assert list(power)[:7] == ["site", "date", "lead", *FIGURES]
     assert set(power.unit) == {"MW"}
-    assert_allclose(power["mean"], np.dot([0.5, 1.25], [sites.get_group(one) for one in FLOWS]))
     normal = (0.5 * UPPER + 1.25 * LOWER).reshape(-1, 12).mean(axis=0)
     assert_allclose(power.percent_of_mean, 100 * power["mean"] / normal)
     assert result.stderr.count("no unit, so m3/s was taken") == 1
@@ -63,10 +75,7 @@ def test_sites_may_be_in_any_unit_of_flow():
     write("cfs.csv", {"006": by_date(UPPER / 0.3048**3)}, "cfs")
     write("hm3.csv", {"018": by_date(volumes)}, "hm3")
     Path("flows.csv").write_text(Path("cfs.csv").read_text() + Path("hm3.csv").read_text())
-    means = csv_of("forecast flows.csv")
-    upper, lower = means["mean"].to_numpy().reshape(2, 12)
-    power = 0.5 * upper * 0.3048**3 + 1.25 * lower / (days(means.date[:12]) * 0.0864)
-    assert_allclose(csv_of(INFLOW)["mean"], power)
+    assert_allclose(csv_of(INFLOW)[FIGURES], csv_of(INFLOW.replace("flows", "rates"))[FIGURES])
     write("flows.csv", FLOWS, "mm")
     assert "a plant needs a flow of water" in run(INFLOW, status=2).stderr
 
@@ -121,13 +130,19 @@ def test_what_makes_no_sense_is_refused(command, message):
 
 @pytest.mark.parametrize(
     ("scored", "served"),
-    [("flows.csv --plants plants.csv", INFLOW), (WEIGHTED, f"forecast {WEIGHTED}")],
+    [
+        ("flows.csv --plants plants.csv", INFLOW),
+        ("gap.csv --plants plants.csv", INFLOW.replace("flows", "gap")),
+        (WEIGHTED, f"forecast {WEIGHTED}"),
+    ],
 )
 def test_a_hindcast_scores_what_would_have_been_served(scored, served):
+    write("gap.csv", FLOWS | {"006": {k: v for k, v in FLOWS["006"].items() if k != "1994-10"}})
     run(f"hindcast {scored} --warm-up 12 --save past.csv")
-    past = pd.read_csv("past.csv").query("origin == '1993-06'")
-    then = csv_of(served, "--origin", "1993-06")
-    assert_allclose(past[FIGURES], then[FIGURES])
+    for origin in "1994-11", "1993-06":
+        past = pd.read_csv("past.csv").query(f"origin == '{origin}'")
+        then = csv_of(served, "--origin", origin)
+        assert_allclose(past[FIGURES], then[FIGURES])
     assert set(past.unit.dropna()) == set(then.unit.dropna())
     assert_allclose(past.outcome, (0.5 * UPPER + 1.25 * LOWER)[150:162])
 
@@ -139,8 +154,10 @@ def test_python_scores_a_sum_under_each_model():
         "rates.csv", weights={"006": 0.5, "018": 1.25}, sum_unit="MW", **asked
     )
     assert {one.unit for one in (*power.values(), *summed.values())} == {"MW"}
-    assert_allclose(power["kalman"].scores.skill, summed["kalman"].scores.skill)
-    assert abs(power["climatology"].scores.skill[0] - power["kalman"].scores.skill[0]) > 0.05
+    write("power.csv", {"sum": by_date(0.5 * UPPER + 1.25 * LOWER)}, "MW")
+    for model, alone in forebay.hindcast("power.csv", **asked).items():
+        assert_allclose(power[model].scores.skill, alone.scores.skill)
+    assert abs(summed["climatology"].scores.skill[0] - summed["kalman"].scores.skill[0]) > 0.05
 
 
 def test_a_weighted_sum_of_rates_bears_no_unit_and_is_still_a_rate():

@@ -67,6 +67,26 @@ def test_members_still_follow_each_sites_own_quantiles():
         assert_allclose(under, outlook.levels, atol=0.02)
 
 
+def test_members_follow_the_powers_own_forecast_where_the_errors_of_gains_cancel():
+    """A poor gauge between two reaches hides the river's persistence from each, but not the sum."""
+    river = simulated_flows(40, persistence=0.95)
+    river[-12:] *= 0.6
+    error = np.exp(np.random.default_rng(0).normal(0, 0.5, river.size))
+    gains = {"left": river * error / (1 + error), "fork": river / (1 + error)}
+    sizes = {"min_storage_hm3": 0, "max_storage_hm3": 9, "turbine_m3s": 9, "capacity_mw": 9}
+    left = Plant(plant="left", site="left", downstream="fork", mw_per_m3s=0.01, **sizes)
+    fork = Plant(plant="fork", site="fork", downstream="", mw_per_m3s=1, **sizes)
+    sites = {site: FittedSite.of(record) for site, record in records_of(gains).items()}
+    requests = {site: ForecastRequest(site=site, members=2000, months=3) for site in sites}
+    made = draw_flows(Cascade(plants=[left, fork], intervening=True), sites, requests)
+    power, by_site = made.outlook.sum, [one.mean for one in made.outlook.outlooks]
+    assert (np.dot([1.01, 1], by_site) > 1.05 * power.mean).all()
+    assert_allclose(made.flows @ [1.01, 1], power.members)
+    under = (power.members[:, None] < power.quantiles).mean(axis=(0, 2))
+    assert_allclose(under, power.levels, atol=0.02)
+    assert made.flows.min() > 0
+
+
 def test_generated_flows_are_put_in_order_and_no_water_is_made():
     months, past = range(24, 24 + 360), np.array(list(TOTALS.values())).T
     flows = past * np.random.default_rng(1).normal(1, 0.03, (5, *past.shape))

@@ -2,8 +2,7 @@
 
 import operator
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import reduce
+from dataclasses import dataclass, field, fields, replace
 from typing import Self, cast
 
 import numpy as np
@@ -20,6 +19,8 @@ from forebay_core.records.units import parse_unit
 
 SUM = "sum"
 """The id under which a sum is given, as if it were a site."""
+# A sum knows what a site does if it has this share of its periods, and so many of the latest.
+_NEARLY_ALL, _LATEST = 0.9, 12
 
 
 @dataclass(frozen=True)
@@ -102,21 +103,21 @@ class WeightedSum:
             "with --sum-unit."
         ]
 
-    def as_site(self) -> Record:
+    def as_site(self) -> "SumRecord":
         """The sum's months, and its days or years where all its sites have them."""
         steps = [Step.MONTHLY]
         if len({record.settings.is_rate for record in self.records}) == 1:
             steps.append(Step.DAILY)
         if any(record.own_step is Step.ANNUAL for record in self.records):
             steps = [Step.ANNUAL]
-        made: Record = SumRecord(
+        made = SumRecord(
             SUM,
             self.settings.model_copy(update={"model": self.records[0].settings.model}),
             revision=max(record.revision for record in self.records),
             terms=self,
         )
         for step in steps:
-            made = made.with_series(self.record(step).given(step))
+            made = cast(SumRecord, made.with_series(self.record(step).given(step)))
         if not made.span:
             raise InvalidInputError("The sites of the sum share no month. Leave one out.")
         return made
@@ -124,10 +125,11 @@ class WeightedSum:
     def record(self, step: Step) -> Record:
         """The sum's own record, in the periods that all its sites observed."""
         terms = [record.at(step) for record in self.records]
-        periods = reduce(np.intersect1d, (term.periods for term in terms))
+        seen, counts = np.unique(np.hstack([term.periods for term in terms]), return_counts=True)
+        periods = seen[counts == len(terms)]
         flows = np.zeros(periods.size)
         for record, term in zip(self.records, terms, strict=True):
-            flows += self.weights[record.site] * term.flows[np.isin(term.periods, periods)]
+            flows += self.weights[record.site] * term.flows[term.periods.searchsorted(periods)]
         return Record(SUM, self.settings).with_series(trusted_series(step, periods, flows))
 
     def of_flows(self, sites: Sequence[str], flows: Floats) -> Floats:
@@ -149,6 +151,26 @@ class SumRecord(Record):
     """A sum that stands in for a site. Its months are forecast from its sites', drawn together."""
 
     terms: WeightedSum = field(kw_only=True)
+    prefers_own_record: bool = field(default=False, kw_only=True)
+    """Whether it is instead forecast as one series, unless its sites know more than it does."""
+
+    @property
+    def needs_its_sites(self) -> bool:
+        return not self.prefers_own_record or any(map(self._knows_less_than, self.terms.records))
+
+    def alone(self) -> Record:
+        """The same flows as a plain site."""
+        return Record(**{one.name: getattr(self, one.name) for one in fields(Record)})
+
+    def _knows_less_than(self, site: Record) -> bool:
+        if site.predictors or site.settings.model != self.settings.model:
+            return True
+        pairs = (self.months, site.months), (self.daily, site.daily), (self.annual, site.annual)
+        return any(
+            own.periods.size < _NEARLY_ALL * theirs.periods.size
+            or not np.array_equal(own.periods[-_LATEST:], theirs.periods[-_LATEST:])
+            for own, theirs in pairs
+        )
 
     @property
     def known_unit(self) -> str | None:

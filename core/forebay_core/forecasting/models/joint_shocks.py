@@ -25,6 +25,8 @@ _LARGEST_ERROR = 4.0
 _BORROWING_YEARS = np.array([30.0, 16, 10, 10, 10, 10])
 """Runs that start 1 to 6 months off the season weigh (this / the record's years)², up to a half.
 A short record needs them all, and a long one is better off with the season's own."""
+_TILE = 64
+"""Members are blended so many at a time, since BLAS rounds differently at different sizes."""
 _RIDGE = 0.01
 """Lets a gap be regressed on sites that are twins, or more in number than their months."""
 
@@ -58,36 +60,26 @@ class JointShocks:
 
     def members(self, site: int, months: range) -> Floats:
         """[member, month]"""
-        blends = self._blends_over(months, Stream.JOINT_MEMBERS, self._seed, self._members)
-        # Unlike BLAS, einsum rounds a member alike however many there are.
-        years = [np.einsum("mk,tk->mt", blend, self._loadings[site]) for blend in blends]
-        return self._cut(years, months)
+        return self._shocks(site, months, Stream.JOINT_MEMBERS, self._seed, self._members)
 
     def reference(self, site: int, months: range) -> Floats:
         """[reference member, month], whatever the seed. They come in opposite pairs."""
-        blends = self._blends_over(months, Stream.JOINT_REFERENCE, 0, REFERENCE_MEMBERS // 2)
-        half = self._cut([blend @ self._loadings[site].T for blend in blends], months)
+        half = self._shocks(site, months, Stream.JOINT_REFERENCE, 0, REFERENCE_MEMBERS // 2)
         return np.vstack([half, -half, np.zeros(len(months))])
 
     def reference_and_members(self, site: int, months: range) -> Floats:
         return np.vstack([self.reference(site, months), self.members(site, months)])
 
-    def _blends_over(self, months: range, stream: Stream, seed: int, count: int) -> list[Floats]:
-        """For each year that the months touch, [member, factor]."""
-        firsts = range(
-            months.start - months_until(self._first_month, months.start), months.stop, 12
-        )
-        for first in firsts:
+    def _shocks(self, site: int, months: range, stream: Stream, seed: int, count: int) -> Floats:
+        start, years = months_until(self._first_month, months.start), []
+        for first in range(months.start - start, months.stop, 12):
             if (stream, first) not in self._blends:
                 checkpoint()
                 generator = np.random.default_rng([stream, first, seed])
-                shape = count, self._loadings.shape[-1]
+                shape = -(-count // _TILE), _TILE, self._loadings.shape[-1]
                 self._blends[stream, first] = generator.standard_normal(shape)
-        return [self._blends[stream, first] for first in firsts]
-
-    def _cut(self, years: list[Floats], months: range) -> Floats:
-        start = months_until(self._first_month, months.start)
-        return np.hstack(years)[:, start : start + len(months)]
+            years.append((self._blends[stream, first] @ self._loadings[site].T).reshape(-1, 12))
+        return np.hstack(years)[:count, start : start + len(months)]
 
 
 def _without_gaps(errors: Floats) -> Floats:

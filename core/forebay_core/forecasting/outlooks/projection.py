@@ -82,8 +82,9 @@ def project(
     A total's `start` is a calendar month here. `draw` gives the members' shocks for a run of
     months, in place of those that the site has alone. `coming` saves working out the days again.
     """
-    if isinstance(site.record, SumRecord) and not (request.given or annual):
-        return _of_sum(site, site.record.terms, months, request)
+    record = site.record
+    if isinstance(record, SumRecord) and record.needs_its_sites and not (request.given or annual):
+        return _of_sum(site, record.terms, months, request)
     totals = [*given_totals(site, request.given, annual), *annual]
     first = min([months.start, *(total.start for total in totals)])
     stop = max([months.stop, *(total.stop for total in totals)])

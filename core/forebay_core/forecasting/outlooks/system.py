@@ -1,6 +1,6 @@
 """Several sites as one system: joint members on one calendar, and their weighted sum."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -26,9 +26,9 @@ from forebay_core.forecasting.outlooks.projection import Projection
 from forebay_core.forecasting.outlooks.weighted_sum import SumOutlook
 from forebay_core.records.calendar import format_day, format_month
 
-Mend = Callable[[range, Mapping[str, Floats], Mapping[str, Floats]], Mapping[str, Floats]]
-"""Gives new members from the months, the reference ensemble and the members, the last two by site
-and as [member, month]."""
+Mend = Callable[[range, Floats], Floats]
+"""Changes the traces [site, member, month] of these months. The sites are in order of id, and the
+system's reference ensemble comes before the members."""
 
 
 def system_outlook(
@@ -102,20 +102,15 @@ class _Roll:
 def _together(
     request: SystemRequest, roll: _Roll, by_site: dict[str, Plan], mend: Mend | None
 ) -> tuple[dict[str, Outlook], Outlook | None]:
-    # Each site is first answered alone. That gives its own figures, and keeps one that cannot be
-    # served from shaping the calendar of the rest.
-    alone: dict[str, Projection] = {}
-    outlooks: dict[str, Outlook] = {}
+    terms, members = request.terms, request.sites[0].members
+    # A site that cannot be served is found now, before it shapes the calendar of the rest. If the
+    # sum needs it there is no answer, so the sum's sites need not be tried.
     for site in roll.served():
-        with roll.serving(site):
-            plan = by_site[site]
-            plan = replace(plan, request=plan.request.model_copy(update={"members": 0}))
-            projection = plan.projection()
-            outlooks[site] = plan.outlook(projection)
-            alone[site] = replace(projection, traces=np.empty(0))
+        if site not in terms:
+            with roll.serving(site):
+                _without_members(by_site[site]).answer()
 
     plans = [by_site[site] for site in roll.served()]
-    terms, members = request.terms, request.sites[0].members
     calendar = range(min(p.months.start for p in plans), max(p.months.stop for p in plans))
     total = SumOutlook(request, plans, calendar) if terms else None
     shocks, notes = _joint_shocks(plans) if len(plans) > 1 else (None, [])
@@ -126,29 +121,35 @@ def _together(
         for row, site in enumerate(roll.served()):
             with roll.serving(site):
                 draw = None if shocks is None else partial(_draw, shocks, row, site in terms)
-                yield site, _on_calendar(by_site[site], alone.pop(site), calendar, draw)
+                yield site, _on_calendar(by_site[site], calendar, draw)
 
+    outlooks: dict[str, Outlook] = {}
     joints = _mended(dict(drawn()), calendar, members, mend) if mend and members else drawn()
     for site, joint in joints:
         with roll.serving(site):
             if total is not None and site in terms:
                 total.add(site, replace(joint, traces=_for_the_sum(joint.traces, members)))
-            if members:
-                own = replace(joint, traces=_for_the_site(joint.traces, members))
-                outlooks[site] = _with_members(outlooks[site], by_site[site], own, notes)
-    served = {site: outlooks[site] for site in roll.served()}
-    return served, None if total is None else total.outlook(notes)
+            plan, own = by_site[site], replace(joint, traces=_for_the_site(joint.traces, members))
+            outlook = plan.outlook(own)
+            if plan.months != calendar:
+                first = _without_members(plan).answer()
+                totals = with_members_of(first, outlook).totals
+                outlook = outlook.model_copy(update={"totals": totals}) if members else first
+            shared = notes if members else ()
+            outlooks[site] = outlook.model_copy(update={"notes": (*outlook.notes, *shared)})
+    return outlooks, None if total is None else total.outlook(notes)
+
+
+def _without_members(plan: Plan) -> Plan:
+    return replace(plan, request=plan.request.model_copy(update={"members": 0}))
 
 
 def _mended(
     joints: dict[str, Projection], calendar: range, members: int, mend: Mend
 ) -> Iterator[tuple[str, Projection]]:
-    reference = {site: _for_the_sum(one.traces, members)[:-members] for site, one in joints.items()}
-    mended = mend(
-        calendar, reference, {site: one.traces[-members:] for site, one in joints.items()}
-    )
-    for site, joint in joints.items():
-        joint.traces[-members:] = mended[site]
+    mended = mend(calendar, np.stack([_for_the_sum(it.traces, members) for it in joints.values()]))
+    for (site, joint), traces in zip(joints.items(), mended, strict=True):
+        joint.traces[-members:] = traces[-members:]
         yield site, joint
 
 
@@ -215,14 +216,14 @@ def _draw(shocks: JointShocks, row: int, is_term: bool, months: range) -> Floats
     return (shocks.reference_and_members if is_term else shocks.members)(row, months)
 
 
-def _on_calendar(
-    plan: Plan, alone: Projection, calendar: range, draw: Callable[[range], Floats] | None
-) -> Projection:
+def _on_calendar(plan: Plan, calendar: range, draw: Callable[[range], Floats] | None) -> Projection:
     """The site's joint traces over the months of all the sites.
 
     In the months of its own outlook, the means and quantiles stay those that it has alone.
     """
-    observed = plan.record.flows(calendar)
+    if plan.months == calendar:
+        return plan.projection(calendar, draw)
+    alone, observed = _without_members(plan).projection(), plan.record.flows(calendar)
     own = slice(plan.months.start - calendar.start, plan.months.stop - calendar.start)
     known = int(np.argmax(np.append(np.isnan(observed[: own.start]), True)))
     rest = plan.projection(calendar[known:], draw)
@@ -236,13 +237,13 @@ def _on_calendar(
     return Projection(calendar, observed, mean, alone.levels, quantiles, whole(rest.traces))
 
 
-def _with_members(alone: Outlook, plan: Plan, joint: Projection, notes: list[str]) -> Outlook:
-    outlook = plan.outlook(joint)
+def with_members_of(outlook: Outlook, other: Outlook) -> Outlook:
+    """An outlook with the members of another of the same spans, in its months and its totals."""
     totals = tuple(
         own.model_copy(update={"members": total.members})
-        for own, total in zip(alone.totals, outlook.totals, strict=True)
+        for own, total in zip(outlook.totals, other.totals, strict=True)
     )
-    return outlook.model_copy(update={"totals": totals, "notes": (*outlook.notes, *notes)})
+    return outlook.model_copy(update={"members": other.members, "totals": totals})
 
 
 def _calendar_note(plans: Sequence[Plan], calendar: range) -> str:

@@ -4,7 +4,7 @@ A site with monthly flows alone gets the same numbers sooner in a batch.
 """
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -28,11 +28,18 @@ from forebay_core.records.record import Record
 
 def is_served_alone(record: Record, options: HindcastOptions) -> bool:
     """Whether its hindcast needs days, predictors or a sum's sites, and so cannot share a batch."""
-    if options.has_days or isinstance(record, SumRecord):
+    if options.has_days or (isinstance(record, SumRecord) and _ever_needs_its_sites(record)):
         return True
     return bool(record.daily.periods.size or record.predictors) and isinstance(
         build_model(record.settings), CarriesOn
     )
+
+
+def _ever_needs_its_sites(total: SumRecord) -> bool:
+    """Not if they have just its months, as far as it goes, and nothing else."""
+    known = cast(SumRecord, total.through(total.span[-1]))
+    months = {site.months.periods.size for site in known.terms.records}
+    return known.needs_its_sites or months != {total.months.periods.size}
 
 
 def served_forecasts(

@@ -2,18 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
-from forebay_core.arrays import Floats
+from forebay_core.arrays import Floats, ratio
 from forebay_core.contract.plants import FLOW_UNIT, POWER_UNIT, Cascade
 from forebay_core.contract.requests import ForecastRequest
-from forebay_core.contract.sums import sum_record
-from forebay_core.contract.systems import ForecastSystemRequest, SystemOutlook, Weight
+from forebay_core.contract.results import Outlook
+from forebay_core.contract.sums import SUM, SumRecord, WeightedSum
+from forebay_core.contract.systems import (
+    ForecastSystemRequest,
+    SystemOutlook,
+    Weight,
+    converts_the_sum,
+)
 from forebay_core.errors import InvalidInputError
+from forebay_core.forecasting.models.shocks import REFERENCE_MEMBERS
 from forebay_core.forecasting.outlooks.fitted import FittedSite
-from forebay_core.forecasting.outlooks.forecast import plan_forecast
-from forebay_core.forecasting.outlooks.system import system_outlook
+from forebay_core.forecasting.outlooks.forecast import AnyPlan, Plan, plan_forecast
+from forebay_core.forecasting.outlooks.system import system_outlook, with_members_of
 from forebay_core.operation.cascade.order import RiverOrder
 from forebay_core.records.calendar import parse_month
 from forebay_core.records.record import Record
@@ -50,55 +58,109 @@ def inflow_outlook(
     requests: Mapping[str, ForecastRequest],
     revisions: Mapping[str, int] | None = None,
 ) -> SystemOutlook:
-    """The sites' outlooks in m3/s, with the natural power as their sum."""
+    """The sites' outlooks in m3/s, with the natural power as their sum.
+
+    The power is forecast as one series, in which the errors of the sites' flows cancel, and the
+    members are moved to match it. Where the sites know more than that series, it is their sum.
+    """
     cascade.check_sites(sites)
     asked = {site: requests[site] for site in cascade.sites}
     plans = {
-        site: plan_forecast(
-            _as_fitted(sites[site]),
-            one.model_copy(update={"to_unit": FLOW_UNIT}),
-            (revisions or {}).get(site, 0),
-        )
+        site: _plan_in_flow_unit(sites[site], one, (revisions or {}).get(site, 0))
         for site, one in asked.items()
     }
-
-    def mend(
-        months: range, reference: Mapping[str, Floats], members: Mapping[str, Floats]
-    ) -> dict[str, Floats]:
-        order = RiverOrder.of(cascade, {site: plan.record for site, plan in plans.items()})
-        like, flows = (
-            np.stack([by_site[one.site] for one in cascade.plants]).transpose(1, 2, 0)
-            for by_site in (reference, members)
+    first = asked[cascade.sites[0]]
+    own = _own_plan(cascade, [*plans.values()])
+    if own is None or first.members:
+        weights = tuple(Weight(site=site, weight=it) for site, it in cascade.power_weights.items())
+        request = ForecastSystemRequest(
+            sites=tuple(asked.values()), weights=weights, sum_unit=POWER_UNIT
         )
-        kept = order.kept(flows, months, like)
-        # Of the plants that share a site, the highest speaks for it.
-        return {cascade.plants[at].site: kept[..., at] for at in cascade.from_the_top[::-1]}
+    else:
+        request = ForecastSystemRequest(sites=tuple(asked.values()))
+    drawn = own.projection() if isinstance(own, Plan) and first.members else None
 
-    weights = tuple(Weight(site=site, weight=it) for site, it in cascade.power_weights.items())
-    request = ForecastSystemRequest(
-        sites=tuple(asked.values()), weights=weights, sum_unit=POWER_UNIT
-    )
+    def mend(months: range, flows: Floats) -> Floats:
+        by_id = sorted(cascade.sites)
+        if drawn is not None:
+            weights = np.array([cascade.power_weights[site] for site in by_id])
+            flows = _matched(flows, weights, drawn.traces)
+        order = RiverOrder.of(cascade, {site: plan.record for site, plan in plans.items()})
+        rows = [by_id.index(one.site) for one in cascade.plants]
+        kept = order.kept(flows[rows].transpose(1, 2, 0), months, REFERENCE_MEMBERS)
+        # Of the plants that share a site, the highest speaks for it.
+        for plant in cascade.from_the_top[::-1]:
+            flows[rows[plant]] = kept[..., plant]
+        return flows
+
     answer = system_outlook(request, plans.__getitem__, mend)
-    assert answer.sum is not None, "a sum that cannot be given is an error"
+    power = answer.sum if own is None else _own_outlook(own, first.to_unit, answer.sum)
+    assert power is not None, "a sum that cannot be given is an error"
     notes = unit_notes([sites[site].record for site in asked])
     *outlooks, power = (
-        one.model_copy(update={"notes": (*notes, *one.notes)})
-        for one in (*answer.outlooks, answer.sum)
+        one.model_copy(update={"notes": (*notes, *one.notes)}) for one in (*answer.outlooks, power)
     )
     return SystemOutlook(outlooks=tuple(outlooks), sum=power.model_copy(update={"name": _NAME}))
 
 
-def power_record(cascade: Cascade, records: Sequence[Record]) -> Record:
+def _plan_in_flow_unit(site: FittedSite, request: ForecastRequest, revision: int) -> AnyPlan:
+    record = _with_a_unit(site.record)
+    to_unit = None if record.settings.unit == FLOW_UNIT else FLOW_UNIT
+    site = site if record is site.record else FittedSite.of(record)
+    return plan_forecast(site, request.model_copy(update={"to_unit": to_unit}), revision)
+
+
+def _own_plan(cascade: Cascade, plans: Sequence[AnyPlan]) -> AnyPlan | None:
+    """For the power in MW as one series, with no members. None if its sites know more."""
+    known = power_record(cascade, [plan.site.record for plan in plans])
+    if known.needs_its_sites or any(plan.request.given for plan in plans):
+        return None
+    site = FittedSite.of(known.alone())
+    if plans[0].request.normal:
+        whole = [plan.site.record_for_normals(plan.request) for plan in plans]
+        site = replace(site, uncut=power_record(cascade, whole))
+    request = plans[0].request.model_copy(update={"site": SUM, "members": 0, "to_unit": None})
+    return plan_forecast(site, cast(ForecastRequest, request), max(one.revision for one in plans))
+
+
+def _own_outlook(plan: AnyPlan, to_unit: str | None, summed: Outlook | None) -> Outlook:
+    """The plan's outlook, with the members of the sites' sum, if that was drawn."""
+    if converts_the_sum(to_unit, POWER_UNIT):
+        request = cast(ForecastRequest, plan.request.model_copy(update={"to_unit": to_unit}))
+        plan = replace(plan, request=request)
+    outlook = plan.answer()
+    return outlook if summed is None else with_members_of(outlook, summed)
+
+
+def _matched(flows: Floats, weights: Floats, power: Floats) -> Floats:
+    """Flows [site, member, month], moved so that their weighted sum is distributed as `power`.
+
+    Both start with a reference ensemble, and each member keeps its rank in that. A flow takes its
+    part of the move by its size and by how much its site varies with the sum, so zero stays zero.
+    """
+    sums, sizes = np.einsum("s,smt->mt", weights, flows), np.abs(flows)
+    reference = sums[:REFERENCE_MEMBERS]
+    present, wanted = np.sort(reference, axis=0).T, np.sort(power, axis=0).T
+    moves = np.column_stack([*map(np.interp, sums.T, present, wanted - present)])
+    shared = np.einsum("smt,mt->st", flows[:, :REFERENCE_MEMBERS], reference - present.mean(axis=1))
+    parts = ratio(np.maximum(shared, 0), sizes[:, :REFERENCE_MEMBERS].sum(axis=1))
+    step = ratio(moves, np.einsum("st,smt->mt", weights[:, None] * parts, sizes))
+    matched: Floats = flows + sizes * np.maximum(parts[:, None] * step, -1)
+    return matched
+
+
+def power_record(cascade: Cascade, records: Sequence[Record]) -> SumRecord:
     """The natural power in MW as a site, whose forecasts are those of `inflow_outlook`."""
     cascade.check_sites([record.site for record in records])
     terms = [in_flow_unit(record) for record in records if record.site in cascade.sites]
-    total = sum_record(terms, cascade.power_weights, POWER_UNIT)
-    return replace(total, nameplate=Nameplate(name=_NAME))
+    total = WeightedSum.of(terms, cascade.power_weights, POWER_UNIT).as_site()
+    return replace(total, nameplate=Nameplate(name=_NAME), prefers_own_record=True)
 
 
 def in_flow_unit(record: Record) -> Record:
     """The record in m3/s. One without a unit is taken to be in it, as `unit_notes` says."""
-    return _with_a_unit(record).in_unit(FLOW_UNIT)
+    record = _with_a_unit(record)
+    return record if record.settings.unit == FLOW_UNIT else record.in_unit(FLOW_UNIT)
 
 
 def unit_notes(records: Sequence[Record]) -> list[str]:
@@ -123,8 +185,3 @@ def _with_a_unit(record: Record) -> Record:
             f"record in a unit such as {FLOW_UNIT} or hm3."
         )
     return record
-
-
-def _as_fitted(site: FittedSite) -> FittedSite:
-    record = _with_a_unit(site.record)
-    return site if record is site.record else FittedSite.of(record)

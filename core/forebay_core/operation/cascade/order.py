@@ -59,17 +59,14 @@ class RiverOrder:
                 rules.append(_Rule(plant, above, np.maximum(share - margin, 0)))
         return cls(cascade, tuple(rules))
 
-    def kept(self, flows: Floats, months: range, like: Floats | None = None) -> Floats:
+    def kept(self, flows: Floats, months: range, reference: int | None = None) -> Floats:
         """`flows` [member, month, plant] of the plants' sites, in order and with the same means.
 
-        What is mended is measured on `like`, an ensemble of the same months, so that a member does
-        not depend on the others. Without it, all members and years of `flows` count together.
+        What is mended is measured, month by month, on the first `reference` members, so that no
+        later one depends on another. Without them, all members and years count together.
         """
-        own = flows if like is None else np.concatenate([like, flows])
-        sample = slice(None if like is None else len(like))
         season = calendar_month(np.array(months))
-        groups = season if like is None else np.arange(len(months))
-        given = np.ascontiguousarray(own.transpose(2, 0, 1))
+        given = np.ascontiguousarray(flows.T)
         totals, changes = given.copy(), np.zeros_like(given)
         if self.cascade.intervening:
             totals[self.cascade.repeats] = 0
@@ -79,7 +76,7 @@ class RiverOrder:
             for rule in rules:
                 least = totals[rule.above].sum(axis=0)
                 gains = totals[plant] - least
-                mended = _mended(gains, sample, rule.allowed[season], groups)
+                mended = _mended(gains, rule.allowed, season, reference)
                 spare = _ROUNDING * np.abs(least) * (len(rule.above) > 1)
                 changed = np.abs(mended - gains) > 0
                 totals[plant][changed] = (least + mended + spare)[changed]
@@ -87,20 +84,21 @@ class RiverOrder:
         if self.cascade.intervening:
             totals, scale = given + changes, np.abs(totals)
             totals[(changes != 0) & (np.abs(totals) < _ROUNDING * scale)] = 0
-        return totals.transpose(1, 2, 0)[len(own) - len(flows) :]
+        return totals.T
 
 
-def _mended(gains: Floats, sample: slice, allowed: Floats, groups: Ints) -> Floats:
-    """Gains [member, month] of which only the allowed share, the deepest, stay under zero.
+def _mended(gains: Floats, allowed: Floats, season: Ints, reference: int | None) -> Floats:
+    """Gains [month, member] of which only the allowed share, the deepest, stay under zero.
 
     The others become zero, and the positive gains shrink to pay for it, so no water is made.
     """
-    mended = np.empty_like(gains)
-    for group in np.unique(groups):
-        own, share = gains[:, groups == group], allowed[groups == group][0]
+    mended, groups = gains.copy(), np.arange(len(gains)) if reference else season
+    for group in np.unique(groups[(gains < 0).any(axis=1)]):
+        own, share = gains[groups == group], allowed[season[groups == group][0]]
+        sample = np.s_[:, :reference]
         deepest = -np.inf if share == 0 else 0 if share == 1 else np.quantile(own[sample], share)
         added = np.where((deepest <= own) & (own < 0), -own, 0)
         surplus = np.fmax(own, 0)
         cut = min(float(ratio(added[sample].sum(), surplus[sample].sum(), 0)), 1)
-        mended[:, groups == group] = own + added - cut * surplus
+        mended[groups == group] = own + added - cut * surplus
     return mended
