@@ -11,8 +11,8 @@ from benchmarks.reservoir import BRAZIL_RULES, brazil_savings, seattle_records
 from examples.build_seattle import LOGS, seattle_flows
 from forebay_core.operation.reservoir.balance import Terms
 from forebay_core.operation.reservoir.policies import POLICIES
+from forebay_core.operation.reservoir.savings import saving
 from forebay_core.operation.reservoir.schemes import SCHEMES
-from forebay_core.operation.reservoir.study import saving
 from tests.rivers import record_of, shared, simulated_flows
 
 SEATTLE = Path(__file__).parents[2] / "examples/seattle.toml"

@@ -93,6 +93,32 @@ def study_options(saved: str) -> Decorator:
     return options_together(save_option(saved), workers_option)
 
 
+def policy_options(policies: str) -> Decorator:
+    """Those of a study of these policies, which are named for the help."""
+    return options_together(
+        click.option(
+            "--warm-up",
+            type=int,
+            metavar="YEARS",
+            help="The years before the first month operated: 10.",
+        ),
+        click.option(
+            "--policy",
+            "policies",
+            metavar="NAME",
+            multiple=True,
+            help=f"Only this policy, beside none: {policies}. Repeat it for several.",
+        ),
+        click.option(
+            "--generated-years",
+            type=int,
+            metavar="N",
+            help="Operate through N generated years that follow the record.",
+        ),
+        click.option("--seed", type=int, default=0, metavar="N", help="Of all that is drawn."),
+    )
+
+
 def saving_to(path: Path | None) -> Output:
     return Output("xlsx" if path and path.suffix.lower() == ".xlsx" else "csv", path)
 

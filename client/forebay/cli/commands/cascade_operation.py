@@ -20,7 +20,7 @@ from forebay.cli.plants import (
     plants_options,
     storage_option,
 )
-from forebay.cli.runs import save_option, saving_to
+from forebay.cli.runs import policy_options, save_option, saving_to
 from forebay.cli.sources import SourceOptions, informed_source_options
 from forebay.cli.tables.cascades import advice_tables, study_table
 from forebay.keywords import keywords_of
@@ -82,23 +82,7 @@ def advise(
 @plants_options
 @load_option
 @_prices_option
-@click.option(
-    "--warm-up", type=int, metavar="YEARS", help="The years before the first month operated: 10."
-)
-@click.option(
-    "--policy",
-    "policies",
-    metavar="NAME",
-    multiple=True,
-    help="Only this policy, beside none: forecast, stochastic or perfect. Repeat it for several.",
-)
-@click.option(
-    "--generated-years",
-    type=int,
-    metavar="N",
-    help="Operate through N generated years that follow the record.",
-)
-@click.option("--seed", type=int, default=0, metavar="N", help="Of all that is drawn.")
+@policy_options("forecast, stochastic or perfect")
 @save_option("every month of every plant and policy")
 @informed_source_options
 @output_options

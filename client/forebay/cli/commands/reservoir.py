@@ -22,7 +22,7 @@ from forebay.cli.reservoirs import (
     reservoirs_given,
     storage_option,
 )
-from forebay.cli.runs import StudyRun, answers_for, study_options
+from forebay.cli.runs import StudyRun, answers_for, policy_options, study_options
 from forebay.cli.sources import SourceOptions, informed_source_options
 from forebay.cli.tables.reservoirs import advice_table, study_tables
 from forebay.keywords import keywords_of
@@ -106,31 +106,14 @@ def advise(
 
 @reservoir.command()
 @_reservoir_option
-@click.option(
-    "--warm-up", type=int, metavar="YEARS", help="The years before the first month operated: 10."
-)
-@click.option(
-    "--policy",
-    "policies",
-    metavar="NAME",
-    multiple=True,
-    help="Only this policy, beside none: mean, normal-markov, log-markov, moment-markov, "
-    "forecast, dynamic or perfect. Repeat it for several.",
-)
+@policy_options("mean, normal-markov, log-markov, moment-markov, forecast, dynamic or perfect")
 @click.option("--horizon", type=int, metavar="MONTHS", help="How far hedging plans ahead: 12.")
-@click.option(
-    "--generated-years",
-    type=int,
-    metavar="N",
-    help="Operate through N generated years that follow the record.",
-)
 @click.option(
     "--experiment",
     metavar="NAME",
     help="One of Mishalani and Palmer's: error, scheme or short-forecast.",
 )
 @click.option("--runs", type=int, metavar="N", help="Of the experiment on errors: 100.")
-@click.option("--seed", type=int, default=0, metavar="N", help="Of all that is drawn.")
 @study_options("every month of every policy")
 @informed_source_options
 @output_options

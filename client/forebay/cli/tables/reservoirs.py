@@ -11,8 +11,7 @@ from forebay.labels import site_label
 from forebay.rounding import rounded, rounding
 from forebay_core.arrays import quantiles_of_known
 from forebay_core.contract.reservoir import Advice
-from forebay_core.operation.cascade.results import CascadeScore
-from forebay_core.operation.reservoir.results import PolicyScore, ReservoirStudy
+from forebay_core.operation.reservoir.results import PolicySaving, PolicyScore, ReservoirStudy
 
 _SAVING = "Saving is of the loss with no policy"
 
@@ -66,7 +65,7 @@ def _policy_table(study: ReservoirStudy) -> Table:
     return Table(_title(study, "policies"), columns, f"{_SAVING}. Only perfect knows the future.")
 
 
-def saving_columns(scores: Sequence[PolicyScore | CascadeScore]) -> list[Column]:
+def saving_columns(scores: Sequence[PolicySaving]) -> list[Column]:
     """Each policy with its loss and what it saves."""
     ends = (percents([score.saving_low, score.saving_high]) for score in scores)
     return [

@@ -21,11 +21,10 @@ from forebay_core.operation.cascade.course import Course
 from forebay_core.operation.cascade.dynamic import Prospect, power_to_set
 from forebay_core.operation.cascade.inflow import draw_flows
 from forebay_core.operation.cascade.sharing import in_step
-from forebay_core.operation.reservoir.dynamic import planning_model
+from forebay_core.operation.reservoir.dynamic import planning_model, planning_spans
 from forebay_core.operation.reservoir.inflow_chain import TRACE_MONTHS, stage_of, wetness_through
 from forebay_core.records.calendar import last_day_of
 
-_MONTHS_A_DECADE = 120
 _INFORMED_MEMBERS = 1_000
 
 _POWERS: dict[str, Callable[[Prospect], Floats]] = {
@@ -79,7 +78,7 @@ def _from_flows(course: Course) -> Iterator[tuple[range, Prospect]]:
     """Runs of months, each with its prospect from the sites' model of the natural power."""
     works, model = course.works, _model(course)
     block = Block.of_flows(course.first_known, (course.known_gains @ works.output_to_sea)[None])
-    spans = {span.start - 1: span for span in _planning_spans(course)}
+    spans = _spans(course)
     for origin, state in replay.states(model, block, spans):
         if model.ready(state)[0]:
             past = course.known_gains[: origin + 1 - course.first_known]
@@ -117,17 +116,11 @@ def _model(course: Course) -> Model[Any]:
     return planning_model(model)
 
 
-def _planning_spans(course: Course) -> Iterator[range]:
-    """A plan is made afresh each year, or once the record has grown by a tenth if that is later.
-
-    Prices by date need one each year, and generated years keep the one from the whole record.
-    """
-    start, stop = course.first_month, course.months[-1] + 1
-    if start >= course.first_known + len(course.known_gains):
-        yield range(start, stop)
-        return
-    is_dated = isinstance(course.aim, Revenue) and course.aim.dated
-    while start < stop:
-        decades = 0 if is_dated else (start - course.first_known) // _MONTHS_A_DECADE
-        yield (span := range(start, start + 12 * max(decades, 1)))
-        start = span.stop
+def _spans(course: Course) -> dict[int, range]:
+    """Generated years keep the plan from the whole record. Prices by date need one each year."""
+    months = range(course.first_month, course.months[-1] + 1)
+    if months.start >= course.first_known + len(course.known_gains):
+        return {months.start - 1: months}
+    if isinstance(course.aim, Revenue) and course.aim.dated:
+        return {start - 1: range(start, start + 12) for start in months[::12]}
+    return planning_spans(course.first_known, months)

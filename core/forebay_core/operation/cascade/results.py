@@ -7,19 +7,13 @@ import numpy as np
 from forebay_core.contract.results import MaybeUnknown, Tabular
 from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen, Matrix
+from forebay_core.operation.reservoir.results import PolicySaving
 
 
-class CascadeScore(Frozen):
-    """How one policy did over all the months operated. NaN where there is nothing to tell."""
+class CascadeScore(PolicySaving):
+    """How one policy did. Its loss is Σ (percent short of the load)², or with prices the revenue
+    forgone against full capacity."""
 
-    policy: str
-    loss: float
-    """Σ (percent short of the load)². With prices, the revenue forgone against full capacity."""
-    saving: MaybeUnknown
-    """As a fraction of the loss of `none`."""
-    saving_low: MaybeUnknown
-    """With `saving_high`, a 90% block-bootstrap interval."""
-    saving_high: MaybeUnknown
     reliability: MaybeUnknown
     """The share of months in which the load was met."""
     worst_shortage: MaybeUnknown

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from math import ceil
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from forebay_core.arrays import Floats, Ints, plain, ratio
 from forebay_core.contract.plants import Cascade
 from forebay_core.errors import InvalidInputError, RecordTooShortError
 from forebay_core.forecasting.models.registry import build_model
-from forebay_core.forecasting.verification.skill import skill_interval
 from forebay_core.operation.cascade.aim import Aim, Load, Revenue
 from forebay_core.operation.cascade.balance import Balance, Plan
 from forebay_core.operation.cascade.course import Course
@@ -22,7 +20,7 @@ from forebay_core.operation.cascade.policies import policies
 from forebay_core.operation.cascade.results import CascadeOperation, CascadeScore, CascadeStudy
 from forebay_core.operation.cascade.sharing import in_step
 from forebay_core.operation.cascade.works import Works, hm3_per_m3s
-from forebay_core.operation.reservoir.study import saving
+from forebay_core.operation.reservoir.savings import drought_notes, savings
 from forebay_core.records.calendar import (
     Step,
     calendar_month,
@@ -31,8 +29,6 @@ from forebay_core.records.calendar import (
     parse_month,
 )
 from forebay_core.records.record import Record
-
-_FEW_SHORT_YEARS = 5
 
 
 def study(
@@ -150,24 +146,14 @@ def _after_warm_up(whole: Course, options: CascadeStudyOptions) -> Course:
 def _scores(course: Course, done: Mapping[str, Balance], seed: int) -> tuple[CascadeScore, ...]:
     works, aim, months = course.works, course.aim, course.months[:, None]
     powers = {name: balance.power.sum(axis=1) for name, balance in done.items()}
-    # The runs are laid end to end, as [month, policy].
-    losses = np.column_stack([aim.loss(months, power).T.ravel() for power in powers.values()])
-    reference = np.broadcast_to(losses[:, :1], losses.shape)
-    years = np.arange(len(losses)) // 12
-    # Resampled runs of years grow as the cube root of their number, as is usual for blocks.
-    intervals = skill_interval(
-        years // ceil((years[-1] + 1) ** (1 / 3) / 3), losses, reference, seed
-    )
+    losses = np.column_stack([_yearly_losses(course, balance) for balance in done.values()])
     spans = np.broadcast_to(hm3_per_m3s(months), powers["none"].shape)
     scores = []
-    for (name, power), loss, (low, high) in zip(powers.items(), losses.T, intervals, strict=True):
+    for (name, power), saved in zip(powers.items(), savings(losses, seed), strict=True):
         short = aim.shortage(months, power) if isinstance(aim, Load) else None
         score = CascadeScore(
             policy=name,
-            loss=loss.sum(),
-            saving=float(saving(loss.sum(), losses[:, 0].sum())),
-            saving_low=low,
-            saving_high=high,
+            **saved,
             reliability=np.nan if short is None else (short == 0).mean(),
             worst_shortage=np.nan if short is None else short.max(),
             mean_power=np.average(power, weights=spans),
@@ -176,6 +162,12 @@ def _scores(course: Course, done: Mapping[str, Balance], seed: int) -> tuple[Cas
         )
         scores.append(score)
     return tuple(scores)
+
+
+def _yearly_losses(course: Course, done: Balance) -> Floats:
+    """[year]: those of each twelve months operated, with the runs laid end to end."""
+    losses = course.aim.loss(course.months[:, None], done.power.sum(axis=1)).T.ravel()
+    return np.add.reduceat(losses, np.arange(0, losses.size, 12))
 
 
 def _operation(course: Course, done: Mapping[str, Balance]) -> CascadeOperation:
@@ -246,13 +238,4 @@ def _loss_notes(course: Course, plain_operation: Balance) -> list[str]:
             f"{plain(natural, 4)} and the plants give {plain(works.full_power, 4)} at most, so no "
             "policy can keep up. Check the load and the units."
         ]
-    rows, runs = np.nonzero(aim.shortage(months, plain_operation.power.sum(axis=1)))
-    short_years = len(set(zip(rows // 12, runs, strict=True)))
-    if not short_years:
-        return ["The load is always met, so there is no loss to save."]
-    if short_years < _FEW_SHORT_YEARS:
-        return [
-            f"With no policy, under {_FEW_SHORT_YEARS} years fall short, so the savings are far "
-            "from sure. A study of generated years has more droughts."
-        ]
-    return []
+    return drought_notes(_yearly_losses(course, plain_operation), "load")

@@ -28,11 +28,25 @@ from forebay_core.records.calendar import calendar_month
 
 NEARLY_SURE = 0.9
 """At this chance of a spill nothing is cut, since the water held back would go over the dam."""
+_MONTHS_A_DECADE = 120
 
 
 def planning_model(model: Model[Any]) -> Model[Any]:
     """The site's model with every year counting alike, since droughts are rare."""
     return model.without_forgetting() if isinstance(model, Forgets) else model
+
+
+def planning_spans(first_known: int, months: range) -> dict[int, range]:
+    """By its origin, the months that each plan serves, in a record that starts at `first_known`.
+
+    A plan is made afresh each year, or once the record has grown by a tenth if that is later.
+    """
+    spans, start = {}, months.start
+    while start < months.stop:
+        years = max((start - first_known) // _MONTHS_A_DECADE, 1)
+        spans[start - 1] = range(start, start + 12 * years)
+        start += 12 * years
+    return spans
 
 
 def plan_grid(reservoir: Reservoir) -> Grid:

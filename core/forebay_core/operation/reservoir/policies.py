@@ -24,7 +24,6 @@ from forebay_core.operation.reservoir.schemes import SCHEMES
 from forebay_core.records.calendar import calendar_month, last_day_of
 
 LONGEST_HORIZON = 12
-_MONTHS_A_DECADE = 120
 
 
 def scheme_forecasts(name: str, course: Course) -> Floats:
@@ -81,7 +80,7 @@ def _dynamic(course: Course) -> Policy:
         curves = plan.curves(course.inflows[rows, run, None])
         releases[rows, run], spilling[rows, run] = curves.releases[:, 0], curves.spilling[:, 0]
 
-    spans = {span.start - 1: span for span in _planning_spans(course)}
+    spans = dynamic.planning_spans(course.block.first_month, course.months)
     shocks = reference_shocks(TRACE_MONTHS)
     shocks = np.broadcast_to(shocks, (len(course.records), *shocks.shape))
     for origin, state in replay.states(model, course.block, spans):
@@ -99,16 +98,6 @@ def _dynamic(course: Course) -> Policy:
         row = month - course.first_month
         follow(plan, slice(row, row + 1), run)
     return dynamic.following(reservoir, course.first_month, dynamic.Curves(releases, spilling))
-
-
-def _planning_spans(course: Course) -> list[range]:
-    """A plan is made afresh each year, or once the record has grown by a tenth if that is later."""
-    spans, start = [], course.first_month
-    while start < course.months.stop:
-        decades = (start - course.block.first_month) // _MONTHS_A_DECADE
-        spans.append(range(start, start + 12 * max(decades, 1)))
-        start = spans[-1].stop
-    return spans
 
 
 def _perfect(course: Course) -> Policy:

@@ -8,8 +8,8 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.frozen import Frozen, Matrix, Vector
 
 
-class PolicyScore(Frozen):
-    """How one way of operating did. NaN where there is nothing to tell."""
+class PolicySaving(Frozen):
+    """What a policy lost, and what it saved. NaN where there is nothing to tell."""
 
     policy: str
     loss: float
@@ -19,6 +19,11 @@ class PolicyScore(Frozen):
     saving_low: MaybeUnknown
     """With `saving_high`, a 90% block-bootstrap interval."""
     saving_high: MaybeUnknown
+
+
+class PolicyScore(PolicySaving):
+    """How one way of operating a reservoir did."""
+
     reliability: float
     """The share of months in which the demand was met."""
     resilience: MaybeUnknown

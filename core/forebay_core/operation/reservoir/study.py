@@ -8,13 +8,12 @@ from math import ceil
 
 import numpy as np
 
-from forebay_core.arrays import Floats, ratio
+from forebay_core.arrays import ratio
 from forebay_core.errors import InvalidInputError, RecordTooShortError
 from forebay_core.forecasting.generators.generator import Generator, admit, site_notes
 from forebay_core.forecasting.generators.models import DEFAULT_GENERATOR
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.forecasting.verification.batches import Mapper, batched, in_this_process
-from forebay_core.forecasting.verification.skill import skill_interval
 from forebay_core.operation.reservoir.balance import (
     Balance,
     Terms,
@@ -32,6 +31,7 @@ from forebay_core.operation.reservoir.policies import (
     build_policy,
 )
 from forebay_core.operation.reservoir.results import Operation, PolicyScore, ReservoirStudy
+from forebay_core.operation.reservoir.savings import drought_notes, savings
 from forebay_core.operation.reservoir.tally import Tally
 from forebay_core.records.calendar import Step, format_dates, format_month
 from forebay_core.records.record import Record
@@ -44,7 +44,6 @@ MONTHS_WORTH_SPREADING = 10_000
 _BATCH_RECORDS = 25
 _MEMBER_YEARS = 400
 """Generated years run as members of this length, side by side, each starting full."""
-_FEW_SHORT_YEARS = 5
 
 
 @dataclass(frozen=True)
@@ -177,11 +176,6 @@ def _operation(course: Course, balances: dict[str, Balance], run: int) -> Operat
     )
 
 
-def saving(loss: Floats, loss_with_no_policy: Floats) -> Floats:
-    """The paper's improvement (§5.1.3), as a fraction."""
-    return 1 - ratio(loss, loss_with_no_policy, np.nan)
-
-
 def _summary(
     record: Record,
     run: _Run,
@@ -192,35 +186,20 @@ def _summary(
 ) -> ReservoirStudy:
     plain = run.tallies[Trial("none")]
     notes += overdraft_notes(record, options.reservoir)
-    short_years = np.count_nonzero(plain.loss)
-    if not short_years:
-        notes.append("The demand is always met, so there is no loss to save.")
-    elif short_years < _FEW_SHORT_YEARS:
-        notes.append(
-            f"With no policy, under {_FEW_SHORT_YEARS} years fall short, so the savings are far "
-            "from sure. A study of generated years has more droughts."
-        )
+    notes += drought_notes(plain.loss, "demand")
     losses = np.column_stack([tally.loss for tally in run.tallies.values()])
-    reference = np.broadcast_to(plain.loss[:, None], losses.shape)
-    savings = saving(losses.sum(axis=0), reference.sum(axis=0))
-    # Resampled runs of years grow as the cube root of their number, as is usual for blocks.
-    groups = np.arange(len(losses)) // ceil(len(losses) ** (1 / 3) / 3)
-    intervals = skill_interval(groups, losses, reference, options.seed)
     scores = [
         PolicyScore(
             **asdict(trial),
-            loss=tally.loss.sum(),
-            saving=saved,
-            saving_low=low,
-            saving_high=high,
+            **saved,
             reliability=1 - tally.short.sum() / tally.months.sum(),
             resilience=float(ratio(tally.recoveries.sum(), tally.short.sum(), np.nan)),
             worst_shortage=tally.worst.max(),
             spill=tally.spill.sum(),
             supplied=float(ratio(tally.release.sum(), tally.demand.sum(), 1)),
         )
-        for (trial, tally), saved, (low, high) in zip(
-            run.tallies.items(), savings, intervals, strict=True
+        for (trial, tally), saved in zip(
+            run.tallies.items(), savings(losses, options.seed), strict=True
         )
     ]
     return ReservoirStudy(
