@@ -51,8 +51,7 @@ def test_a_store_that_knows_the_site_by_the_file_s_name_keeps_it(file, tmp_path,
     ("content", "former", "new"),
     [
         ("Station ID: 77\ndate,flow\n2020-01,5\n", "mill", "77"),
-        ("date,Shasta (kcfs),Folsom (kcfs)\n2020-01,5,6\n", "Shasta (kcfs)", "Shasta"),
-        ("Datum;Mittelwert\n2020-01;5\n", "Mittelwert", "mill"),
+        ("Station ID: 77\nDatum;Mittelwert\n2020-01;5\n", "Mittelwert", "77"),
     ],
 )
 def test_a_site_may_be_asked_for_by_its_former_id(tmp_path, content, former, new):
@@ -76,3 +75,20 @@ def test_a_store_says_which_site_a_file_became(file, tmp_path, way):
             client.forecast("mill")
         with pytest.raises(forebay.SiteNotFoundError, match='Choose "77"'):
             client.forecast("mil")
+
+
+@pytest.mark.parametrize(
+    ("heading", "site", "unit"),
+    [
+        ("Shasta (cfs)", "Shasta", "cfs"),
+        ("Shasta (kcfs)", "Shasta (kcfs)", "1000 cfs"),
+        ("Lule (Mm3)", "Lule (Mm3)", "hm3"),
+        ("Furnas (MWmed)", "Furnas (MWmed)", "MW"),
+        ("Arno [mc/s]", "Arno [mc/s]", "m3/s"),
+        ("Mittelwert", "Mittelwert", None),
+        ("Pretok", "Pretok", None),
+    ],
+)
+def test_a_heading_gives_the_id_that_it_always_gave(read, heading, site, unit):
+    (record,) = read(f"date,{heading}\n2020-01,5\n").records
+    assert (record.site, record.settings.unit) == (site, unit)

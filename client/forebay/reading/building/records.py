@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -16,16 +15,17 @@ from forebay.reading.building.daily_means import (
 )
 from forebay.reading.building.nameplates import Mention, nameplates_of
 from forebay.reading.building.stray_dates import require_no_stray_date, require_no_stray_end
+from forebay.reading.building.true_steps import at_true_steps
 from forebay.reading.source import Source, counted, quoted
 from forebay.reading.values.cells import Cells
 from forebay.reading.values.dates import STEPS, WEEK_53, Dates
-from forebay.reading.values.missing_codes import codes_in_flows, without_lowest_floats
+from forebay.reading.values.missing_codes import codes_in_flows, without_fillers
 from forebay.reading.values.times import DAY
 from forebay_core.arrays import Bools, Floats, Ints
 from forebay_core.contract.limits import check_site_id
 from forebay_core.errors import InvalidInputError
 from forebay_core.records import calendar
-from forebay_core.records.calendar import Step, first_day_of
+from forebay_core.records.calendar import Step
 from forebay_core.records.coarsening import with_53rd_weeks
 from forebay_core.records.record import Record
 from forebay_core.records.series import LARGEST_FLOW, Series, trusted_series
@@ -52,7 +52,7 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
 
     `unit` is the user's, and says whether flows add up or average if the file names no unit.
     """
-    rows = replace(rows, flows=without_lowest_floats(source, rows.flows))
+    rows = replace(rows, flows=without_fillers(source, rows.flows))
     days = _as_days(source, rows, unit)
     rows = days or rows
     nameplates, sites_in_file = nameplates_of(rows.mentions, source.notes), rows.sites
@@ -62,7 +62,7 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
     require_no_stray_date(source, rows.dates, rows.sites)
     require_no_stray_end(source, rows.dates, rows.sites, rows.flows)
     sites = rows_of_each(rows.sites.codes)
-    dates = _at_true_steps(source, rows.dates, sites)
+    dates = at_true_steps(source, rows.dates, sites)
     flows = rows.flows if days else _without_codes(source, rows, sites)
     records, repeats, blank, noted = [], 0, Record(""), _noted_rows(source, rows)
     for own in sites:
@@ -254,46 +254,6 @@ def _unit_of(source: Source, site: str, units: Cells | None, own: Ints) -> str |
     return units[own[0]]
 
 
-def _at_true_steps(source: Source, dates: Dates, sites: list[Ints]) -> Dates:
-    """The dates, with those that a spreadsheet turned from 2020-01 into a day as months again."""
-    is_day = dates.steps == STEPS.index(Step.DAILY)
-    if not is_day.any():
-        return dates
-    steps, periods = dates.steps.copy(), dates.periods.copy()
-    changed: Counter[Step] = Counter()
-    whole_file = cache(lambda: coarser_step(dates.periods[is_day]))
-    for own in sites:
-        days = own[is_day[own]]
-        # One date is no evidence, so it follows the rest of the file.
-        step = coarser_step(periods[days]) if days.size != 1 else whole_file()
-        if step is None:
-            continue
-        months = calendar.month_of_day(periods[days])
-        coarse = calendar.year_of(months) if step is Step.ANNUAL else months
-        if not np.isin(coarse, periods[own[steps[own] == STEPS.index(step)]]).any():
-            steps[days], periods[days] = STEPS.index(step), coarse
-            changed[step] += 1
-    for step, count in changed.items():
-        period = "year" if step is Step.ANNUAL else "month"
-        source.notes.append(
-            f"Read {counted(count, 'site')} as {step}, since the dates are all the first, or all "
-            f"the last, day of a {period}."
-        )
-    return Dates(steps, periods)
-
-
-def coarser_step(days: Ints) -> Step | None:
-    """Monthly or annual, if the days are all the first, or all the last, of such a period."""
-    # Two days in a row rule it out, which spares daily records the calendar.
-    if not days.size or days.min() == days.max() or (np.diff(days) == 1).any():
-        return None
-    months = calendar.month_of_day(days)
-    for edges, month in ((first_day_of(months), 0), (first_day_of(months + 1) - 1, 11)):
-        if (days == edges).all():
-            return Step.ANNUAL if (calendar.calendar_month(months) == month).all() else Step.MONTHLY
-    return None
-
-
 def _without_codes(source: Source, rows: Rows, sites: list[Ints]) -> Floats:
     flows, instants = rows.flows.copy(), rows.dates.periods
     if rows.dates.times is not None:
@@ -326,7 +286,7 @@ def _fix_for_a_clash(source: Source, rows: Rows) -> str:
     if rows.sites.texts == [source.stem]:
         if len({mention.name for mention in rows.mentions} - {""}) > 1:
             return "If the names are those of several sites, give their column as --site-column."
-        return "Remove one of the two rows, or add a site column if they are of two sites."
+        return "Remove one of the two rows, or give --site-column if they are of two sites."
     return "Remove one of the two rows."
 
 
@@ -339,10 +299,13 @@ def _series(source: Source, rows: Rows, step: Step, periods: Ints, picked: Ints)
     if (clashes := np.flatnonzero((np.diff(periods) == 0) & (np.diff(flows) != 0))).size:
         one, other = picked[clashes[0]], picked[clashes[0] + 1]
         values = [repr(float(rows.flows[row])).removesuffix(".0") for row in (one, other)]
+        fix = _fix_for_a_clash(source, rows)
+        if step is Step.DAILY and np.count_nonzero(periods == periods[clashes[0]]) > 3:
+            fix += " If they are readings within a day, add their times."
         raise source.error(
             f"{calendar.format_dates(periods[clashes[:1]], step)[0]} appears twice for site "
             f"{quoted(rows.sites[one])} ({values[0]} on line {lines[one]} and {values[1]} on line "
-            f"{lines[other]}). {_fix_for_a_clash(source, rows)}",
+            f"{lines[other]}). {fix}",
             int(lines[other]),
         )
     return Series(step=step, periods=periods, flows=flows, flags=_flags(rows, picked))

@@ -33,7 +33,7 @@ _OWN_TABLES = ("year_by_month", "tidy")
 def read_by_format(source: Source, options: ReadOptions) -> Reading:
     """The source as the first format that recognises it reads it."""
     names_columns = options.date_column or options.flow_columns or options.site_column
-    for name in _AGENCY_FORMATS + ("crossed",) * (not names_columns) + _OWN_TABLES:
+    for name in (*_AGENCY_FORMATS, "json_table") + ("crossed",) * (not names_columns) + _OWN_TABLES:
         format: Format = resolve_name(f"{__name__}.{name}:")
         if format.recognises(source):
             break

@@ -1,30 +1,40 @@
 """A table with dates, or a part of them, for headings: days, years or whole dates across.
 
-Months across are here only beside a column of days. Without one, they are `year_by_month`'s.
+Months across are here only beside a column of days, as in a yearbook.
+Without one, they are `year_by_month`'s.
 """
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from itertools import pairwise, takewhile
-
-import numpy as np
+from typing import NamedTuple
 
 from forebay.reading import DecimalMark, Reading, ReadOptions
 from forebay.reading.building.observations import Observation, reading_of
 from forebay.reading.source import Source, counted, listed, quoted
-from forebay.reading.tables.columns import SAMPLE_ROWS, date_places
-from forebay.reading.tables.grid import Header, header_candidates, rows_below, split_line
+from forebay.reading.tables.columns import DAY_OF_YEAR, SAMPLE_ROWS, date_places
+from forebay.reading.tables.grid import (
+    Header,
+    header_candidates,
+    rows_below,
+    split_line,
+    with_blanks_quoted,
+)
 from forebay.reading.tables.headings import WATER_YEAR_NAMES, bare_name, places_of
-from forebay.reading.values.dates import looks_like_date
+from forebay.reading.tables.preamble import end_of_preamble, stated_in
+from forebay.reading.values.dates import is_past_its_month, looks_like_date
 from forebay.reading.values.numbers import is_figure, is_missing_word
 from forebay.reading.values.stated_units import unit_in_titles
 from forebay.reading.values.words import month_named
-from forebay_core.records.calendar import days_in, month_of
 
 _LATEST_START = 20
 _FEWEST_ACROSS = 3
 _YEAR = re.compile(r"(1[6-9]|2[01])\d\d")
+_YEAR_IN_TEXT = re.compile(r"(?<![\w./-])((?:1[89]|20)\d\d)(?![\w/-]|\.\d)")
+_NAMED_YEAR = re.compile(rf"(?i)\b(?:year|a[nñ]o|ann[eé]e|jahr|tahun)\W*{_YEAR_IN_TEXT.pattern}")
 _DAY = re.compile(r"(?:d|day|dia|jour|tag|q|flow)?0?([1-9][0-9]?)")
 _SUMMARY = re.compile(r"(grand )?(total|sum|mean|average|min|max)\w*\W*", re.IGNORECASE)
 
@@ -38,6 +48,13 @@ class _Layout:
     """That part, for each column of flows."""
     down: dict[str, int]
     """The columns of the other parts, and of the "site"."""
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: list[str]
+    year: str
+    """That of its page, if the table is a yearbook's and has no column of years."""
 
 
 def recognises(source: Source) -> bool:
@@ -70,10 +87,14 @@ def _layout(source: Source) -> _Layout | None:
             layout = _Layout(header, "day", days, down)
             if list(map(int, days.values())) == list(range(1, 32)) and _ends_months(source, layout):
                 return layout
-        elif parts == {"year", "day"}:
-            months = {at: name for at, name in enumerate(names) if month_named(name)}
-            if len(months) == 12:
+        elif (
+            "day" in parts
+            and len(months := {at: n for at, n in enumerate(names) if month_named(n)}) == 12
+        ):
+            if "year" in parts or _year_in(_lines_above(source, header)):
                 return _Layout(header, "month", months, down)
+        elif parts <= {"day"} and (of_days := _days_by_years(source, header)):
+            return of_days
         elif parts == {"month"}:
             years = {at: name for at, name in enumerate(names) if _YEAR.fullmatch(name)}
             labels = [row[down["month"]] for _, row in rows_below(source, header, 1)]
@@ -84,6 +105,36 @@ def _layout(source: Source) -> _Layout | None:
             if len(dates) >= _FEWEST_ACROSS and not _has_dated_rows(source, header):
                 return _Layout(header, "date", dates, down)
     return None
+
+
+def _days_by_years(source: Source, header: Header) -> _Layout | None:
+    """A column a year, beside days such as 15-Jan, or beside the days of the year."""
+    years = {at: name for at, name in enumerate(header.names) if _YEAR.fullmatch(name)}
+    if len(years) < _FEWEST_ACROSS or 0 in years:
+        return None
+    if bare_name(header.names[0]) in DAY_OF_YEAR:
+        return _Layout(header, "year", years, {"day of year": 0})
+    labels = [row[0] for _, row in rows_below(source, header, SAMPLE_ROWS)]
+    is_days = labels and all(map(_month_and_day, labels))
+    return _Layout(header, "year", years, {"month and day": 0}) if is_days else None
+
+
+def _month_and_day(label: str) -> str:
+    """The "1-15" of "15-Jan" or "January 15", or nothing."""
+    parts = sorted(re.findall(r"[0-9]+|[^\W\d]+", label))
+    is_day = len(parts) == 2 and re.fullmatch(r"[0-9]{1,2}", parts[0]) and month_named(parts[1])
+    return f"{month_named(parts[1])}-{int(parts[0])}" if is_day else ""
+
+
+def _lines_above(source: Source, header: Header) -> list[str]:
+    return source.text[: end_of_preamble(source, header)].decode().split("\n")
+
+
+def _year_in(titles: list[str]) -> str:
+    """The year of a yearbook's page: the one that its titles call so, or the only one in them."""
+    text = "\n".join(titles)
+    years = set(_NAMED_YEAR.findall(text) or _YEAR_IN_TEXT.findall(text))
+    return years.pop() if len(years) == 1 and not re.search(r"(?i)water.?year", text) else ""
 
 
 def _has_dated_rows(source: Source, header: Header) -> bool:
@@ -117,37 +168,66 @@ def _observations(source: Source, layout: _Layout) -> Iterator[Observation]:
     header, rows = layout.header, _rows(source, layout)
     unit = unit_in_titles(source, header.end)
     _require_calendar_years(source, layout, rows)
-    for line, row in rows:
+    for line, row, year in rows:
         labels = {role: row[place] for role, place in layout.down.items()}
         site = labels.pop("site", source.stem)
         for place, heading in layout.across.items():
-            parts = labels | {layout.part: heading}
-            if "month" in parts:
-                parts["month"] = str(_month(parts["month"]) or parts["month"])
-            date = "-".join(parts[key] for key in ("date", "year", "month", "day") if key in parts)
-            if not (_is_blank(row[place]) and _is_past_its_month(date)):
+            date = _date({"year": year, **labels, layout.part: heading})
+            if not (_is_blank(row[place]) and is_past_its_month(date)):
                 yield Observation(line, site, date, row[place], unit)
 
 
-def _is_past_its_month(date: str) -> bool:
-    late = re.fullmatch(r"([0-9]{4})-([1-9]|1[0-2])-(29|30|31)", date)
-    if late is None:
-        return False
-    year, month, day = map(int, late.groups())
-    return day > int(days_in(np.array(month_of(year, month))))
+def _date(parts: dict[str, str]) -> str:
+    """The parts as one text, which the stage that reads dates refuses if they are wrong."""
+    if "month" in parts:
+        parts["month"] = str(_month(parts["month"]) or parts["month"])
+    if label := parts.get("month and day"):
+        parts["day"] = _month_and_day(label) or label
+    if label := parts.get("day of year"):
+        parts["day"] = "12-32" if label == "366" else label
+        with suppress(ValueError):
+            day = datetime.strptime(f"{parts['year']} {label}", "%Y %j")
+            parts["day"] = f"{day:%m-%d}" if str(day.year) == parts["year"] else parts["day"]
+    return "-".join(
+        parts[key]
+        for key in ("date", "year", "month", "day")
+        if key in parts
+        if parts[key] or key != "year"
+    )
 
 
-def _rows(source: Source, layout: _Layout) -> list[tuple[int, list[str]]]:
-    """Each row and its line, without comments, totals and repeats of the header."""
-    header, rows, skipped = layout.header, [], 0
-    width = len(header.names)
-    for line, text in enumerate(source.text[header.end :].decode().split("\n"), header.line + 1):
+def _rows(source: Source, layout: _Layout) -> list[_Row]:
+    """The rows, without comments, totals, repeats of the header and the titles of further pages."""
+    header, skipped = layout.header, 0
+    rows: list[_Row] = []
+    width, has_pages = len(header.names), layout.part == "month" and "year" not in layout.down
+    titles = _lines_above(source, header)
+    texts = source.text[header.end :].decode().split("\n")
+    texts = with_blanks_quoted(texts, width) if header.separator == " " else texts
+    year, page_start = _year_in(titles) if has_pages else "", len(titles)
+    for line, text in enumerate(texts, header.line + 1):
         row = split_line(text, header.separator)
         if not any(row):
             continue
         padded = row + [""] * (width - len(row))
         is_summary = any(_SUMMARY.fullmatch(padded[place]) for place in layout.down.values())
-        if text.startswith("#") or is_summary or tuple(row[:width]) == header.names:
+        if has_pages and tuple(row[:width]) == header.names:
+            year, page_start = _year_in(titles[page_start:]), len(titles)
+            stated = stated_in(titles, header.separator)
+            if not year or any(len(stated.get(key, ())) > 1 for key in ("site", "name")):
+                raise source.error(
+                    "this page's titles must name one year, and no other station. Correct them, "
+                    "or give each station a file.",
+                    line,
+                )
+        elif text.startswith("#") or is_summary or tuple(row[:width]) == header.names:
+            skipped += 1
+        elif (
+            has_pages
+            and not padded[layout.down["day"]][:1].isdigit()
+            and (not rows or rows[-1].cells[layout.down["day"]] == "31")
+        ):
+            titles.append(text)
             skipped += 1
         elif any(row[width:]) or (header.separator == " " and len(row) < width):
             raise source.error(
@@ -156,22 +236,22 @@ def _rows(source: Source, layout: _Layout) -> list[tuple[int, list[str]]]:
                 line,
             )
         else:
-            rows.append((line, padded))
+            rows.append(_Row(line, padded, year))
     if skipped:
         source.notes.append(f"Skipped {counted(skipped, 'remark')} in the table.")
     return rows
 
 
-def _require_calendar_years(
-    source: Source, layout: _Layout, rows: list[tuple[int, list[str]]]
-) -> None:
+def _require_calendar_years(source: Source, layout: _Layout, rows: list[_Row]) -> None:
     """Months that run from October to September are of two years, and the file names only one."""
     down, names = layout.down, layout.header.names
     if layout.part == "month":
         months = [("", _month(name)) for name in layout.across.values()]
     elif "month" in down:
         others = [place for role, place in down.items() if role != "month"]
-        months = [("|".join(r[at] for at in others), _month(r[down["month"]])) for _, r in rows]
+        months = [("|".join(r[at] for at in others), _month(r[down["month"]])) for _, r, _ in rows]
+    elif "month and day" in down:
+        months = [("", _month(_month_and_day(r[0]).partition("-")[0])) for _, r, _ in rows]
     else:
         return
     turns = any(a[0] == b[0] and (a[1], b[1]) == (12, 1) for a, b in pairwise(months))

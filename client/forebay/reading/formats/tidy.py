@@ -13,7 +13,7 @@ from forebay.reading.building.records import Rows, build_records, unit_name
 from forebay.reading.former_ids import NewId
 from forebay.reading.predictors.variables import known_variable
 from forebay.reading.source import Source, counted, listed, quoted
-from forebay.reading.tables.columns import Columns, find_columns, unit_in
+from forebay.reading.tables.columns import Columns, find_columns
 from forebay.reading.tables.dated_rows import (
     data_rows,
     dates_of,
@@ -26,11 +26,12 @@ from forebay.reading.tables.dated_rows import (
 from forebay.reading.tables.grid import Grid, Header
 from forebay.reading.tables.headers import table_header
 from forebay.reading.tables.headings import (
-    AGENCY_ID_NAMES,
-    GERMAN_MEANS,
-    bare_name,
+    hints_value,
+    is_general,
     is_other_kind,
+    is_usual_site_name,
     says_flow,
+    unit_in,
 )
 from forebay.reading.tables.preamble import (
     Preamble,
@@ -47,6 +48,11 @@ from forebay.reading.values.stated_units import unit_in_heading, unit_in_titles
 from forebay_core.records.calendar import Step, calendar_month, first_month_of
 from forebay_core.records.record import Record
 
+_UNITS_KEPT_IN_IDS = re.compile(
+    r"(?i:kcfs|maf|dam3|mgd|mgal|m[3³]\W*h|cfs\W*d|tmc|mw|mc/s|/sn|м|㎥)|M[mM]\^?[3³]"
+)
+"""Sites were named "Shasta (kcfs)" before these units were known, and stores still hold them so."""
+
 
 def recognises(source: Source) -> bool:
     """Any file, so that one of no known format is told what a tidy file needs."""
@@ -57,6 +63,11 @@ def read(source: Source, options: ReadOptions) -> Reading:
     header = table_header(source, options)
     columns = find_columns(source, header, options)
     _note_unused(source, columns)
+    former = source.stem
+    heading = header.names[columns.flow]
+    # A heading such as "Mittelwert" names the site only for want of a stated id.
+    if len(columns.wide) == 1 and hints_value(heading) and read_preamble(source, header).site:
+        columns, former = replace(columns, wide=()), _site_in(heading)
     preamble = _preamble(source, header, columns, options)
     grid, units_below = data_rows(source, header, columns, has_points(header, options))
     grid = _rows_of_flow(source, columns, grid)
@@ -81,23 +92,11 @@ def read(source: Source, options: ReadOptions) -> Reading:
         firsts = Cells.stacked([grid.columns[columns.first_month]] * count)
         records = _with_year_starts(source, records, rows, firsts)
     names_sites = columns.site is not None or bool(columns.wide)
-    formers = {_site_in(header.names[place]): header.names[place] for place in columns.wide}
-    if len(records) == 1 and (preamble.site or _has_agency_ids(header, columns)):
-        formers, names_sites = {records[0].site: source.stem}, False
-    elif not names_sites and bare_name(header.names[columns.flow]) in GERMAN_MEANS:
-        formers = {source.stem: header.names[columns.flow]}
-    records = tuple(_with_former_id(record, formers.get(record.site)) for record in records)
+    is_usual = columns.site is None or is_usual_site_name(header.names[columns.site])
+    if len(records) == 1 and (preamble.site or not (is_usual or options.site_column)):
+        site = NewId.of(records[0].site, former)
+        records, names_sites = (replace(records[0], site=site),), False
     return Reading(records, tuple(source.notes), names_sites)
-
-
-def _with_former_id(record: Record, former: str | None) -> Record:
-    if former is None or unguarded(former) == record.site:
-        return record
-    return replace(record, site=NewId.of(record.site, former))
-
-
-def _has_agency_ids(header: Header, columns: Columns) -> bool:
-    return columns.site is not None and bare_name(header.names[columns.site]) in AGENCY_ID_NAMES
 
 
 def _note_unused(source: Source, columns: Columns) -> None:
@@ -115,12 +114,15 @@ def _preamble(source: Source, header: Header, columns: Columns, options: ReadOpt
     if columns.site is not None or columns.wide:
         return Preamble()
     preamble = read_preamble(source, header)
-    if header.is_made and preamble.other_quantity and not options.flow_columns:
+    heading = header.names[columns.flow]
+    is_guess = header.is_made or not (says_flow(heading) or is_general(heading))
+    if preamble.other_quantity and is_guess and not options.flow_columns:
+        column = columns.flow + 1 if header.is_made else quoted(heading)
         raise source.error(
             f"the lines above the table say {quoted(preamble.other_quantity)}, so it is not of "
-            f"flows. If it is, give --flow-column {columns.flow + 1}."
+            f"flows. If it is, give --flow-column {column}."
         )
-    if preamble.other_quantity and not says_flow(header.names[columns.flow]):
+    if preamble.other_quantity and not says_flow(heading):
         source.notes.append(
             f"The lines above the table say {quoted(preamble.other_quantity)}, so it may not be "
             "of flows. Check that it is the file you meant."
@@ -195,7 +197,8 @@ def _mentions(columns: Columns, grid: Grid, sites: Cells) -> list[Mention]:
 
 
 def _site_in(heading: str) -> str:
-    if unit_in_heading(f"({unit_in(heading)})"):
+    unit = unit_in(heading)
+    if unit_in_heading(f"({unit})") and not _UNITS_KEPT_IN_IDS.search(unit):
         heading = re.split(r"[(\[]", heading)[0].strip() or heading
     return unguarded(heading)
 
@@ -218,12 +221,13 @@ def _units(
     if not any(stated):
         if column is not None:
             return Cells.stacked([column] * len(stated))
+        end = header.end if header.notes else end_of_preamble(source, header)
         keyed = unit_in_heading(f"({preamble.unit})")
         # Above a header, a depth may be the unit of another column.
         if keyed and (header.is_made or keyed.quantity != "depth"):
             in_titles = keyed.name
             source.notes.append(f"Took the unit {in_titles} from the lines above the table.")
-        elif not (in_titles := unit_in_titles(source, end_of_preamble(source, header))):
+        elif not (in_titles := unit_in_titles(source, end)):
             return None
         stated = [{in_titles}] * len(stated)
     if column is not None:

@@ -12,7 +12,7 @@ from forebay.reading import Reading, ReadOptions
 from forebay.reading.building.records import Rows, build_records
 from forebay.reading.source import Source, counted, listed, quoted
 from forebay.reading.tables.columns import place_named
-from forebay.reading.tables.grid import Header, header_candidates, split_line
+from forebay.reading.tables.grid import Header, header_candidates, rows_below, split_line
 from forebay.reading.tables.headings import WATER_YEAR_NAMES, bare_name, places_of
 from forebay.reading.values.cells import Cells
 from forebay.reading.values.dates import STEPS, Dates
@@ -65,7 +65,8 @@ def rows_of(source: Source, options: ReadOptions) -> tuple[Rows, bool]:
     year, site = _label_places(source, header, months, options)
     if places_of("day", [bare_name(name) for name in header.names[year : year + 1]]):
         raise source.error(
-            "the rows are days and the columns months. Add a column Year.", header.line
+            "the rows are days and the columns months. Add a column Year, or a title with it.",
+            header.line,
         )
     rows = _rows(source, layout, year)
     is_water_year = bool(header.names) and bare_name(header.names[year]) in WATER_YEAR_NAMES
@@ -77,7 +78,7 @@ def rows_of(source: Source, options: ReadOptions) -> tuple[Rows, bool]:
     flows = read_numbers(source, cells, options.decimal, "." if header.separator in ", " else None)
     if not header.names:
         source.notes.append("The months have no names, and were read as January to December.")
-        if width > 13:
+        if width > max(months) + 1:
             _require_totals(source, rows, flows, options)
     elif unused := [n for at, n in enumerate(header.names) if at not in (*months, year, site)]:
         source.notes.append(f"Columns not used ({len(unused)}): {listed(unused)}.")
@@ -103,17 +104,26 @@ def _layout(source: Source) -> _Layout | None:
             continue
         if months := _months_named(names):
             return _with_year_heading(replace(header, names=names), months)
-        is_figures = all(_FIGURE.fullmatch(name) or is_missing_word(name) for name in names[1:])
-        if _YEAR.fullmatch(names[0]) and is_figures and not header.is_comment:
+        year = int(len(names) == 14 and _is_site_and_year(source, header))
+        is_figures = all(_FIGURE.fullmatch(n) or is_missing_word(n) for n in names[year + 1 :])
+        if _YEAR.fullmatch(names[year]) and is_figures and not header.is_comment:
             # Under other headings, twelve columns of years are twelve sites.
             if has_headings or len(names) not in (13, 14):
                 return None
             start = source.text.rfind(b"\n", 0, header.end - 1) + 1
             unnamed = Header((), header.separator, header.line - 1, start)
-            return _Layout(unnamed, {month: month for month in range(1, 13)})
+            return _Layout(unnamed, {year + month: month for month in range(1, 13)})
         is_prose = header.separator == " " and not places_of("year", [bare_name(names[0])])
         has_headings |= len(names) >= 12 and not is_prose
     return None
+
+
+def _is_site_and_year(source: Source, row: Header) -> bool:
+    """Whether the next row repeats this one's first cell, and has the next year in its second."""
+    site, year = row.names[:2]
+    if not re.fullmatch(r"[12][0-9]{3}", year):
+        return False
+    return any(below[:2] == [site, str(int(year) + 1)] for _, below in rows_below(source, row, 1))
 
 
 def _months_named(names: Sequence[str]) -> dict[int, int]:
@@ -155,6 +165,8 @@ def _label_places(
     """The columns of the year and the site."""
     bare = [bare_name(name) for name in header.names]
     years, sites = places_of("year", bare), places_of("site", bare)
+    if not header.names and min(months) > 1:
+        sites = [0]
     if options.date_column is not None:
         years = [place_named(source, header, options.date_column)]
     if options.site_column is not None:

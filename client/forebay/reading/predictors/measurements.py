@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forebay.reading.building.records import coarser_step, rows_of_each
+from forebay.reading.building.records import rows_of_each
+from forebay.reading.building.true_steps import coarser_step
 from forebay.reading.predictors import PredictorReading
 from forebay.reading.predictors.variables import STATES, in_celsius
 from forebay.reading.source import Source, counted, listed, quoted

@@ -19,7 +19,6 @@ from forebay.reading.tables.columns import (
     Columns,
     date_columns,
     date_places,
-    holds_text,
     place_named,
 )
 from forebay.reading.tables.dated_rows import (
@@ -31,6 +30,7 @@ from forebay.reading.tables.dated_rows import (
     text_of,
     unguarded,
 )
+from forebay.reading.tables.flow_columns import holds_text
 from forebay.reading.tables.grid import Grid, Header, rows_below
 from forebay.reading.tables.headers import table_header
 from forebay.reading.tables.headings import bare_name, places_of

@@ -2,7 +2,7 @@
 
 import re
 
-from forebay.reading.tables.columns import unit_in
+from forebay.reading.tables.headings import unit_in
 from forebay.reading.values.words import folded, words_of
 from forebay_core.arrays import Floats
 from forebay_core.records.predictors import PRECIPITATION, PRECIPITATION_TO_DATE, SNOW, TEMPERATURE

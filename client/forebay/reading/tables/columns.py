@@ -7,20 +7,18 @@ from dataclasses import dataclass, field
 from forebay.reading import ReadOptions
 from forebay.reading.source import Source, listed, quoted
 from forebay.reading.tables import headings
+from forebay.reading.tables.flow_columns import flow_columns, holds_text
 from forebay.reading.tables.grid import Header, rows_below
 from forebay.reading.tables.headings import bare_name, places_of
 from forebay.reading.values.dates import looks_like_date
-from forebay.reading.values.numbers import is_missing_word
+from forebay.reading.values.stated_units import known_unit
 from forebay.reading.values.words import folded
 
-_BRACKETED = re.compile(r"([^(\[]*)[(\[](.*)[)\]]")
-_NUMBER = re.compile(r"[-+−(]?[.,]?\d[\d.,' eE+\-)\u00a0\u202f]*")
 FRACTION = re.compile(r"-?\d{1,4}[.,]\d+")
 _TIME = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
 _KINDS = ("sensortype", "parameter", "variable", "grandeurhydroelab")
-_DAY_OF_YEAR = ("doy", "dayofyear", "jday", "yday", "julianday")
+DAY_OF_YEAR = ("doy", "dayofyear", "jday", "yday", "julianday")
 SAMPLE_ROWS = 30
-_FEWEST_COUNTED = 10
 
 
 @dataclass(frozen=True)
@@ -73,7 +71,8 @@ def date_places(names: Sequence[str]) -> list[int]:
     return [place for role in roles for place in places_of(role, bare)]
 
 
-def find_columns(source: Source, header: Header, options: ReadOptions = ReadOptions()) -> Columns:  # noqa: B008
+def find_columns(source: Source, header: Header, options: ReadOptions) -> Columns:
+    """Each column's role, by its heading and its first cells, unless the options name it."""
     sample = [row for _, row in rows_below(source, header, SAMPLE_ROWS)]
     chosen = tuple(place_named(source, header, name) for name in options.flow_columns)
     bare = ["" if place in chosen else bare_name(name) for place, name in enumerate(header.names)]
@@ -81,35 +80,20 @@ def find_columns(source: Source, header: Header, options: ReadOptions = ReadOpti
         _require_one_table(source, header, sample)
     found = date_columns(source, header, options, bare, sample)
     bare = ["" if place in found.values() else name for place, name in enumerate(bare)]
-    for at in places_of("site", bare):
-        # "Gauge" may head levels, and "River" flows.
-        if bare[at] != "site" and any(FRACTION.fullmatch(row[at]) for row in sample):
-            bare[at] = ""
-    if options.site_column is not None:
-        found["site"] = place_named(source, header, options.site_column)
-    for role in ("site", "unit", "flag"):
-        if role not in found and (place := _only(source, header, role, bare)) is not None:
-            found[role] = place
-    if "first" in bare and "last" in bare:
-        found["first_month"] = bare.index("first")
-    is_yearly = found.keys() <= {"date", "site", "unit", "flag"} and _is_year(header, found["date"])
-    if is_yearly and (days := [at for at, name in enumerate(bare) if name in _DAY_OF_YEAR]):
-        years = [(row[found.get("site", found["date"])], row[found["date"]]) for row in sample]
-        # In a table with one row a year, it is the day of something else, such as the peak.
-        found |= {"day_of_year": days[0]} if len(set(years)) < len(years) else {}
-    if (time := _time_column(bare, sample, found)) is not None:
-        found["time"] = time
+    found |= _label_columns(source, header, options, bare, sample)
+    found |= _finer_date_columns(header, bare, sample, found)
     if is_corrected := not chosen and "original" in bare and "calculated" in bare:
         chosen, found["corrected"] = (bare.index("original"),), bare.index("calculated")
     free = [place for place in range(len(bare)) if place not in found.values()]
-    flows = tuple(dict.fromkeys(chosen)) or _flow_columns(source, header, free, sample, found)
+    flows, may_name_site = tuple(dict.fromkeys(chosen)), not (is_corrected or header.is_made)
+    if not flows:
+        flows, may_name_site = flow_columns(source, header, free, sample, found)
     name = header.names[flows[0]]
     kinds = [at for at in free if bare[at] in _KINDS and at not in flows and holds_text(sample, at)]
     if kinds and len(flows) == 1 and not headings.says_flow(name):
         found["kind"] = kinds[0]
-    if len({*flows, *found.values()}) < len(flows) + len(
-        found.keys() - {"water_year", "local_year"}
-    ):
+    roles = found.keys() - {"water_year", "local_year"}
+    if len({*flows, *found.values()}) < len(flows) + len(roles):
         raise source.error("one column is named for two roles. Name it once.", header.line)
     spare = {
         place: bare[place]
@@ -121,8 +105,53 @@ def find_columns(source: Source, header: Header, options: ReadOptions = ReadOpti
     nameplate = headings.nameplate_places(spare) if "site" in found or len(flows) == 1 else {}
     unused = tuple(header.names[place] for place in spare if place not in nameplate.values())
     names_site = not ("site" in found or headings.says_flow(name) or headings.is_general(name))
-    wide = flows if (names_site and not (is_corrected or header.is_made)) or len(flows) > 1 else ()
+    wide = flows if (names_site and may_name_site) or len(flows) > 1 else ()
     return Columns(flow=flows[0], wide=wide, nameplate=nameplate, unused=unused, **found)
+
+
+def _label_columns(
+    source: Source, header: Header, options: ReadOptions, bare: list[str], sample: list[list[str]]
+) -> dict[str, int]:
+    """The columns of each row's site, unit and flag, where there are any."""
+    bare = bare.copy()
+    for at in places_of("site", bare):
+        # "Gauge" may head levels, and "River" flows.
+        if bare[at] != "site" and any(FRACTION.fullmatch(row[at]) for row in sample):
+            bare[at] = ""
+    found = {}
+    if options.site_column is not None:
+        found["site"] = place_named(source, header, options.site_column)
+    for role in ("site", "unit", "flag"):
+        if role not in found and (place := _only(source, header, role, bare)) is not None:
+            found[role] = place
+    # Units show by their content too, and a model's "unit" may be the number of a reach.
+    if "unit" in found and sample[1:] and all(row[found["unit"]].isdigit() for row in sample[1:]):
+        del found["unit"]
+    for place, name in enumerate(bare):
+        is_free = name and sample and place not in found.values()
+        if is_free and all(_is_unit_of_rate(row[place]) for row in sample):
+            found.setdefault("unit", place)
+    return found
+
+
+def _is_unit_of_rate(text: str) -> bool:
+    """Short words such as MW or ML could be anything."""
+    return ("/" in text or text.lower() in ("cfs", "cumec", "cumecs")) and bool(known_unit(text))
+
+
+def _finer_date_columns(
+    header: Header, bare: list[str], sample: list[list[str]], found: dict[str, int]
+) -> dict[str, int]:
+    """The columns of a year's first month, of the day of the year, and of the time of day."""
+    finer = {"first_month": bare.index("first")} if "first" in bare and "last" in bare else {}
+    is_yearly = found.keys() <= {"date", "site", "unit", "flag"} and _is_year(header, found["date"])
+    if is_yearly and not finer and (days := [at for at, n in enumerate(bare) if n in DAY_OF_YEAR]):
+        years = [(row[found.get("site", found["date"])], row[found["date"]]) for row in sample]
+        # In a table with one row a year, it is the day of something else, such as the peak.
+        finer |= {"day_of_year": days[0]} if len(set(years)) < len(years) else {}
+    if (time := _time_column(bare, sample, found | finer)) is not None:
+        finer["time"] = time
+    return finer
 
 
 def _require_one_table(source: Source, header: Header, sample: list[list[str]]) -> None:
@@ -168,12 +197,6 @@ def place_named(source: Source, header: Header, name: str) -> int:
         f"no single column is called {quoted(name)}. Name one of {listed(header.names)}.",
         header.line,
     )
-
-
-def unit_in(name: str) -> str:
-    """The "m3/s" of "Flow (m3/s)", or nothing."""
-    bracketed = _BRACKETED.fullmatch(name)
-    return bracketed[2].strip() if bracketed else ""
 
 
 def _only(source: Source, header: Header, role: str, bare: list[str]) -> int | None:
@@ -226,60 +249,3 @@ def date_columns(
 
 def _is_whole_date(text: str) -> bool:
     return looks_like_date(text) and not re.fullmatch(r"\d{1,6}([.,]\d*)?", text)
-
-
-def _flow_columns(
-    source: Source, header: Header, free: list[int], sample: list[list[str]], found: dict[str, int]
-) -> tuple[int, ...]:
-    names = header.names
-    if len(exact := [place for place in free if bare_name(names[place]) == "flow"]) == 1:
-        return (exact[0],)
-    measured = [
-        place
-        for place in free
-        if not headings.is_bookkeeping(names[place])
-        and not (place < found["date"] and _counts_rows(sample, place))
-        and (headings.says_flow(names[place]) or not holds_text(sample, place))
-    ]
-    possible = [place for place in measured if not headings.is_other_quantity(names[place])]
-    worded = [place for place in possible if headings.says_flow(names[place])]
-    general = [place for place in worded or possible if headings.is_general(names[place])]
-    evident = [
-        place for place in possible if place in worded or headings.has_flow_unit(names[place])
-    ]
-    if (
-        len(general) == 1
-        and (evident == general or not evident)
-        and (evident or possible == general)
-    ):
-        return (general[0],)
-    if len(evident) == 1 and (possible == evident or "site" in found):
-        return (evident[0],)
-    could_be_sites = not general and (len(possible) == 1 or "site" not in found)
-    if (
-        possible
-        and could_be_sites
-        and (evident == possible or (not worded and possible == measured))
-    ):
-        if len(possible) > 1 or not worded:
-            source.notes.append(f"Took as flows: {listed([names[place] for place in possible])}.")
-        return tuple(possible)
-    choices = listed([names[place] for place in (possible if len(possible) > 1 else free)])
-    problem = (
-        f"each of {choices} could be the flow column"
-        if len(possible) > 1
-        else f"no column is named as a flow{' among ' if free else ''}{choices}"
-    )
-    raise source.error(f"{problem}. Give --flow-column, once for each column to read.", header.line)
-
-
-def _counts_rows(sample: list[list[str]], place: int) -> bool:
-    """Whether the column numbers the rows from 0 or 1, as R and pandas do."""
-    cells = [row[place] for row in sample]
-    counts = ([str(first + row) for row in range(len(cells))] for first in (0, 1))
-    return len(cells) >= _FEWEST_COUNTED and cells in counts
-
-
-def holds_text(sample: list[list[str]], place: int) -> bool:
-    cells = [row[place] for row in sample[1:] or sample if not is_missing_word(row[place])]
-    return bool(cells) and not any(map(_NUMBER.fullmatch, cells))

@@ -15,12 +15,13 @@ from forebay.reading.values.cells import Cells
 from forebay.reading.values.dates import (
     Dates,
     from_day_counts,
+    is_past_its_month,
     joined_dates,
     joined_weeks,
     read_dates,
     water_year,
 )
-from forebay.reading.values.numbers import is_figure, read_numbers
+from forebay.reading.values.numbers import is_figure, is_missing_word, read_numbers
 from forebay.reading.values.words import month_named
 from forebay_core.arrays import Floats, Ints
 from forebay_core.records.calendar import MONTH_NAMES, calendar_month, month_of, year_of
@@ -43,6 +44,9 @@ def data_rows(
         raise source.error("there are no rows under the header. Add some.", header.line)
     _require_whole_rows(source, header, columns, grid)
     has_units = grid.lines.size < whole.lines.size
+    grid = _without_padding(source, columns, grid)
+    if header.units:
+        return grid, [header.units[place] for place in columns.flows]
     return grid, [whole.columns[place][0] if has_units else "" for place in columns.flows]
 
 
@@ -75,6 +79,23 @@ def _require_whole_rows(source: Source, header: Header, columns: Columns, grid: 
             f"Took {counted(int(short.sum()), 'short row')} as ending in empty cells "
             f"(first on line {grid.lines[np.argmax(short)]})."
         )
+
+
+def _without_padding(source: Source, columns: Columns, grid: Grid) -> Grid:
+    """The grid without the empty rows that give every month 31 days."""
+    if columns.day is None or columns.month is None:
+        return grid
+    is_empty = grid.columns[columns.day].where(("29", "30", "31").__contains__)
+    for place in columns.flows:
+        flows = grid.numbers.get(place)
+        is_empty &= grid.columns[place].where(is_missing_word) if flows is None else np.isnan(flows)
+    parts = [grid.columns[place] for place in (columns.date, columns.month, columns.day)]
+    for row in np.flatnonzero(is_empty).tolist():
+        is_empty[row] = is_past_its_month("-".join(cells[row] for cells in parts))
+    if is_empty.all() or not is_empty.any():
+        return grid
+    source.notes.append(f"Skipped {counted(int(is_empty.sum()), 'empty row')} past a month's end.")
+    return grid.select(~is_empty)
 
 
 def dates_of(source: Source, columns: Columns, grid: Grid, options: ReadOptions) -> Dates:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -21,6 +22,7 @@ _NAME_AND_UNIT = re.compile(r"[^ ]+(?: [(\[][^()\[\]]*[)\]])?")
 LATEST_HEADER_LINE = 1000
 _LONGEST_HEADER = 100_000
 _SAMPLED_ROWS = 500
+_FEWEST_ALIGNED = 3
 _LONGEST_QUICK_CELL = 63
 # Since 3.1 pandas rounds correctly by default, and warns of this argument.
 _EXACT_FLOATS: dict[str, Any] = (
@@ -38,6 +40,10 @@ class Header:
     is_comment: bool = False
     is_made: bool = False
     """The table has no header, and `line` is the line above its first row."""
+    units: tuple[str, ...] = ()
+    """Of each column, if the header has several lines and one of them gives units."""
+    notes: tuple[str, ...] = ()
+    """What is written beside the header, beyond the table's columns."""
 
 
 @dataclass(frozen=True)
@@ -247,6 +253,8 @@ def _rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
     body = source.text[header.end :].rstrip(b"\n")
     body = body.replace(b"\t", b" ") if header.separator == " " else body
     texts = (line.decode().rstrip(" \n") + "\n" for line in io.BytesIO(body))
+    if header.separator == " ":
+        texts = (text for text in with_blanks_quoted(list(texts), len(header.names)))
     reader = csv.reader(texts, delimiter=header.separator, skipinitialspace=True, strict=True)
     line = header.line + 1
     try:
@@ -257,6 +265,29 @@ def _rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
         raise source.error(
             "a quotation mark is out of place or never closed. Correct the row.", line
         ) from None
+
+
+def with_blanks_quoted(texts: list[str], width: int) -> list[str]:
+    """Lines of cells between spaces, with "" for a cell that its place shows to be blank.
+
+    That takes a table whose full rows all end their cells in the same places.
+    """
+    if all(len(text.split()) >= width for text in texts):
+        return texts
+    rows = [{cell.end(): cell[0] for cell in re.finditer(r"\S+", text)} for text in texts]
+    shapes = Counter(tuple(row) for row in rows if len(row) == width and row[min(row)][0].isdigit())
+    if len(shapes) != 1 or shapes.total() < _FEWEST_ALIGNED:
+        return texts
+    (ends,) = shapes
+    return [
+        " ".join(row.get(end, '""') for end in ends) + "\n"
+        if ends[0] in row
+        and len(row) < width
+        and row.keys() <= {*ends}
+        and max(row) != ends[len(row) - 1]
+        else text
+        for text, row in zip(texts, rows, strict=True)
+    ]
 
 
 def _filled_width(row: Sequence[str]) -> int:

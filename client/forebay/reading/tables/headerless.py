@@ -1,7 +1,7 @@
 """Names for the columns of a table that has no header, from what they hold."""
 
 import re
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from forebay.reading import ReadOptions
 from forebay.reading.source import Source, quoted
@@ -25,6 +25,9 @@ def made_header(source: Source, run: Run, options: ReadOptions, fix: str) -> Hea
         roles[0] = "site"
     free = [at for at in range(len(columns)) if at not in roles]
     free = [at for at in free if options.site_column not in (str(at + 1), f"column {at + 1}")]
+    # An hour and a minute that never change are no part of the date, and no flow either.
+    clock = takewhile(lambda at: _is_clock(columns[at]), range(max(roles) + 1, len(columns) - 1))
+    free = sorted(set(free).difference(clock))
     figures = [at for at in free if any(map(is_figure, columns[at]))]
     if not options.flow_columns:
         # A sentence with a year in it is no row, and a column of digits among words is no note.
@@ -48,6 +51,10 @@ def made_header(source: Source, run: Run, options: ReadOptions, fix: str) -> Hea
     names = tuple(roles.get(at, f"column {at + 1}") for at in range(len(columns)))
     source.notes.append(f"The table has no header, and was read as {', '.join(names[:12])}.")
     return Header(names, run.separator, first.line - 1, first.start, is_made=True)
+
+
+def _is_clock(cells: list[str]) -> bool:
+    return len(set(cells)) == 1 < len(cells) and bool(re.fullmatch(r"0\d", cells[0]))
 
 
 def _line_at(source: Source, start: int) -> str:

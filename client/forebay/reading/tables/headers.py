@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from forebay.reading import ReadOptions
 from forebay.reading.source import Source, quoted
@@ -21,8 +22,10 @@ from forebay.reading.tables.preamble import end_of_preamble, is_statement
 from forebay.reading.tables.runs import Run, find_run
 from forebay.reading.values.dates import is_day_count, looks_like_date
 from forebay.reading.values.numbers import is_figure
+from forebay.reading.values.stated_units import known_unit
 
 _ROWS_TO_A_DATE = 4
+_TALLEST_HEADER = 12
 _TIME = re.compile(r"\d\d?(:\d\d)+")
 _NAME_THE_COLUMNS = (
     "Give it the header site,date,flow, or name its own with --date-column and --flow-column."
@@ -44,22 +47,53 @@ def table_header(source: Source, options: ReadOptions, fix: str = _NAME_THE_COLU
         is_row = any(map(_is_dated, names[:2])) or re.match(r"\d\S*[-/.]\S*\d$", names[0])
         return [] if is_row else [0, run.date if run else 0]
 
+    _require_dates(source)
     run = find_run(source)
     header = _above_dates(source, run, named) or _above_faulty_dates(source, run)
     if header is None and (header := _above_dates(source, run, unnamed)) and run:
         header = _with_dates_named(source, header, run, options)
     if header:
-        return _without_side_note(source, _widened(header, run))
+        return _without_side_note(source, _widened(source, _stacked(source, header), run), run)
     if run:
         return made_header(source, run, options, fix)
     last = find_header(source, lambda names: len(names) > 1 and bool(named(names)))
     if last and last.separator != " " and not rows_below(source, last, 1):
         raise source.error("there are no rows under the header. Add some.", last.line)
     start = source.text.lstrip()[:400].decode(errors="ignore").partition("\n")[0]
+    if start.startswith("<"):
+        fix = "It seems to be a web page, or XML of an unknown kind: save its table as CSV."
     raise source.error(
         f"no line names both a date and a {source.noun} column, and no rows have a date and a "
         f"number; the file starts with {quoted(start)}. {fix}"
     )
+
+
+def _require_dates(source: Source) -> None:
+    """Refuses a model's input that gives a first date, or none, and then only numbers."""
+    lines = source.text[:2000].decode(errors="ignore").split("\n")[:-1]
+    lone = [at for at, line in enumerate(lines, 1) if re.fullmatch(r"\s*-?\d+\.\d+\s*", line)]
+    if len(lone) > max(len(lines) / 2, 2):
+        raise source.error(
+            f"{quoted(lines[lone[0] - 1].strip())} and the numbers under it have no dates. Add a "
+            "column of dates beside them.",
+            lone[0],
+        )
+
+
+def _stacked(source: Source, header: Header) -> Header:
+    """A header of several lines, such as ids, heights and units, by the one that names sites."""
+    above = source.text[: end_of_preamble(source, header)].decode().split("\n")[-2::-1]
+    below = rows_below(source, header, 1)
+    width = len(below[0][1]) if below else 0
+    rows = (split_line(line, header.separator) for line in above[:_TALLEST_HEADER])
+    stack = [*takewhile(lambda row: len(row) == width and all(row[1:]), rows)][::-1]
+    stack.append([*header.names, *[""] * (width - len(header.names))])
+    units = [row for row in stack if all(known_unit(cell.strip("()[]")) for cell in row[1:])]
+    ids = [row for row in stack[:-1] if places_of("site", [bare_name(row[0])])]
+    is_named = bool(date_places(header.names)) and any(stack[-1][1:]) and stack[-1] not in units
+    if header.separator == " " or width < 3 or is_named or not ids:
+        return header
+    return replace(header, names=("date", *ids[0][1:]), units=tuple(units[0]) if units else ())
 
 
 def _above_dates(source: Source, run: Run | None, places: _Places) -> Header | None:
@@ -132,10 +166,18 @@ def _with_dates_named(
     return replace(header, names=tuple(roles.get(at, name) for at, name in enumerate(header.names)))
 
 
-def _widened(header: Header, run: Run | None) -> Header:
-    """The header with a name for the rows' one extra cell: R's row numbers, or a time of day."""
-    names = header.names
-    if run is None or any(len(row.cells) != len(names) + 1 for row in run.rows):
+def _widened(source: Source, header: Header, run: Run | None) -> Header:
+    """The header with names for the rows' extra cells: R's row numbers, or a time of day.
+
+    Or with those that a second line of headings gives them.
+    """
+    names, widths = header.names, {len(row.cells) for row in run.rows} if run else set()
+    if run is None or len(widths) != 1 or min(widths) <= len(names):
+        return header
+    for line, row in rows_below(source, header, 1):
+        if line < run.rows[0].line and len(row) in widths and not any(map(is_figure, row)):
+            return replace(header, names=(*names, *row[len(names) :]))
+    if widths != {len(names) + 1}:
         return header
     after = run.date + 1
     if date_places(names)[:1] == [run.date - 1] and not is_figure(run.rows[0].cells[run.date]):
@@ -172,9 +214,12 @@ def _above_faulty_dates(source: Source, run: Run | None) -> Header | None:
     return header if is_plain and fits and header.line < run.rows[0].line else None
 
 
-def _without_side_note(source: Source, header: Header) -> Header:
-    """The header without a note that is typed beside it, beyond an empty column."""
+def _without_side_note(source: Source, header: Header, run: Run | None) -> Header:
+    """The header without statements that no row has a cell for, or a note beyond a gap."""
     names = header.names
+    width = max(len(row.cells) for row in run.rows) if run else len(names)
+    if header.separator != " " and 1 < width < len(names) and ": " in names[width]:
+        return replace(header, names=names[:width], notes=names[width:])
     if "" not in names[1:] or not names_date_and_flow(names[: (gap := names.index("", 1))]):
         return header
     beyond = {place: bare_name(name) for place, name in enumerate(names) if place > gap}

@@ -8,25 +8,23 @@ from itertools import pairwise
 from forebay.reading.source import Source, quoted
 from forebay.reading.tables import headings
 from forebay.reading.tables.grid import Header, split_line
+from forebay.reading.tables.headings import ID, STATION, STATION_ID, STATION_NAME
 
 _LONGEST_LINE = 1000
-_STATION = "(?:stations?|site|gau?ge|gaugingstation|messstellen?|pegel|estacion|estacao)"
-_NUMBER = "(?:id|no|nr|number|nummer|numero|code|codigo)"
 _KEYS = {
-    "site": rf"(?:{_STATION}|grdc|hzb){_NUMBER}|{_NUMBER}(?:de|da|dela)?{_STATION}",
-    "name": rf"{_STATION}(?:name|namn|navn)?|(?:nom|nome|nombre)(?:de|da|dela)?{_STATION}",
+    "site": rf"{STATION_ID}|(?:grdc|hzb){ID}|codice",
+    "name": rf"{STATION}|{STATION_NAME}",
     "river": "river|rivername|stream|watercourse|gewasser|rio|riviere|coursdeau",
-    "latitude": rf"(?:{_STATION}|stationens)?(?:latitude?|lat)",
-    "longitude": rf"(?:{_STATION}|stationens)?(?:longitude?|lon|long)",
+    "latitude": rf"(?:{STATION}|stationens)?(?:latitude?|lat)",
+    "longitude": rf"(?:{STATION}|stationens)?(?:longitude?|lon|long)",
     "unit": "(?:datatype|flow|discharge)?units?(?:ofmeasure|ofmeasurement)?"
     "|einheit|enhet|unite|unidad|unidade",
     "quantity": "(?:datatype)?parameter(?:name|namn)?|variable|datasetcontent|exportzeitreihe",
 }
 _ID = re.compile(r"\w[\w.\-]{0,39}")
 _LEVELS = re.compile(
-    r"(level|stage|wasserstand|hauteur|nivel)\b.{0,20}[(\[](c?m|ft)[)\]]", re.IGNORECASE
+    r"(level|stage|wasserstand|hauteur|nivel)\b.{0,20}[(\[](.*)[)\]]", re.IGNORECASE
 )
-_NOT_OF_FLOW = re.compile(r"c?m|ft|feet|m ü\. ?a\.?|°[cf]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -46,7 +44,7 @@ class Preamble:
         """The words, if any, that show that the table is not of flows."""
         if headings.is_other_quantity(self.quantity) and not headings.says_flow(self.quantity):
             return self.quantity
-        return self.unit if _NOT_OF_FLOW.fullmatch(self.unit) else ""
+        return self.unit if headings.is_other_unit(self.unit) else ""
 
 
 def end_of_preamble(source: Source, header: Header) -> int:
@@ -55,19 +53,26 @@ def end_of_preamble(source: Source, header: Header) -> int:
 
 def read_preamble(source: Source, header: Header) -> Preamble:
     lines = source.text[: end_of_preamble(source, header)].decode().split("\n")
-    stated: dict[str, set[str]] = {}
-    for key, value in _statements(lines, header.separator):
-        if value and (field := _field(key)):
-            stated.setdefault(field, set()).add(value)
+    stated = stated_in([*header.notes, *lines], header.separator)
     facts = {field: min(values) for field, values in stated.items() if len(values) == 1}
     last = "".join(lines[-2:])[:_LONGEST_LINE]
-    if "quantity" not in stated and not header.is_made and _LEVELS.search(last):
+    levels = None if "quantity" in stated or header.is_made else _LEVELS.search(last)
+    if levels and headings.is_other_unit(levels[2]):
         facts["quantity"] = last.strip('#" ')
     if "site" not in stated and re.fullmatch(r"[A-Z]{0,3}\d[\dA-Z.\-]+", facts.get("name", "")):
         facts["site"] = facts.pop("name")
     if not _ID.fullmatch(facts.get("site", "")):
         facts.pop("site", None)
     return Preamble(**facts)
+
+
+def stated_in(lines: list[str], separator: str) -> dict[str, set[str]]:
+    """All that the lines state, by the names of a `Preamble`'s fields."""
+    stated: dict[str, set[str]] = {}
+    for key, value in _statements(lines, separator):
+        if value and (field := _field(key)):
+            stated.setdefault(field, set()).add(value)
+    return stated
 
 
 def require_one_station(source: Source, header: Header, site: str) -> None:

@@ -98,11 +98,13 @@ def _first_of_table(rows: list[Row], place: int) -> int:
     """
     starts = [at for at, row in enumerate(rows) if row.gap and at <= _LONGEST_ASIDE]
     for start in reversed(starts if rows[0].gap else []):
-        above = {_spelling(row.cells[place]) for row in rows[:start]}
-        if len(rows) > 2 * start and _spelling(rows[start].cells[place]) not in above:
+        above = {_spelling(row.cells[place:]) for row in rows[:start]}
+        if len(rows) > 2 * start and _spelling(rows[start].cells[place:]) not in above:
             return start
     return 0
 
 
-def _spelling(date: str) -> str:
-    return re.sub(r"[^\W_]+", "9", date)
+def _spelling(cells: list[str]) -> str:
+    """The pattern of a row's date, with that of its time if the next cell is one."""
+    stamp = cells[: 1 + any(re.fullmatch(r"\d\d?(:\d\d)+", cell) for cell in cells[1:2])]
+    return re.sub(r"[^\W_]+", "9", " ".join(stamp))

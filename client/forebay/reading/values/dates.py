@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from calendar import monthrange
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ from forebay.reading.values.times import (
 )
 from forebay.reading.values.words import folded, month_named
 from forebay_core.arrays import Ints
-from forebay_core.records.calendar import Step, month_of
+from forebay_core.records.calendar import Step, format_dates, month_of
 
 STEPS = tuple(Step)
 WEEK_53 = len(STEPS)
@@ -49,12 +50,15 @@ _HINTS = (
         ": if it is a month under its year, give the years a column of their own",
     ),
 )
+_YEAR_AND_FRACTION = re.compile(r"[12][0-9]{3}(\.[0-9]+)?")
 _COUNT = re.compile(r"([0-9]{1,5})([.,][0-9]+)?")
 _LATEST_YEAR = 2200
+_MONTHS_THAT_SETTLE = 30
 _WATER_YEAR = re.compile(r"wy[-_ ]?([0-9]{4})|([0-9]{4}) ?wy", re.IGNORECASE)
 _TWO_YEARS = re.compile(r"(?:wy ?)?([0-9]{4}) ?[-/–_] ?([0-9]{2}|[0-9]{4})", re.IGNORECASE)
 _ORNAMENTS = re.compile(
-    r"^'|^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+|(?<=\d)(?:st|nd|rd|th)\b"
+    r"^'|^\d\d:\d\d(?::\d\d)? "
+    r"|^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+|(?<=\d)(?:st|nd|rd|th)\b"
     # A year that a spreadsheet has formatted as a number.
     r"|(?<=^\d{4})[.,]0{1,2}$|(?<=^[12])[,. ](?=\d{3}$)"
 )
@@ -113,6 +117,12 @@ def looks_like_date(text: str) -> bool:
     if evident := _EVIDENT.fullmatch(text):
         return bool(evident["date"])
     return _split(text) is not None or bool(_WEEK.fullmatch(text) or water_year(text))
+
+
+def is_past_its_month(date: str) -> bool:
+    """Whether it is a day such as 2001-2-30, which a table has only to fill its rows."""
+    late = re.fullmatch(r"([0-9]{4})-(0?[1-9]|1[0-2])-(29|3[012])", date)
+    return late is not None and int(late[3]) > monthrange(int(late[1]), int(late[2]))[1]
 
 
 def is_day_count(text: str) -> bool:
@@ -176,7 +186,7 @@ def read_dates(
     """Each row's period and time. Local midnights in UTC may become the days that they begin."""
     if not isinstance(cells, Stamps) and (plain := _iso_dates(cells)):
         return plain
-    bare, clocks = days_and_times(cells)
+    bare, clocks = days_and_times(_from_fractions(source, cells))
     dates = _without_times(source, _as_water_years(source, bare), order)
     if not any(clocks.texts):
         return dates
@@ -186,6 +196,21 @@ def read_dates(
         if begun is not None:
             return Dates(dates.steps, begun)
     return Dates(dates.steps, dates.periods, times)
+
+
+def _from_fractions(source: Source, cells: Cells) -> Cells:
+    """Months that are written as years and twelfths, as R's time series are, in plain spelling."""
+    if len(cells.texts) < 3 or not all(map(_YEAR_AND_FRACTION.fullmatch, cells.texts)):
+        return cells
+    twelfths = np.array(cells.texts, dtype=float) * month_of(1, 1)
+    if (
+        max(map(len, cells.texts)) < len("2001.083")
+        or np.abs(twelfths - twelfths.round()).max() > 0.01
+    ):
+        return cells
+    source.notes.append("The dates are years and their fractions, and were read as months.")
+    months = format_dates(twelfths.round().astype(np.int64), Step.MONTHLY)
+    return cells.rewritten(dict(zip(cells.texts, months, strict=True)).__getitem__)
 
 
 def water_year(text: str) -> str:
@@ -285,7 +310,8 @@ def _iso_dates(cells: Cells) -> Dates | None:
 def _split(text: str) -> _Parts | None:
     if len(text) > LONGEST_STAMP:
         return None
-    bare = _ORNAMENTS.sub("", day_and_time(" ".join(folded(text).split()))[0])
+    bare = day_and_time(" ".join(folded(text).split()))[0]
+    bare = _ORNAMENTS.sub("", bare if bare.isascii() else re.sub("[年月日]", "-", bare).rstrip("-"))
     match = next(filter(None, (spelling.fullmatch(bare) for spelling in _SPELLINGS)), None)
     if match is None:
         return None
@@ -339,6 +365,11 @@ def _evident_order(source: Source, cells: Cells, dates: dict[str, _Parts]) -> Da
             leading = "day" if first > 12 else "month"
             source.notes.append(f"Dates were read {leading} first, as {quoted(text)} must be.")
             return "dmy" if first > 12 else "mdy"
+    # The other reading would give the first twelve days of January, year after year.
+    for place in (0, 1) if len(open_dates) >= _MONTHS_THAT_SETTLE else ():
+        if all(numbers[place] == 1 for numbers in open_dates.values()):
+            source.notes.append("Dates were read as the first days of months, not as January's.")
+            return "mdy" if place else "dmy"
     for text, numbers in open_dates.items():
         if max(numbers) <= 12:
             raise source.error(

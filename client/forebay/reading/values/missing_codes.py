@@ -11,6 +11,7 @@ from forebay_core.arrays import Floats, Ints
 
 _ALIKE = 5
 """True negatives have others within this factor of their size."""
+_FULL_FIELDS = (9999.99, 9999.999, 99999.9, 99999.99, 99999.999, 999999.9, 999999.99, 999999.999)
 _ONE_DIGIT_OVER = re.compile(r"-(\d)\1\1+")
 
 
@@ -28,14 +29,21 @@ def codes_in_flows(flows: Floats, instants: Ints) -> dict[float, bool]:
     return dict.fromkeys(recurring, False) | codes_among(flows[~np.isin(flows, recurring)])
 
 
-def without_lowest_floats(source: Source, flows: Floats) -> Floats:
-    """The flows with NaN for the lowest 32-bit number, which HEC-DSS writes for a gap."""
-    lowest = float(np.finfo(np.float32).min)
-    coded = (flows < 0.999 * lowest) & (flows > 1.001 * lowest)
-    if not coded.any():
+def without_fillers(source: Source, flows: Floats) -> Floats:
+    """The flows with NaN for what fills a gap's field: 99999.999, or the lowest 32-bit number."""
+    if not np.fmax.reduce(np.abs(flows), initial=0) >= min(_FULL_FIELDS):
         return flows
-    source.notes.append(f"Took -3.4e38 as missing in {counted(int(coded.sum()), 'row')}.")
-    return np.where(coded, np.nan, flows)
+    lowest = float(np.finfo(np.float32).min)
+    fillers = {"-3.4e38": (flows < 0.999 * lowest) & (flows > 1.001 * lowest)}
+    is_full = np.isin(flows, _FULL_FIELDS)
+    for code in np.unique(flows[is_full]).tolist():
+        if code > _ALIKE * np.fmax.reduce(flows[~is_full], initial=0):
+            fillers[repr(code)] = flows == code
+    for name, coded in fillers.items():
+        if coded.any():
+            source.notes.append(f"Took {name} as missing in {counted(int(coded.sum()), 'row')}.")
+            flows = np.where(coded, np.nan, flows)
+    return flows
 
 
 def _recurring(flows: Floats) -> list[float]:

@@ -32,7 +32,7 @@ _MISSING_WORDS = frozenset(
     )
 )
 _CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -999.999, -9999, -9999.9, -9999.99)
-_HEC_CODES = (-901, -902)
+_AGENCY_CODES = (-901, -902, -777, -7777, -888, -8888)
 _LONG_CODES = (-99_999, -999_999, -9_999_999)
 
 
@@ -53,6 +53,8 @@ _GRAMMARS: dict[DecimalMark, re.Pattern[str]] = {
 }
 _TYPOGRAPHY = str.maketrans("−–\u202f\u2009’０１２３４５６７８９．－", "--  '0123456789.-")
 _LEDGER_NEGATIVE = re.compile(r"\((\d[\d., ]*)\)|(\d[\d., ]*)-")
+_MARKED = re.compile(r"(.*\d)(?: ?\*| [EAB])")
+"""Yearbooks mark an estimate, a partial day and ice in this way."""
 _TO_PLAIN = {".": str.maketrans("", "", ", '"), ",": str.maketrans(",", ".", ". '")}
 
 
@@ -79,11 +81,15 @@ def read_numbers(
         source.notes.append(
             f"{source.noun.title()}s written like {quoted(ledger)} were read as negative."
         )
+    if marked := next((t for t in spelled if t[-1] in "*EAB" and _MARKED.fullmatch(t)), None):
+        source.notes.append(f"Left out the mark after {source.noun}s such as {quoted(marked)}.")
     return values[cells.codes]
 
 
 def _plain(text: str) -> str:
     number = text if text.isascii() else text.translate(_TYPOGRAPHY)
+    if number[-1:] in "*EAB" and (marked := _MARKED.fullmatch(number)):
+        number = marked[1]
     negative = _LEDGER_NEGATIVE.fullmatch(number)
     return f"-{negative[1] or negative[2]}" if negative else number
 
@@ -141,7 +147,7 @@ def codes_among(flows: Floats) -> dict[float, bool]:
     It is if other negative flows reach half its size, and it recurs little more than they do.
     """
     values, counts = np.unique(flows[flows < 0], return_counts=True)
-    is_code = np.isin(values, _CODES + _HEC_CODES + _LONG_CODES)
+    is_code = np.isin(values, _CODES + _AGENCY_CODES + _LONG_CODES)
     lowest, commonest = values[~is_code].min(initial=0), counts[~is_code].max(initial=0)
     return {
         float(code): bool(lowest <= code / 2 and count <= commonest + 1)

@@ -38,7 +38,8 @@ _REWRITES: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"\s+per\s+|\s*/\s*", "/"),
     (r"(m3|m³|ft3) ?(?:s|sec)\b(?![-⁻])", r"\1/s"),
     (r"\bm3 ?h\b(?![-⁻])", "m3/h"),
-    (r"/seg\b", "/s"),
+    (r"/s(?:eg|n)\b", "/s"),
+    (r"\bmc/s|㎥/s|м[3³]/с(?:ек)?", "m3/s"),
 )
 # QPF and QPE are forecast and estimated rain; QTF and QZF are temperature and freezing level.
 _FLOW_NAME = re.compile(r"^s?q(?![ptz][fe])|flow|discharge|debiet|afvoer|abfluss", re.IGNORECASE)
