@@ -8,9 +8,11 @@ from forebay_core.operation.cascade.works import Works
 
 FULLNESS: Floats = np.linspace(1, 0, 25) ** 2
 """The share of the system's energy that is left on each rung of a ladder."""
-_STAGGER = 3
-"""How far the last reservoir to be drawn lags the first, in whole drawdowns. Some overlap keeps
-several sets of turbines supplied, and room for a flood in more than one place."""
+_STAGGER = 0.6
+"""How far one reservoir lags another whose head costs e times less, in whole drawdowns. Those of
+like cost go together, which keeps their turbines supplied and room for a flood in each."""
+_TRIFLING_COST = 4e-4
+"""A thousandth of the stored energy each month."""
 
 
 def in_step(works: Works) -> Sharing:
@@ -28,7 +30,7 @@ def by_head(works: Works, mean_gains: Floats) -> Sharing:
     shares, limits = energies / energies.sum(), works.flow_limit(full)[:, 0]
     # The MW that a plant loses by being empty, for each unit of the energy that emptying it gives.
     cost = ratio(np.clip(flows, 0, limits) * (full - works.output(works.least))[:, 0], energies)
-    lags = _STAGGER * np.sign(cost[:, None] - cost) @ shares / 2
+    lags = _STAGGER * np.log(np.maximum(cost, 0) + _TRIFLING_COST)
     turns = np.unique([lags, lags + 1])[::-1]
     fills = np.clip(lags[:, None] + 1 - turns, 0, 1)
     ladder = np.array([np.interp(FULLNESS, shares @ fills, fill) for fill in fills]).T
