@@ -26,7 +26,7 @@ class Drawdown:
     quantiles: Floats
     """[level, month]"""
     after: float
-    """At the first month's end, by the level nearest to the median."""
+    """At the first month's end, on average."""
 
 
 def fullness(plant: Plant, storage: Floats | float) -> Floats:
@@ -36,12 +36,11 @@ def fullness(plant: Plant, storage: Floats | float) -> Floats:
 
 def drawdowns(advice: CascadeAdvice, cascade: Cascade) -> list[Drawdown]:
     """The reservoirs, from the one that the first month draws down furthest."""
-    middle = np.argmin(np.abs(np.subtract(advice.levels, 0.5)))
     found = []
     for plant, own in zip(cascade.plants, advice.plants, strict=True):
         if plant.is_reservoir:
             now, later = float(fullness(plant, own.storage)), fullness(plant, own.storage_quantiles)
-            found.append(Drawdown(own, now, later, float(later[middle, 0])))
+            found.append(Drawdown(own, now, later, float(fullness(plant, own.storage_mean[0]))))
     return sorted(found, key=lambda one: round(one.after - one.now, 6))
 
 
@@ -52,7 +51,7 @@ def what_to_draw(reservoirs: list[Drawdown]) -> str:
     if not drawn:
         first = visible(reservoirs[0].advice.plant)
         least = f" {first} gains the least." if reservoirs[1:] else ""
-        return f"With middling inflow, no reservoir is drawn down this month.{least}"
+        return f"No reservoir is expected to fall this month.{least}"
     more = f", and less on {len(drawn) - _MOST_NAMED} more" if drawn[_MOST_NAMED:] else ""
     return f"Draw most on {', then '.join(drawn[:_MOST_NAMED])}{more}."
 
@@ -86,6 +85,6 @@ def water_value_meaning(advice: CascadeAdvice) -> str:
     if advice.prices.size:
         worth = "MWh stored there earns"
     return (
-        f"The value of water is what one more {worth}. The advice draws first where the least "
-        "head is lost. Where a value is well under the rest, drawing there too would cost little."
+        f"The value of water is what one more {worth}. It is higher where water adds more head, "
+        "so those reservoirs are kept fuller, and lower where it may spill."
     )

@@ -68,9 +68,10 @@ def test_the_tables_answer_a_planner_in_eighty_columns(advice):
 
 def test_the_reservoir_named_first_is_the_one_drawn_down_most():
     asked = f"{ADVISE} flows.csv --load {LOAD} --origin 2002-07"
-    first = csv_of(asked).query("lead == 1").set_index("plant")["storage_q0.5"]
+    first = csv_of(asked).query("lead == 1").set_index("plant").storage_mean
     drawn = {name: held - first[name] for name, held in STORAGES.items()}
-    assert f"Draw most on {max(drawn, key=drawn.get)}" in " ".join(run(asked).stdout.split())
+    shown = " ".join(run(f"{asked} --quantiles 0.999").stdout.split())
+    assert f"Draw most on {max(drawn, key=drawn.get)}" in shown
 
 
 def test_prices_take_the_place_of_a_load():

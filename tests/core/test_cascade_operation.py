@@ -195,14 +195,15 @@ def test_none_falls_short_only_when_no_turbine_could_be_given_more():
     np.testing.assert_allclose(rows["storage"][short, 0], 50)
 
 
-def test_the_reservoir_whose_head_matters_less_is_drawn_first():
+def test_the_reservoir_whose_head_matters_less_is_drawn_first_and_like_ones_go_together():
     def lake(name, rise):
         return plant(name, "", 900, level=(50, rise), mw_per_m3s_per_m=0.009)
 
-    cascade = Cascade(plants=(lake("steep", 0.03), lake("flat", 0.002)))
-    done = studied(cascade, np.outer(simulated_flows(10), [1, 1]), load=90, policies=("none",))
-    steep, flat = saved(done, "none")["storage"].mean(axis=0)
+    cascade = Cascade(plants=(lake("steep", 0.03), lake("flat", 0.002), lake("alike", 0.0021)))
+    done = studied(cascade, np.outer(simulated_flows(10), [1] * 3), load=125, policies=("none",))
+    steep, flat, alike = saved(done, "none")["storage"].mean(axis=0)
     assert steep > flat + 100
+    assert flat < alike < flat + 20
 
 
 @pytest.mark.parametrize(("site", "months", "share"), [("006", 3, 0.75), ("077", 6, 0.8)])
@@ -243,6 +244,11 @@ def test_with_prices_water_is_kept_for_the_dear_months():
     assert stochastic.revenue == pytest.approx(np.tile(SEASONAL_PRICES, 10) * hours @ power)
 
 
+def test_with_prices_and_nothing_stored_a_plan_has_next_to_nothing_to_gain():
+    done = studied(Cascade(plants=(plant("a", "", 0),)), simulated_flows(10)[:, None], prices=30)
+    assert done.score("none").revenue > 0.98 * done.score("perfect").revenue
+
+
 def test_storage_is_held_through_a_month_that_any_site_lacks():
     flows = fork_flows(10)
     flows[[70, 71], 0] = flows[90, 2] = np.nan
@@ -261,7 +267,7 @@ def test_a_loss_for_which_there_is_no_water_is_reported():
     flows[70] = -500
     done = studied(Cascade(plants=(plant("a", "", 100),)), flows, load=20, policies=("none",))
     assert -500 < saved(done, "none")["gain"][10, 0] < 0
-    assert any(note.endswith("took what there was: none 1.") for note in done.notes)
+    assert any(note.endswith("too little water: none 1.") for note in done.notes)
 
 
 def test_a_record_in_another_unit_gives_the_same_study():

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from difflib import get_close_matches
 from typing import Any
 
@@ -31,7 +31,7 @@ _BY_MONTH = {
 }
 _NUMBERS = (*_SIZES, *_HEAD, *_LEVEL, *_BY_MONTH, *(it for its in _BY_MONTH.values() for it in its))
 _KNOWN = ("river", *_NAMES, *_NUMBERS)
-_NO_PLANT = ("-", "–", "—", "na", "n/a", "#n/a", "nan", "none", "null")
+_NO_PLANT = ("0", "-", "–", "—", "na", "n/a", "#n/a", "nan", "none", "null")
 _REQUIRED = f"A table of plants has the columns {', '.join((*_NAMES, *_SIZES))}."
 
 
@@ -70,8 +70,7 @@ def _plants_in(source: Source) -> tuple[list[int], list[Plant]]:
     names, plants = set(texts["plant"].texts), []
     for row, line in enumerate(grid.lines.tolist()):
         words = {name: cells[row] for name, cells in texts.items() if name not in _NUMBERS}
-        if words["downstream"].casefold() in _NO_PLANT and words["downstream"] not in names:
-            words["downstream"] = ""
+        words["downstream"] = _downstream(words["downstream"], names)
         try:
             plants.append(_plant(words, numbers[row]))
         except InvalidInputError as error:
@@ -79,6 +78,12 @@ def _plants_in(source: Source) -> tuple[list[int], list[Plant]]:
             whose = "" if is_named else f"Plant {quoted(words['plant'])}: "
             raise source.error(f"{whose}{error}", line) from None
     return grid.lines.tolist(), plants
+
+
+def _downstream(cell: str, names: Collection[str]) -> str:
+    """The plant that a cell names, if any. A column of numbers with a gap may be saved as 2.0."""
+    name = cell if cell in names else re.sub(r"^(\d+)[.,]0$", r"\1", cell)
+    return "" if name.casefold() in _NO_PLANT and name not in names else name
 
 
 def _places(source: Source, header: Header) -> dict[str, int]:

@@ -110,12 +110,13 @@ class PlantAdvice(Frozen):
     """Both in m3/s."""
     power: Vector
     """In MW."""
+    storage_mean: Vector
     storage_quantiles: Matrix
-    """[level, month], in hm3 at each month's end."""
+    """Both in hm3 at each month's end. The quantiles are [level, month]."""
     water_value: float
     """What one more hm3 held here now is worth: in loss avoided, or with prices in revenue."""
     water_value_per_mwh: float
-    """The same for each MWh that it gives on its way down. The lowest is the cheapest to draw."""
+    """The same for each MWh that it gives on its way down, by which plants compare."""
 
 
 class CascadeAdvice(Frozen, Tabular):
@@ -188,6 +189,7 @@ class CascadeAdvice(Frozen, Tabular):
                 f"storage_{quantile_name(level)}": storages[row_of(level, self.levels)]
                 for level in self.levels
             },
+            "storage_mean": np.concatenate([one.storage_mean for one in plants]),
             "water_value": np.repeat([one.water_value for one in plants], months),
             "water_value_per_mwh": np.repeat([one.water_value_per_mwh for one in plants], months),
             **{name: np.tile(one, len(plants)) for name, one in system.items() if one.size},

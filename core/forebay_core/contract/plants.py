@@ -147,11 +147,7 @@ class Cascade(Frozen):
         """Refuse the first plant whose site is not among the record's `known` ones."""
         for row, one in zip(self.rows, self.plants, strict=True):
             if one.site not in known:
-                padded = [site for site in known if site.lstrip("0") == one.site.lstrip("0")]
                 fix = _nearest(one.site, known) or "Add its flows, or correct the id."
-                if padded:
-                    fix = f'It has "{padded[0]}". A spreadsheet drops leading zeros unless the '
-                    fix += "column is text: write the id alike in both."
                 raise SiteNotFoundError(
                     f'{row}: Plant "{one.plant}" is at site "{one.site}", which the record lacks. '
                     f"{fix}"
@@ -268,6 +264,11 @@ def _check_links(plants: Sequence[Plant], rows: Sequence[str]) -> None:
 
 def _nearest(name: str, known: Collection[str]) -> str:
     """A hint for a misspelt name. Ids that are numbers all look alike, and get none."""
+    for padded in (one for one in known if one.lstrip("0") == name.lstrip("0")):
+        return (
+            f'Did you mean "{padded}"? A spreadsheet drops leading zeros unless the column is '
+            "text: write the id alike in both."
+        )
     plain_names = {_plain_name(one): one for one in known}
     near = [] if name.isdigit() else get_close_matches(_plain_name(name), plain_names, 1, 0.8)
     return f'Did you mean "{plain_names[near[0]]}"?' if near else ""

@@ -93,7 +93,7 @@ class AdviseCascadeRequest(_message.Message):
     def __init__(self, cascade: _Optional[_Union[Cascade, _Mapping]] = ..., storages: _Optional[_Iterable[_Union[PlantStorage, _Mapping]]] = ..., load: _Optional[_Iterable[float]] = ..., prices: _Optional[_Iterable[float]] = ..., quantiles: _Optional[_Iterable[float]] = ..., model: _Optional[str] = ..., origin: _Optional[str] = ..., as_of: _Optional[_Union[_records_pb2.AsOf, _Mapping]] = ..., predictors: _Optional[_Iterable[_Union[SitePredictors, _Mapping]]] = ..., no_predictors: _Optional[bool] = ...) -> None: ...
 
 class PlantAdvice(_message.Message):
-    __slots__ = ("plant", "storage", "turbined", "spill", "power", "storage_quantiles", "water_value", "water_value_per_mwh")
+    __slots__ = ("plant", "storage", "turbined", "spill", "power", "storage_quantiles", "water_value", "water_value_per_mwh", "storage_mean")
     PLANT_FIELD_NUMBER: _ClassVar[int]
     STORAGE_FIELD_NUMBER: _ClassVar[int]
     TURBINED_FIELD_NUMBER: _ClassVar[int]
@@ -102,6 +102,7 @@ class PlantAdvice(_message.Message):
     STORAGE_QUANTILES_FIELD_NUMBER: _ClassVar[int]
     WATER_VALUE_FIELD_NUMBER: _ClassVar[int]
     WATER_VALUE_PER_MWH_FIELD_NUMBER: _ClassVar[int]
+    STORAGE_MEAN_FIELD_NUMBER: _ClassVar[int]
     plant: str
     storage: float
     turbined: _containers.RepeatedScalarFieldContainer[float]
@@ -110,7 +111,8 @@ class PlantAdvice(_message.Message):
     storage_quantiles: _outlooks_pb2.Matrix
     water_value: float
     water_value_per_mwh: float
-    def __init__(self, plant: _Optional[str] = ..., storage: _Optional[float] = ..., turbined: _Optional[_Iterable[float]] = ..., spill: _Optional[_Iterable[float]] = ..., power: _Optional[_Iterable[float]] = ..., storage_quantiles: _Optional[_Union[_outlooks_pb2.Matrix, _Mapping]] = ..., water_value: _Optional[float] = ..., water_value_per_mwh: _Optional[float] = ...) -> None: ...
+    storage_mean: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, plant: _Optional[str] = ..., storage: _Optional[float] = ..., turbined: _Optional[_Iterable[float]] = ..., spill: _Optional[_Iterable[float]] = ..., power: _Optional[_Iterable[float]] = ..., storage_quantiles: _Optional[_Union[_outlooks_pb2.Matrix, _Mapping]] = ..., water_value: _Optional[float] = ..., water_value_per_mwh: _Optional[float] = ..., storage_mean: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class CascadeAdvice(_message.Message):
     __slots__ = ("revision", "model", "model_version", "origin", "notes", "recomputed", "dates", "leads", "levels", "plants", "power", "load", "prices", "shortage_chance", "natural_power_quantiles", "stored_energy", "full_energy", "stored_energy_quantiles", "power_to_set", "deep_shortage_chance")

@@ -129,8 +129,16 @@ def test_a_misspelt_optional_column_is_told(read):
 
 
 def test_a_missing_site_is_named_by_its_row_with_a_hint_of_lost_zeros(read):
-    with pytest.raises(InvalidInputError, match=r'line 2: Plant "Top" is at site "6".*has "006"'):
+    with pytest.raises(InvalidInputError, match=r'line 2: Plant "Top" is at site "6".*mean "006"'):
         read(TABLE.replace("006", "6")).check_sites(["006", "007", "010", "018"])
+
+
+@pytest.mark.parametrize("last", [None, 0])
+def test_plants_may_be_numbered_as_in_a_planners_deck(read, last):
+    numbered = frame(plant=[1, 2, 3, 4], downstream=[2, 4, 4, last])
+    assert read(numbered.to_csv(index=False)).below.tolist() == [1, 3, 3, -1]
+    with pytest.raises(InvalidInputError, match=r'line 2: .* Did you mean "02"'):
+        read(numbered.assign(plant=["01", "02", "03", "04"]).to_csv(index=False))
 
 
 def test_one_river_is_picked_without_case_or_accents(read):

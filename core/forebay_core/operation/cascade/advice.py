@@ -10,9 +10,10 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.operation.cascade.aim import Aim, Load, Revenue
 from forebay_core.operation.cascade.balance import Balance, Plan, operate, stacked
+from forebay_core.operation.cascade.cautions import cautions, unserved
 from forebay_core.operation.cascade.dynamic import Prospect, power_to_set
 from forebay_core.operation.cascade.inflow import DrawnFlows, draw_flows
-from forebay_core.operation.cascade.water_value import water_values
+from forebay_core.operation.cascade.water_value import MONTHS_FOLLOWED, water_values
 from forebay_core.operation.cascade.works import MWH_PER_MW_HM3, Works
 from forebay_core.operation.reservoir.inflow_chain import TRACE_MONTHS, wetness_through
 from forebay_core.records.calendar import Step, format_dates, format_month, month_name
@@ -47,9 +48,12 @@ def advise(
 
     start = request.start[:, None].repeat(MEMBERS, axis=1)
     year = stacked(operate(works, policy, start, months.tolist(), gains[:_MONTHS]))
-    values = water_values(prospect, start, year, wetness[1:] @ losses[1 : _MONTHS + 1])
+    followed = zip(months[:MONTHS_FOLLOWED], [start, *year.storage], strict=False)
+    set_powers = np.array([policy(month, storage).power for month, storage in followed])
+    later = wetness[MONTHS_FOLLOWED] @ losses[MONTHS_FOLLOWED]
+    values = water_values(prospect, start[:, :1], gains[:MONTHS_FOLLOWED], set_powers, later)
     per_mwh = ratio(values, MWH_PER_MW_HM3 * works.output_to_sea)
-    planned = policy(months[0], start).power[0]
+    planned = set_powers[0, 0]
     levels, power = np.array(request.quantiles), year.power.sum(axis=1)
     storages = np.quantile(year.storage, levels, axis=-1)
     short = aim.shortage(months[:, None], power) if isinstance(aim, Load) else power[:0]
@@ -60,7 +64,14 @@ def advise(
         model=first.model,
         model_version=first.model_version,
         origin=format_month(months[0] - 1),
-        notes=(*total.notes, *_notes(aim, months, planned, year)),
+        notes=(
+            *total.notes,
+            *_late_site_notes({site: sites[site].origin for site in asked}, months[0] - 1),
+            # By the last year drawn, today's wetness has all but faded.
+            *cautions(works, aim, (works.output_to_sea @ gains[-12:]).mean()),
+            *_power_notes(aim, works.full_power, months, planned, year),
+            *_water_notes(works, months, year),
+        ),
         dates=format_dates(months, Step.MONTHLY),
         leads=np.arange(1, _MONTHS + 1),
         levels=request.quantiles,
@@ -71,6 +82,7 @@ def advise(
                 turbined=year.turbined[:, place].mean(axis=1),
                 spill=year.spill[:, place].mean(axis=1),
                 power=year.power[:, place].mean(axis=1),
+                storage_mean=year.storage[:, place].mean(axis=1),
                 storage_quantiles=storages[..., place],
                 water_value=values[place],
                 water_value_per_mwh=per_mwh[place],
@@ -100,11 +112,31 @@ def _check_known(request: AdviseCascadeRequest, drawn: DrawnFlows) -> None:
         )
 
 
-def _notes(aim: Aim, months: Ints, planned: float, year: Balance) -> list[str]:
+def _late_site_notes(ends: Mapping[str, int], origin: int) -> list[str]:
+    late = [site for site, end in ends.items() if end == origin < max(ends.values())]
+    return [
+        f'Site "{site}" ends in {format_month(origin)}, before others. So the storages are taken '
+        "as those of then, and the advice is for the month after. Add its later flows."
+        for site in late[:1]
+    ]
+
+
+def _water_notes(works: Works, months: Ints, year: Balance) -> list[str]:
+    chances = {what: lacks.mean(axis=1) for what, lacks in unserved(works, months, year).items()}
+    return [
+        f"The chance that {what} is {chance.max():.0%} in {month_name(months[chance.argmax()])}."
+        for what, chance in chances.items()
+        if chance.max() >= _CHANCE_WORTH_A_NOTE
+    ]
+
+
+def _power_notes(
+    aim: Aim, full_power: float, months: Ints, planned: float, year: Balance
+) -> list[str]:
     if not isinstance(aim, Load):
         return []
     notes, given = [], year.power[0].sum(axis=0)
-    if planned < (load := float(aim.most(months[0]))):
+    if planned < min(load := float(aim.most(months[0])), full_power):
         notes.append(
             f"Set {month_name(months[0])}'s power to {plain(planned, 4)} MW, "
             f"{1 - planned / load:.0%} under the load. That lowers the risk of a deeper "

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 
@@ -17,14 +18,12 @@ class Load:
     """A month's loss is the square of the percentage by which its power falls short."""
 
     by_month: tuple[float, ...]
+    shares: ClassVar[Floats] = 1 - np.linspace(0, 1, _CHOICES) ** 2
+    """The powers to choose among, as shares of the most: closest where they are likeliest."""
 
     def most(self, months: int | Ints) -> Floats:
         """The power past which there is nothing to gain."""
         return _of_month(self.by_month, months)
-
-    def choices(self, month: int) -> Floats:
-        """The powers to choose among, closest together where they are likeliest."""
-        return self.most(month) * (1 - np.linspace(0, 1, _CHOICES) ** 2)
 
     def shortage(self, months: int | Ints, power: Floats) -> Floats:
         """The share of the load that was not met."""
@@ -47,6 +46,7 @@ class Revenue:
     full_power: float
     dated: Mapping[int, float] = field(default_factory=dict)
     """Prices of single months, which outrank those by calendar month."""
+    shares: ClassVar[Floats] = np.linspace(1, 0, _CHOICES)
 
     def price(self, months: int | Ints) -> Floats:
         usual = _of_month(self.by_month, months)
@@ -55,9 +55,6 @@ class Revenue:
 
     def most(self, months: int | Ints) -> Floats:
         return np.full(np.shape(months), self.full_power)
-
-    def choices(self, month: int) -> Floats:
-        return self.full_power * np.linspace(1, 0, _CHOICES)
 
     def loss(self, months: int | Ints, power: Floats) -> Floats:
         return self.worth(months, power) * (self.full_power - power)

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from forebay_core.arrays import Bools, Floats, Ints, is_under
+from forebay_core.arrays import Floats, Ints
 from forebay_core.operation.cascade.aim import Aim
 from forebay_core.operation.cascade.balance import Balance, Policy, operate, stacked
 from forebay_core.operation.cascade.works import Works
@@ -54,8 +54,3 @@ class Course:
         """Operate the cascade from full. The arrays are [month operated, plant, run]."""
         months, gains = self.months.tolist(), self.gains[self.rows]
         return stacked(operate(self.works, policy, self.full, months, gains))
-
-    def lacks_outflow(self, done: Balance) -> Bools:
-        """[month operated, plant, run]: where a least outflow was not kept."""
-        owed = self.works.least_outflow[calendar_month(self.months)]
-        return is_under(done.turbined + done.spill, owed)

@@ -40,6 +40,7 @@ class Outcomes:
         self, works: Works, sharing: Sharing, month: int, choices: Floats, gains: Floats
     ) -> None:
         """`gains` is [plant, level], rising in the power that they hold."""
+        self.choices = choices
         self._levels, rungs = works.output_to_sea @ gains, len(FULLNESS)
         starts = np.minimum(sharing.ladder[..., 0].T, works.top[calendar_month(month - 1)])
         water = Month(works, month, np.tile(starts, gains.shape[1]), gains.repeat(rungs, axis=1))
@@ -94,7 +95,8 @@ class Prospect:
             levels = inflows.min() + np.ptp(inflows) * _INFLOW_LEVELS
             usual = usual_gains[calendar_month(month)]
             gains = np.outer(ratio(usual, works.output_to_sea @ usual), levels)
-            outcomes.append(Outcomes(works, sharing, month, aim.choices(month), gains))
+            choices = aim.shares * np.minimum(aim.most(month), works.full_power)
+            outcomes.append(Outcomes(works, sharing, month, choices, gains))
         return cls(works, aim, sharing, first_month, stages, outcomes)
 
     @classmethod
@@ -118,15 +120,15 @@ class Prospect:
     def steady(self) -> Floats:
         """The power with no plan, [stage, wetness, rung]: the load.
 
-        With prices it is the river's mean power, or more where a usual inflow could not be stored.
+        With prices it is the river's mean power, or more where a wet month could not be stored.
         """
         shape = (STAGES, len(WETNESS), len(FULLNESS))
         if isinstance(self.aim, Load):
             loads = self.aim.most(self.first_month + np.arange(STAGES))
             return np.broadcast_to(loads[:, None, None], shape)
-        usual = [wetness_shares(np.zeros(())) @ one.inflows @ CHANCES for one in self.stages[-12:]]
-        unstored = [one.unstored(inflow) for one, inflow in zip(self.outcomes, usual, strict=True)]
-        powers = np.minimum(np.maximum(np.mean(usual), unstored), self.works.full_power)
+        usual = np.array([wetness_shares(np.zeros(())) @ one.inflows for one in self.stages[-12:]])
+        wet = [one.unstored(inflows[-1]) for one, inflows in zip(self.outcomes, usual, strict=True)]
+        powers = np.minimum(np.maximum((usual @ CHANCES).mean(), wet), self.works.full_power)
         return np.broadcast_to(np.tile(powers, (STAGES // 12, 1))[:, None], shape)
 
     def solved(self) -> tuple[Floats, Floats]:
@@ -141,21 +143,24 @@ class Prospect:
             cost = self.aim.loss(month, given) + later[below] + beyond * np.diff(later)[below]
             cost = np.tensordot(CHANCES, cost, (0, 1)) if cost.shape[1] > 1 else cost[:, 0]
             losses = all_losses[number] = cost.min(axis=1)
-            powers[number] = self.aim.choices(month)[cost.argmin(axis=1)]
+            powers[number] = self.outcomes[calendar_month(number)].choices[cost.argmin(axis=1)]
         # Near empty, any power above the inflow's is as good as another. The grid adds ripples too.
         powers = np.minimum.accumulate(powers, axis=-1)
         for number, stage in enumerate(self.stages):
             # Nothing is held back that would nearly surely go over the dams.
-            is_certain, most = stage.inflows.shape[1] == 1, self.aim.most(self.first_month + number)
+            is_certain, outcomes = (
+                stage.inflows.shape[1] == 1,
+                self.outcomes[calendar_month(number)],
+            )
             sure = stage.inflows[:, 0] if is_certain else stage.inflow_exceeded(NEARLY_SURE)
-            powers[number, self.outcomes[calendar_month(number)].unstored(sure) >= most] = most
+            powers[number, outcomes.unstored(sure) >= outcomes.choices[0]] = outcomes.choices[0]
         return powers, all_losses
 
     def _step(self, number: int) -> tuple[Floats, Ints, Floats]:
         """[wetness, shock, choice, rung]: the power given, and where the stored energy ends."""
         inflows = self.stages[number].inflows
         given, energy = self.outcomes[calendar_month(number)].at(inflows)
-        below, beyond = rung_of(self.works, energy)
+        below, beyond = _rung_of(self.works, energy)
         curve = np.arange(inflows.size).reshape(*inflows.shape, 1, 1)
         return given, curve * len(FULLNESS) + below, beyond
 
@@ -169,7 +174,7 @@ def _usual_gains(works: Works, gains: Block) -> Floats:
     return np.where(is_wet[:, None], by_month, mean_of_known(by_month, axis=0))
 
 
-def rung_of(works: Works, energy: Floats) -> tuple[Ints, Floats]:
+def _rung_of(works: Works, energy: Floats) -> tuple[Ints, Floats]:
     """The rung just above each stored energy, and the share of the way to the next."""
     fullness = np.clip(ratio(energy, works.energy(works.most)), 0, 1)
     position = (1 - np.sqrt(fullness)) * (len(FULLNESS) - 1)
@@ -177,10 +182,16 @@ def rung_of(works: Works, energy: Floats) -> tuple[Ints, Floats]:
     return above, position - above
 
 
+def at_storage(works: Works, curves: Floats, storage: Floats) -> Floats:
+    """[run]: what each run's curve [run, rung] gives at its storages [plant, run]."""
+    (above, beyond), runs = _rung_of(works, works.energy(storage)), np.arange(len(curves))
+    values: Floats = curves[runs, above] + beyond * (curves[runs, above + 1] - curves[runs, above])
+    return values
+
+
 def power_to_set(works: Works, aim: Aim, month: int, curves: Floats, storage: Floats) -> Floats:
-    """[run]: the power that each run's curve [run, rung] gives at its storages [plant, run]."""
-    (above, beyond), runs = rung_of(works, works.energy(storage)), np.arange(len(curves))
-    power = curves[runs, above] + beyond * (curves[runs, above + 1] - curves[runs, above])
+    """[run]: the power on each run's curve, but for cuts too small to be worth making."""
+    power = at_storage(works, curves, storage)
     if isinstance(aim, Load):
         return without_trifling_cuts(power, aim.most(month))
-    return np.asarray(power)
+    return power

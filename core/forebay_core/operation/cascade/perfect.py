@@ -10,6 +10,7 @@ from scipy import sparse
 from forebay_core.arrays import Bools, Floats
 from forebay_core.operation.cascade.aim import Load
 from forebay_core.operation.cascade.balance import Balance, Month, Plan, Sharing
+from forebay_core.operation.cascade.cautions import unserved
 from forebay_core.operation.cascade.course import Course
 from forebay_core.operation.cascade.programme import Goal, Programme
 from forebay_core.operation.cascade.sharing import in_step
@@ -122,7 +123,7 @@ def _best(course: Course, plain: Balance, goal: Goal) -> list[Balance]:
     An empty reservoir loses nothing and owes no least outflow, which no linear programme can say.
     So if `plain` came to that, there is a second answer that keeps water back for them.
     """
-    ran_dry = plain.untaken.any() or course.lacks_outflow(plain).any()
+    ran_dry = np.any([*unserved(course.works, course.months, plain).values()])
     answers = []
     for known in [plain, _at_steady(course, np.zeros(1))] if ran_dry else [plain]:
         one_run = Balance(*(part[..., 0] for part in known))

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from forebay_core.arrays import Floats, Ints, plain, ratio
+from forebay_core.arrays import Floats, Ints, ratio
 from forebay_core.contract.plants import Cascade
 from forebay_core.errors import InvalidInputError, RecordTooShortError
 from forebay_core.forecasting.models.registry import build_model
 from forebay_core.operation.cascade.aim import Aim, Load, Revenue
 from forebay_core.operation.cascade.balance import Balance, Plan
+from forebay_core.operation.cascade.cautions import cautions, unserved
 from forebay_core.operation.cascade.course import Course
 from forebay_core.operation.cascade.generated import generated_course
 from forebay_core.operation.cascade.inflow import in_flow_unit, unit_notes
@@ -47,6 +48,10 @@ def study(
         more = _record_notes(course)
 
     done = operations(course, options.policies or POLICIES)
+    notes += more + _water_notes(course, done)
+    notes += cautions(works, whole.aim, (works.output_to_sea @ whole.gains[whole.rows]).mean())
+    if options.load:
+        notes += drought_notes(_yearly_losses(course, done["none"]), "load")
     dated = not options.generated_years
     return CascadeStudy(
         first=format_month(course.months[0]) if dated else None,
@@ -55,7 +60,7 @@ def study(
         scores=_scores(course, done, options.seed),
         firm_power=firm_power(whole),
         operation=_operation(course, done) if options.keep_operation else None,
-        notes=(*notes, *more, *_water_notes(course, done), *_loss_notes(course, done["none"])),
+        notes=tuple(notes),
     )
 
 
@@ -211,31 +216,10 @@ def _water_notes(course: Course, done: Mapping[str, Balance]) -> list[str]:
             f"In {negative:,} month(s) some plant's own gain is negative. That loss is served "
             "first, from the plant's storage and from the plants above."
         )
-    lacks = {
-        "a negative gain or evaporation found too little water, and took what there was": {
-            name: balance.untaken > 1e-9 for name, balance in done.items()
-        },
-        "a least outflow could not be kept": {
-            name: course.lacks_outflow(balance) for name, balance in done.items()
-        },
-    }
-    for what, by_policy in lacks.items():
-        counts = {name: lacking.any(axis=1).sum() for name, lacking in by_policy.items()}
+    lacks = {name: unserved(course.works, course.months, one) for name, one in done.items()}
+    for what in lacks["none"]:
+        counts = {name: lacking[what].sum() for name, lacking in lacks.items()}
         if any(counts.values()):
             listed = ", ".join(f"{name} {count:,}" for name, count in counts.items())
             notes.append(f"Months in which {what}: {listed}.")
     return notes
-
-
-def _loss_notes(course: Course, plain_operation: Balance) -> list[str]:
-    works, aim, months = course.works, course.aim, course.months[:, None]
-    if not isinstance(aim, Load):
-        return []
-    load, natural = aim.most(months), (works.output_to_sea @ course.gains[course.rows]).mean()
-    if load.max() > works.full_power or load.mean() > natural:
-        return [
-            f"The load is {plain(load.mean(), 4)} MW on average. The inflow holds "
-            f"{plain(natural, 4)} and the plants give {plain(works.full_power, 4)} at most, so no "
-            "policy can keep up. Check the load and the units."
-        ]
-    return drought_notes(_yearly_losses(course, plain_operation), "load")
