@@ -66,7 +66,7 @@ class Source:
 
     @cached_property
     def text(self) -> bytes:
-        """The content as UTF-8 with plain newlines, which pandas parses without a copy."""
+        """The content as UTF-8 with plain newlines."""
         try:
             text, guess = as_utf8(self.content)
         except UnicodeError:

@@ -1,5 +1,6 @@
 """Observations of one step: the gate through which every value enters."""
 
+from functools import cache
 from typing import Any, Self
 
 import numpy as np
@@ -151,5 +152,6 @@ def series_until(series: Series, day: int, year_start: int = 1) -> Series:
     return series if series.periods[-1] <= last else series.between(series.periods[0], last)
 
 
+@cache
 def empty_series(step: Step) -> Series:
     return trusted_series(step, np.empty(0, dtype=np.int64), np.empty(0))

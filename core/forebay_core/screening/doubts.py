@@ -174,7 +174,7 @@ def _judged(
         months = Months(flows)
     newest = np.array([one.monthly.periods[-1] for one in records]) - window.start
     for one in months.surprises(wanted, newest):
-        expected = one.expected if records[one.site].allows_negative else max(one.expected, 0)
+        expected = one.expected if one.expected > 0 or records[one.site].allows_negative else 0
         flow = float(flows[one.site, one.month])
         names = ", ".join(records[row].site for row in one.witnesses)
         grounds = (

@@ -151,6 +151,9 @@ class Months:
         limit *= np.where(miss < 0, _FALL, 1)
         cut = np.minimum(limit, np.maximum(_NEWEST * limit, _NEWEST_LEAST))
         limit = np.where((months == newest[sites]) & (cut < _TENFOLD), cut, limit)
+        # Few miss by so much, and only those are tried without each neighbour and witness.
+        sites, months, miss, limit = (each[np.abs(miss) > limit] for each in (*cells, miss, limit))
+        cells = sites, months
         shifts = np.hstack(
             [
                 self._in_time.shifts(*cells) * self._spread[cells][:, None],
@@ -159,7 +162,7 @@ class Months:
         )
         remaining = np.sign(miss)[:, None] * (miss[:, None] - shifts)
         least = remaining.min(axis=1)
-        doubted = (np.abs(miss) > limit) & (least > _STILL * limit)
+        doubted = least > _STILL * limit
         worst = _worst_beside(scores.shape, cells, np.where(doubted, least, 0), alike)
         is_tainted = (worst > least[:, None]) & (remaining < np.abs(miss)[:, None])
         doubted &= ~(is_tainted & (remaining < _BESIDE_A_SLIP * limit[:, None])).any(axis=1)
@@ -202,8 +205,15 @@ def _seasonal_spread(values: _Grid) -> _Grid:
 def _correlations(scores: _Grid, known: Bools) -> _Grid:
     """[..., row, row], each pair over the months that both know. Other scores must be zero."""
     clipped = scores.clip(-_CLIP, _CLIP)
-    squares = (clipped * clipped) @ known.astype(np.float32).mT
-    return ratio((clipped @ clipped.mT).astype(float), np.sqrt(squares * squares.mT, dtype=float))
+    squares = _products(clipped * clipped, known.astype(np.float32))
+    products = _products(clipped, clipped).astype(float)
+    return ratio(products, np.sqrt(squares * squares.mT, dtype=float))
+
+
+def _products(one: _Grid, other: _Grid) -> _Grid:
+    """`one @ other.mT`, which for a stack of a few long rows is far quicker pair by pair."""
+    pairs: _Grid = one @ other.mT if one.ndim == 2 else np.vecdot(one[:, :, None], other[:, None])
+    return pairs
 
 
 def _most_alike(scores: _Grid) -> tuple[Ints, Bools]:

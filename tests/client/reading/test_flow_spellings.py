@@ -1,4 +1,5 @@
 import pytest
+from hypothesis import given, strategies as st
 
 
 def file_of(*flows, separator=";"):
@@ -66,3 +67,22 @@ def test_a_site_with_no_flows_is_left_out_with_a_note(read):
     reading = read("site,date,flow\na,2001,\nb,2001,5\n")
     assert [record.site for record in reading.records] == ["b"]
     assert 'Site "a" has no flows' in reading.notes[0]
+
+
+@given(
+    st.lists(
+        st.from_regex(
+            r"\A[0-9]{1,12}(\.[0-9]{0,12})?(e-?[0-9])?\Z", alphabet="0123456789.e-"
+        ).filter(lambda text: float(text) < 1e12 and "9999" not in text),
+        min_size=1,
+        max_size=12,
+    )
+)
+def test_a_flow_is_the_float_that_python_makes_of_it(values, texts):
+    rows = (f"2020-{month:02},{text}\n" for month, text in enumerate(texts, start=1))
+    assert list(values("date,flow\n" + "".join(rows)).values()) == list(map(float, texts))
+
+
+@pytest.mark.parametrize("text", ["1_000", "1.2.3", "inf", "0x10"])
+def test_what_only_looks_like_a_number_is_refused(refusal, text):
+    assert "line 3" in refusal(f"date,flow\n2020-01,5\n2020-02,{text}\n")

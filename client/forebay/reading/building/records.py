@@ -3,6 +3,9 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from functools import cache
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,7 +32,7 @@ from forebay_core.records.calendar import Step
 from forebay_core.records.coarsening import with_53rd_weeks
 from forebay_core.records.record import Record
 from forebay_core.records.series import LARGEST_FLOW, Series, trusted_series
-from forebay_core.records.settings import SiteSettings
+from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_core.records.units import parse_unit
 
 
@@ -64,7 +67,8 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
     sites = rows_of_each(rows.sites.codes)
     dates = at_true_steps(source, rows.dates, sites)
     flows = rows.flows if days else _without_codes(source, rows, sites)
-    records, repeats, blank, noted = [], 0, Record(""), _noted_rows(source, rows)
+    records, repeats, noted = [], 0, _noted_rows(source, rows)
+    settings_in, no_nameplate = cache(SiteSettings), Nameplate()
     for own in sites:
         seen = own[~np.isnan(flows[own])]
         site = rows.sites[own[0]]
@@ -72,15 +76,16 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
             if noted[own[0]]:
                 source.notes.append(f"Site {quoted(site)} has no flows, and was left out.")
             continue
-        settings = SiteSettings(unit=_unit_of(source, site, units, seen))
-        nameplate = nameplates.get(sites_in_file[own[0]]) or blank.nameplate
-        record = replace(blank, site=site, settings=settings, nameplate=nameplate)
         steps = dates.steps[seen]
-        for place, step in enumerate(STEPS):
+        layers: dict[str, Any] = {}
+        for place in range(steps.min(), min(steps.max() + 1, WEEK_53)):
             if (picked := seen[steps == place]).size:
-                series = _series(source, rows, step, dates.periods[picked], picked)
+                series = _series(source, rows, STEPS[place], dates.periods[picked], picked)
                 repeats += picked.size - series.periods.size
-                record = record.with_series(series)
+                layers[series.step.value] = series
+        settings = settings_in(unit=_unit_of(source, site, units, seen))
+        nameplate = nameplates.get(sites_in_file[own[0]], no_nameplate)
+        record = Record(site, settings, nameplate=nameplate, **layers)
         if (picked := seen[steps == WEEK_53]).size:
             extra = _series(source, rows, Step.WEEKLY, dates.periods[picked], picked)
             record = _with_53rd_weeks(source, record, extra, record.settings.unit or unit)
@@ -105,7 +110,11 @@ def rows_of_each(codes: Ints) -> list[Ints]:
     """The rows that hold code 0, those that hold code 1, and so on."""
     if not codes.any():
         return [np.arange(codes.size)]
-    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    if (codes[1:] >= codes[:-1]).all():
+        rows, ends = np.arange(codes.size), codes.searchsorted(np.arange(codes[-1] + 2))
+    else:
+        rows, ends = np.argsort(codes, kind="stable"), np.append(0, np.bincount(codes).cumsum())
+    return [rows[start:stop] for start, stop in pairwise(ends.tolist())]
 
 
 def _as_days(source: Source, rows: Rows, unit: str | None) -> Rows | None:
@@ -256,6 +265,8 @@ def _unit_of(source: Source, site: str, units: Cells | None, own: Ints) -> str |
 
 def _without_codes(source: Source, rows: Rows, sites: list[Ints]) -> Floats:
     flows, instants = rows.flows.copy(), rows.dates.periods
+    if not (flows < 0).any():
+        return flows
     if rows.dates.times is not None:
         instants = instants * DAY + rows.dates.times.seconds
     dropped: Counter[float] = Counter()

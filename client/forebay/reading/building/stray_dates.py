@@ -20,8 +20,10 @@ _PERIODS_A_YEAR = np.array([calendar.PERIODS_A_YEAR.get(step, 366) for step in S
 def require_no_stray_date(source: Source, dates: Dates, site_cells: Cells) -> None:
     """Refuses a row dated a lifetime from its site's others, between two that follow on."""
     steps, periods, sites = dates.steps, dates.periods, site_cells.codes
-    leaps = np.abs(np.diff(periods)) >= _STRAY_YEARS * _PERIODS_A_YEAR[steps[1:]]
-    leaping = np.flatnonzero(leaps[:-1] & leaps[1:]) + 1
+    gaps = np.abs(np.diff(periods))
+    leaping = np.flatnonzero(gaps[:-1] >= _STRAY_YEARS) + 1
+    least = _STRAY_YEARS * _PERIODS_A_YEAR[steps[leaping]]
+    leaping = leaping[(gaps[leaping - 1] >= least) & (gaps[leaping] >= least)]
     for each in (steps, sites):
         leaping = leaping[
             (each[leaping - 1] == each[leaping]) & (each[leaping + 1] == each[leaping])

@@ -29,6 +29,7 @@ _INITIALS = "jfmamjjasond"
 _YEAR = re.compile(
     r"(?:wy ?)?([12])[,. ]?(\d{3})(?:[.,]0*|\s*[-/–]\s*(\d\d|\d{4}))?", re.IGNORECASE
 )
+_TWO_DIGITS = re.compile(r"[^(]*\d\d")
 _FIGURE = re.compile(r"[-+−]?[\d.,]+")
 _COMMENT = re.compile(r"^#|\s#|[,;|]#(?![A-Z/0]+[!?]|N/A|#)")
 """After a separator, the mark may instead start a spreadsheet's error, such as #N/A."""
@@ -127,10 +128,9 @@ def _is_site_and_year(source: Source, row: Header) -> bool:
 
 
 def _months_named(names: Sequence[str]) -> dict[int, int]:
+    worded = {at: n for at, n in enumerate(names) if not _TWO_DIGITS.match(n)}
     months = {}
-    for place, name in enumerate(names):
-        if re.search(r"\d{2}", name.partition("(")[0]):
-            continue
+    for place, name in worded.items() if len(worded) >= _FEWEST_MONTHS else ():
         found = [month for word in words_of(name)[:3] if (month := month_named(word))]
         if len(found) == 1:
             months[place] = found[0]

@@ -7,12 +7,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from forebay.reading.source import Source, counted, quoted
+from forebay.reading.tables.even_rows import EvenRows
 from forebay.reading.values.cells import Cells
 from forebay.reading.values.times import stamps_of_bytes
 from forebay_core.arrays import Bools, Floats, Ints
@@ -21,13 +20,7 @@ SEPARATORS = ",;\t| "
 _NAME_AND_UNIT = re.compile(r"[^ ]+(?: [(\[][^()\[\]]*[)\]])?")
 LATEST_HEADER_LINE = 1000
 _LONGEST_HEADER = 100_000
-_SAMPLED_ROWS = 500
 _FEWEST_ALIGNED = 3
-_LONGEST_QUICK_CELL = 63
-# Since 3.1 pandas rounds correctly by default, and warns of this argument.
-_EXACT_FLOATS: dict[str, Any] = (
-    {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
-)
 
 
 @dataclass(frozen=True)
@@ -136,54 +129,17 @@ def _split_clean(
     text: bytes, header: Header, numeric: Sequence[int], dated: int | None
 ) -> Grid | None:
     """The quick way, for one full row on each line. None if the body is anything else."""
-    # The rows are read where they lie, since a copy of a large file takes long.
-    body, end = io.BytesIO(text), len(text)
-    body.seek(header.end)
-    while end > header.end and text[end - 1] == ord("\n"):
-        end -= 1
-    characters = np.frombuffer(text, dtype=np.uint8)[header.end : end]
-    count, width = int(np.count_nonzero(characters == ord("\n"))) + 1, len(header.names)
-    # pandas pads a short row silently but refuses a long one, so the total shows any short row.
-    if np.count_nonzero(characters == ord(header.separator)) != count * (width - 1):
+    width = len(header.names)
+    if (rows := EvenRows.of(text, header.end, header.separator, width)) is None:
         return None
-    # Bytes of a fixed width spare pandas a Python string for every cell.
-    types = {
-        place: "float64" if place in numeric else f"S{size}"
-        for place, size in enumerate(_cell_sizes(text, header, count))
-    }
-    # pandas takes columns by place, though its type stubs allow only names.
-    by_place: dict[str, Any] = {"dtype": types, "na_values": {place: [""] for place in numeric}}
-    try:
-        table: pd.DataFrame = pd.read_csv(
-            body,
-            sep=header.separator,
-            header=None,
-            keep_default_na=False,
-            skipinitialspace=True,
-            iterator=False,
-            chunksize=None,
-            **by_place,
-            **_EXACT_FLOATS,
-        )
-    except ValueError:
-        return None
-    if table.shape != (count, width):
-        return None
-    lines = np.arange(count) + header.line + 1
-    numbers = {place: table[place].to_numpy() for place in numeric}
+    lines = np.arange(len(rows.starts)) + header.line + 1
+    parsed = rows.numbers(list(numeric)) if numeric else None
+    numbers = {} if parsed is None else dict(zip(numeric, parsed, strict=True))
     columns = {}
-    for place in sorted(set(range(width)) - set(numeric)):
-        cells = np.ascontiguousarray(table[place], dtype=types[place])
-        if cells.view(np.uint8)[cells.itemsize - 1 :: cells.itemsize].any():
-            return None  # A cell may have been cut short.
+    for place in sorted(set(range(width)) - set(numbers)):
+        cells = rows.cells([place])
         stamps = stamps_of_bytes(cells, lines) if place == dated else None
         columns[place] = stamps or Cells.of_bytes(cells, lines)
-    # pandas reads a column of True and False as ones and zeros.
-    if any(np.isinf(each).any() or not (each > 1).any() for each in numbers.values()):
-        return None
-    # A quoted separator could make up for a short row.
-    if any(header.separator in "".join(cells.texts) for cells in columns.values()):
-        return None
     could_be_empty_row = all("" in cells.texts for cells in columns.values())
     could_be_header = all(
         header.names[place].lower() in map(str.lower, cells.texts)
@@ -191,19 +147,7 @@ def _split_clean(
     )
     if could_be_empty_row or could_be_header:
         return None
-    return Grid(columns, numbers, lines, np.full(count, width))
-
-
-def _cell_sizes(text: bytes, header: Header, count: int) -> list[int]:
-    """Room for each column's longest cell among rows sampled throughout, in whole 8-byte words."""
-    longest = [0] * len(header.names)
-    stride = (len(text) - header.end) // min(count, _SAMPLED_ROWS) + 1
-    for position in range(header.end, len(text), stride):
-        start, end = text.rfind(b"\n", 0, position) + 1, text.find(b"\n", position)
-        row = text[start : end if end >= 0 else None].split(header.separator.encode())
-        for place, cell in enumerate(row[: len(longest)]):
-            longest[place] = max(longest[place], min(len(cell), _LONGEST_QUICK_CELL))
-    return [(size // 8 + 1) * 8 for size in longest]
+    return Grid(columns, numbers, lines, np.full(lines.size, width))
 
 
 def _split_untidy(source: Source, header: Header) -> Grid:
@@ -249,7 +193,7 @@ def _side_note(row: list[str], header: Header) -> str:
 
 
 def _rows(source: Source, header: Header) -> Iterator[tuple[int, list[str]]]:
-    """pandas cannot tell a row's line, nor a short row from one that ends in empty cells."""
+    """Each row and the line that it starts on."""
     body = source.text[header.end :].rstrip(b"\n")
     body = body.replace(b"\t", b" ") if header.separator == " " else body
     texts = (line.decode().rstrip(" \n") + "\n" for line in io.BytesIO(body))

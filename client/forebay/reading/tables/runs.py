@@ -49,7 +49,9 @@ def find_run(source: Source) -> Run | None:
         if text.startswith("#") or not text.strip(SEPARATORS + '"\n'):
             continue
         texts += 1
-        for separator in _separators_in(text):
+        # Once the table is plain to see, only its own separator is still tried.
+        leaders = [mark for (mark, _), count in votes.items() if count > 2 * _LONGEST_ASIDE]
+        for separator in dict.fromkeys(leaders) or _separators_in(text):
             cells = split_line(text, separator)
             for place in _date_places(source, cells):
                 layout = separator, place

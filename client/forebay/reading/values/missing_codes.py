@@ -31,7 +31,7 @@ def codes_in_flows(flows: Floats, instants: Ints) -> dict[float, bool]:
 
 def without_fillers(source: Source, flows: Floats) -> Floats:
     """The flows with NaN for what fills a gap's field: 99999.999, or the lowest 32-bit number."""
-    if not np.fmax.reduce(np.abs(flows), initial=0) >= min(_FULL_FIELDS):
+    if not ((flows >= min(_FULL_FIELDS)).any() or (flows < -min(_FULL_FIELDS)).any()):
         return flows
     lowest = float(np.finfo(np.float32).min)
     fillers = {"-3.4e38": (flows < 0.999 * lowest) & (flows > 1.001 * lowest)}
