@@ -96,6 +96,15 @@ def test_a_server_and_python_give_the_members_of_the_file_in_order(server_addres
             client.forecast_cascade("plants.csv")
 
 
+def test_normals_of_fewer_years_than_a_site_has_are_noted():
+    write("late.csv", FLOWS | {"006": by_date(UPPER[72:], "1987-01")})
+    late = INFLOW.replace("flows", "late")
+    assert "96 months that all its sites have, from 1987-01" in run(late).stderr
+    assert (
+        "all its sites have" not in run(late, "--normal", "1988-1993").stderr + run(INFLOW).stderr
+    )
+
+
 def test_a_given_figure_holds_the_power():
     held = csv_of(INFLOW, "--given", "1995-01..1995-01=150")
     assert (held.unit[0], *held.loc[0, FIGURES]) == pytest.approx(("MW", 150, 150, 150, 150))

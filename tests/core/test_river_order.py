@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from forebay_core.contract.plants import Cascade, Plant
 from forebay_core.contract.requests import ForecastRequest
 from forebay_core.forecasting.outlooks.fitted import FittedSite
-from forebay_core.operation.cascade.inflow import draw_flows
+from forebay_core.operation.cascade.inflow import draw_flows, flow_notes
 from forebay_core.operation.cascade.order import RiverOrder
 from tests.rivers import record_of, simulated_flows
 
@@ -85,6 +85,28 @@ def test_members_follow_the_powers_own_forecast_where_the_errors_of_gains_cancel
     under = (power.members[:, None] < power.quantiles).mean(axis=(0, 2))
     assert_allclose(under, power.levels, atol=0.02)
     assert made.flows.min() > 0
+
+
+@pytest.mark.parametrize("intervening", [False, True])
+def test_observed_months_stay_and_the_flows_drawn_above_them_fit_under_them(intervening):
+    flows = dict(GAINS if intervening else TOTALS)
+    flows["fork"] = np.append(flows["fork"][:-1], -1 if intervening else flows["fork"][-1])
+    flows["left"] = flows["left"][:-3]
+    sites = {site: FittedSite.of(record) for site, record in records_of(flows).items()}
+    requests = {site: ForecastRequest(site=site, members=200, months=1) for site in sites}
+    mouth, left, fork, right = draw_flows(cascade_of(intervening), sites, requests).flows.T
+    for site, made in ("mouth", mouth), ("fork", fork), ("right", right):
+        assert (flows[site][-3:] == made[:3].T).all()
+    assert (left.std(axis=1) > 0).all()
+    assert intervening or (fork >= left + right).all()
+
+
+@pytest.mark.parametrize("are_gains", [False, True])
+@pytest.mark.parametrize("intervening", [False, True])
+def test_totals_taken_for_gains_and_gains_for_totals_are_noted(are_gains, intervening):
+    flows = GAINS if are_gains else TOTALS | {"mouth": TOTALS["mouth"] + 1}
+    notes = flow_notes(cascade_of(intervening), [*records_of(flows).values()])
+    assert ["--intervening" in note for note in notes] == [True] * (are_gains != intervening)
 
 
 def test_generated_flows_are_put_in_order_and_no_water_is_made():

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from forebay_core.contract.plants import Cascade
-from forebay_core.operation.cascade.inflow import in_flow_unit, power_record, unit_notes
+from forebay_core.operation.cascade.inflow import flow_notes, in_flow_unit, power_record
 from forebay_core.records.record import Record
 
 __all__ = ["in_flow_unit", "power_of"]
@@ -12,7 +12,8 @@ __all__ = ["in_flow_unit", "power_of"]
 def power_of(
     cascade: Cascade, records: Sequence[Record], note: Callable[[str], object] = lambda text: None
 ) -> Record:
-    """The natural power as a site. `note` is told if a unit had to be assumed."""
-    for text in unit_notes([one for one in records if one.site in cascade.sites]):
+    """The natural power as a site. `note` is told what was assumed of the flows."""
+    power = power_record(cascade, records)
+    for text in flow_notes(cascade, records):
         note(text)
-    return power_record(cascade, records)
+    return power

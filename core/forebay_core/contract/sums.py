@@ -11,7 +11,7 @@ from forebay_core.arrays import Floats
 from forebay_core.contract.systems import Weight, converts_the_sum, stray_weight
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
-from forebay_core.records.calendar import Step
+from forebay_core.records.calendar import Step, format_month
 from forebay_core.records.record import Record, require_unit
 from forebay_core.records.series import trusted_series
 from forebay_core.records.settings import SiteSettings
@@ -101,6 +101,17 @@ class WeightedSum:
         return [
             "The sum is in its sites' unit times whatever unit the weights have. Name the result "
             "with --sum-unit."
+        ]
+
+    def normals_notes(self, own: Record) -> list[str]:
+        """A warning if the sum's `own` record, behind its normals, is short beside its sites'."""
+        counts = {one.site: one.months.periods.size for one in self.records}
+        shared, shortest = own.months.periods.size, min(counts, key=counts.__getitem__)
+        if not 0 < shared < _NEARLY_ALL * max(counts.values()):
+            return []
+        return [
+            f"The sum's normals are of the {shared:,} months that all its sites have, from "
+            f'{format_month(own.span[0])}. The shortest record is that of "{shortest}".'
         ]
 
     def as_site(self) -> "SumRecord":

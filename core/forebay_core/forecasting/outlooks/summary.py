@@ -182,7 +182,7 @@ def caveats(site: FittedSite, request: OutlookRequest, projection: Projection) -
     record = site.record
     notes = record.notes(Step.MONTHLY) + doubt_notes(site.doubts)
     if isinstance(record, SumRecord):
-        notes += record.terms.notes
+        notes += record.terms.notes + ([] if request.normal else record.terms.normals_notes(record))
         if request.given:
             notes.append("To hold it to the given figure, the sum is forecast from its own record.")
     for one in request.given:

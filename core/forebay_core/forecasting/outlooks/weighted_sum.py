@@ -100,7 +100,7 @@ class SumOutlook:
         return sorted({span for plan in monthly for span in plan.spans}, key=min)
 
     def _caveats(self, record: Record) -> list[str]:
-        notes = self._sum.notes
+        notes = self._sum.notes + ([] if self._asked.normal else self._sum.normals_notes(record))
         if self._sum.mixes_units:
             total = "is their day-weighted mean" if record.settings.is_rate else "adds them up"
             notes.append(

@@ -29,6 +29,7 @@ from forebay_core.records.settings import Nameplate
 from forebay_core.records.units import parse_unit
 
 _NAME = "natural power"
+_NEARLY_ALWAYS, _MUCH_LESS = 0.9, 0.75
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def inflow_outlook(
     answer = system_outlook(request, plans.__getitem__, mend)
     power = answer.sum if own is None else _own_outlook(own, first.to_unit, answer.sum)
     assert power is not None, "a sum that cannot be given is an error"
-    notes = unit_notes([sites[site].record for site in asked])
+    notes = flow_notes(cascade, [sites[site].record for site in asked])
     *outlooks, power = (
         one.model_copy(update={"notes": (*notes, *one.notes)}) for one in (*answer.outlooks, power)
     )
@@ -158,12 +159,18 @@ def power_record(cascade: Cascade, records: Sequence[Record]) -> SumRecord:
 
 
 def in_flow_unit(record: Record) -> Record:
-    """The record in m3/s. One without a unit is taken to be in it, as `unit_notes` says."""
+    """The record in m3/s. One without a unit is taken to be in it, as `flow_notes` says."""
     record = _with_a_unit(record)
     return record if record.settings.unit == FLOW_UNIT else record.in_unit(FLOW_UNIT)
 
 
-def unit_notes(records: Sequence[Record]) -> list[str]:
+def flow_notes(cascade: Cascade, records: Sequence[Record]) -> list[str]:
+    """What was assumed of the flows of the cascade's sites, and whether they belie the table."""
+    by_site = {one.site: one for one in records if one.site in cascade.sites}
+    return _unit_notes([*by_site.values()]) + _kind_notes(cascade, by_site)
+
+
+def _unit_notes(records: Sequence[Record]) -> list[str]:
     bare = [record.site for record in records if record.settings.unit is None]
     if not bare:
         return []
@@ -173,6 +180,30 @@ def unit_notes(records: Sequence[Record]) -> list[str]:
         f"{which} no unit, so {FLOW_UNIT} was taken, as in the table of plants.{more} If that is "
         "wrong, give the unit (--unit)."
     ]
+
+
+def _kind_notes(cascade: Cascade, records: Mapping[str, Record]) -> list[str]:
+    """Totals that are taken for gains, or gains for totals, give a wrong power and no error."""
+    months = records[cascade.sites[0]].span
+    by_site = {site: in_flow_unit(record).flows(months) for site, record in records.items()}
+    flows = np.array([by_site[one.site] for one in cascade.plants]).T
+    flows = flows[~np.isnan(flows).any(axis=1)]
+    lower = np.setdiff1d(cascade.below, [-1, *np.flatnonzero(cascade.repeats)])
+    own = flows[:, lower]
+    above = flows @ (cascade.below[:, None] == lower)
+    if cascade.intervening:
+        if len(lower) > 1 and own.size and np.mean(own >= above) > _NEARLY_ALWAYS:
+            return [
+                "Each plant's flow holds those of the plants above it, as totals do. If they are "
+                "totals, leave --intervening out, or their water counts more than once."
+            ]
+    elif (short := lower[own.sum(axis=0) < _MUCH_LESS * above.sum(axis=0)]).size:
+        return [
+            f'{cascade.rows[short[0]]}: Plant "{cascade.plants[short[0]].plant}" has much less '
+            "water than the plants above it. If the flows are gains, give --intervening. If not, "
+            "check the sites, their units and `downstream`."
+        ]
+    return []
 
 
 def _with_a_unit(record: Record) -> Record:

@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from forebay_core.arrays import Floats, Ints, ratio
+from forebay_core.arrays import Bools, Floats, Ints, ratio
 from forebay_core.contract.plants import Cascade
 from forebay_core.records.calendar import calendar_month
 from forebay_core.records.record import Record
@@ -63,11 +63,13 @@ class RiverOrder:
         """`flows` [member, month, plant] of the plants' sites, in order and with the same means.
 
         What is mended is measured, month by month, on the first `reference` members, so that no
-        later one depends on another. Without them, all members and years count together.
+        later one depends on another, and a flow on which they agree is known, and stays. Without
+        them, all members and years count together.
         """
         season = calendar_month(np.array(months))
         given = np.ascontiguousarray(flows.T)
         totals, changes = given.copy(), np.zeros_like(given)
+        known = (given == given[..., :1]).all(axis=-1) & bool(reference)
         if self.cascade.intervening:
             totals[self.cascade.repeats] = 0
         for plant, rules in groupby(self.rules, key=lambda rule: rule.plant):
@@ -78,13 +80,28 @@ class RiverOrder:
                 gains = totals[plant] - least
                 mended = _mended(gains, rule.allowed, season, reference)
                 spare = _ROUNDING * np.abs(least) * (len(rule.above) > 1)
-                changed = np.abs(mended - gains) > 0
+                changed = (np.abs(mended - gains) > 0) & ~known[plant, :, None]
                 totals[plant][changed] = (least + mended + spare)[changed]
                 changes[plant][changed] += (mended - gains + spare)[changed]
         if self.cascade.intervening:
             totals, scale = given + changes, np.abs(totals)
             totals[(changes != 0) & (np.abs(totals) < _ROUNDING * scale)] = 0
+        else:
+            self._lower(totals, known, season, reference)
         return totals.T
+
+    def _lower(self, totals: Floats, known: Bools, season: Ints, reference: int | None) -> None:
+        """Cut the drawn `totals` [plant, month, member] that pass a known one further down."""
+        for rule in reversed(self.rules):
+            months = known[rule.plant] & ~known[rule.above].all(axis=0)
+            if months.any():
+                cells, most = np.ix_(rule.above, months), totals[rule.plant, months]
+                gains = most - totals[cells].sum(axis=0)
+                excess = _mended(gains, rule.allowed, season[months], reference) - gains
+                excess = np.where(excess > 0, excess + _ROUNDING * np.abs(most), 0)
+                drawn = np.fmax(totals[cells], 0) * ~known[cells][..., None]
+                totals[cells] -= drawn * np.minimum(ratio(excess, drawn.sum(axis=0)), 1)
+                known[cells] = True
 
 
 def _mended(gains: Floats, allowed: Floats, season: Ints, reference: int | None) -> Floats:

@@ -14,7 +14,7 @@ from forebay_core.operation.cascade.balance import Balance, Plan
 from forebay_core.operation.cascade.cautions import cautions, unserved
 from forebay_core.operation.cascade.course import Course
 from forebay_core.operation.cascade.generated import generated_course
-from forebay_core.operation.cascade.inflow import in_flow_unit, unit_notes
+from forebay_core.operation.cascade.inflow import flow_notes, in_flow_unit
 from forebay_core.operation.cascade.options import POLICIES, CascadeStudyOptions
 from forebay_core.operation.cascade.perfect import firm_power, perfect
 from forebay_core.operation.cascade.policies import policies
@@ -38,7 +38,7 @@ def study(
     """What each policy loses, and the system's firm power. Records of other sites are left out."""
     by_site = {record.site: record for record in records}
     cascade.check_sites(by_site)
-    notes = unit_notes([by_site[site] for site in cascade.sites])
+    notes = flow_notes(cascade, [*by_site.values()])
     works, own = Works(cascade), {site: in_flow_unit(by_site[site]) for site in cascade.sites}
     whole = _whole_record(works, _aim(works, options), own)
     if options.generated_years:
