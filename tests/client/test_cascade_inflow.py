@@ -76,6 +76,9 @@ def test_sites_may_be_in_any_unit_of_flow():
     write("hm3.csv", {"018": by_date(volumes)}, "hm3")
     Path("flows.csv").write_text(Path("cfs.csv").read_text() + Path("hm3.csv").read_text())
     assert_allclose(csv_of(INFLOW)[FIGURES], csv_of(INFLOW.replace("flows", "rates"))[FIGURES])
+    weighted = "forecast " + WEIGHTED.replace("rates", "flows") + " --sum-unit MW"
+    assert 'flows of "018" are in hm3' in run(weighted, status=2).stderr
+    assert set(csv_of(weighted, "--to-unit", "m3/s").unit) == {"MW"}
     write("flows.csv", FLOWS, "mm")
     assert "a plant needs a flow of water" in run(INFLOW, status=2).stderr
 
@@ -108,6 +111,11 @@ def test_normals_of_fewer_years_than_a_site_has_are_noted():
 def test_a_given_figure_holds_the_power():
     held = csv_of(INFLOW, "--given", "1995-01..1995-01=150")
     assert (held.unit[0], *held.loc[0, FIGURES]) == pytest.approx(("MW", 150, 150, 150, 150))
+    run("load flows.csv --db rivers.db")
+    stored = INFLOW.replace("flows.csv", "--db rivers.db")
+    again = csv_of(stored, "--given", "1995-01..1995-01=150")
+    assert_allclose(again[FIGURES], held[FIGURES])
+    assert again.revision[0] == csv_of(stored).revision[0]
 
 
 def test_a_picture_is_of_energy_and_has_its_past(monkeypatch):
@@ -183,5 +191,6 @@ def test_the_page_of_a_sum_has_its_forecast_and_no_false_unit(unit):
     median = csv_of(f"forecast {WEIGHTED} --season jan-mar")["q0.5"][0]
     words = " ".join(page.split())
     assert f"a mean {'power' if unit else 'flow'} of about {median:.0f}{unit} (" in words
+    assert "0.5 × 006 + 1.25 × 018" in words
     assert "m³" not in page
     assert ("GWh" in page) == bool(unit)

@@ -191,6 +191,6 @@ weight_options = option_group(
         "--sum-unit",
         cls=OnlyOne,
         metavar="U",
-        help="The unit that the weights give the sum, as MW. --to-unit can then convert it.",
+        help="The unit that the weights give the sum, as MW.",
     ),
 )

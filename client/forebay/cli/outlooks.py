@@ -70,7 +70,8 @@ every_outlook_options = options_together(
         "--to-unit",
         metavar="U",
         help="Give the outlook in this unit, through the calendar. Figures that you give (--given, "
-        "--annual) stay in the site's unit, and each site is converted before it is summed.",
+        "--annual) stay in the site's unit. A sum's sites are converted first, unless the unit "
+        "suits the sum's own, as GWh suits MW.",
     ),
 )
 """Those that the page takes too."""

@@ -7,20 +7,21 @@ from typing import Self, cast
 
 import numpy as np
 
-from forebay_core.arrays import Floats
+from forebay_core.arrays import Floats, plain
 from forebay_core.contract.systems import Weight, converts_the_sum, stray_weight
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step, format_month
 from forebay_core.records.record import Record, require_unit
 from forebay_core.records.series import trusted_series
-from forebay_core.records.settings import SiteSettings
+from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_core.records.units import parse_unit
 
 SUM = "sum"
 """The id under which a sum is given, as if it were a site."""
 # A sum knows what a site does if it has this share of its periods, and so many of the latest.
 _NEARLY_ALL, _LATEST = 0.9, 12
+_LONGEST_NAME = 48
 
 
 @dataclass(frozen=True)
@@ -53,14 +54,14 @@ class WeightedSum:
         if self.stated_unit is None:
             return
         is_rate = parse_unit(self.stated_unit).is_rate
-        if all(one.settings.unit and one.settings.is_rate != is_rate for one in self.records):
-            theirs, its = ("amounts", "a rate") if is_rate else ("rates", "an amount")
-            raise InvalidInputError(
-                f"The sites' flows are {theirs}, and no weight makes them {self.stated_unit}, "
-                f"{its}, as months differ in length. Name the unit that the weights give (MW from "
-                "m3/s, GWh from hm3), and convert it with --to-unit."
-            )
         for record in self.records:
+            if record.settings.unit and record.settings.is_rate != is_rate:
+                raise InvalidInputError(
+                    f'The flows of "{record.site}" are in {record.settings.unit}, and no weight '
+                    f"makes them {self.stated_unit}, as months differ in length. Name the unit "
+                    "that the weights give (MW from m3/s, GWh from hm3). --to-unit converts that, "
+                    "or else the sites."
+                )
             if is_rate and record.own_step in (Step.DAILY, Step.WEEKLY):
                 require_unit(record, f"a sum in {self.stated_unit}")
 
@@ -103,6 +104,12 @@ class WeightedSum:
             "with --sum-unit."
         ]
 
+    @property
+    def _in_words(self) -> str:
+        terms = (site if it == 1 else f"{plain(it)} × {site}" for site, it in self.weights.items())
+        words = " + ".join(terms)
+        return words if len(words) <= _LONGEST_NAME else f"{len(self.weights)} sites"
+
     def normals_notes(self, own: Record) -> list[str]:
         """A warning if the sum's `own` record, behind its normals, is short beside its sites'."""
         counts = {one.site: one.months.periods.size for one in self.records}
@@ -125,6 +132,7 @@ class WeightedSum:
             SUM,
             self.settings.model_copy(update={"model": self.records[0].settings.model}),
             revision=max(record.revision for record in self.records),
+            nameplate=Nameplate(name=self._in_words),
             terms=self,
         )
         for step in steps:

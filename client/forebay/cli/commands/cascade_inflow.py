@@ -69,11 +69,17 @@ def inflow(
         opened, output, plot, request, alone, together, forecast_tables, subject, total
     )
     if request.given:
-        note("To hold it to the given figure, the power is forecast from its own record.")
         power = natural_power(cascade, opened)
+        if any(opened.record(site).predictors for site in cascade.sites):
+            note("To hold it to the given figure, the power is forecast without predictors.")
+
+        def held(client: Client, site: str, **options: Any) -> Outlook:
+            outlook = client.forecast(site, **options)
+            return outlook.model_copy(update={"revision": power.revision or outlook.revision})
+
         file = FileSource(FlowFile("", {power.site: power}, True), (), SettingChanges({}))
         now = request.model_copy(update={"as_of": None})
-        replace(run, source=file, request=now, alone=Client.forecast).write(None)
+        replace(run, source=file, request=now, alone=held).write(None)
     elif request.members:
         for site in cascade.sites:
             opened.client_for(site)  # One that cannot be read fails them all.
