@@ -123,13 +123,14 @@ def sequent_peaks(flows: Floats, mean: Floats) -> Floats:
 
 
 def storage(folder: Path) -> None:
-    """Generated over recorded storage at the median site, in stretches as long as the record."""
+    """Generated over recorded storage at the median site, in members as long as the record."""
     drafts = (f"{draft:.0%}: median, mean" for draft in DRAFTS)
     header("Record", "Draft from", *drafts, "Annual cross-site: mean error")
     for name in LONG_RECORDS:
         generator = fitted(folder / name)
         observed = generator.system.flows
-        made = generator.whole_years(RUNS * observed.shape[1])[0]
+        made = generator.whole_years(observed.shape[1], range(RUNS)).swapaxes(0, 1)
+        made = made.reshape(len(made), -1, 12)
         record = observed.reshape(len(made), 1, -1)
         runs = np.where(np.isnan(record), np.nan, made.reshape(len(made), RUNS, -1))
         miss = pairwise_correlations(made.sum(-1)) - pairwise_correlations(observed.sum(-1))

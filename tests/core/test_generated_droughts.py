@@ -2,11 +2,14 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 from scipy.signal import lfilter
 
 from forebay_core.forecasting.generators.chain import SPELL, Chain, Memory
-from forebay_core.forecasting.generators.curves import SCORES
+from forebay_core.forecasting.generators.curves import SCORES, empirical_curves
 from forebay_core.forecasting.generators.generator import Generator, admit
+from forebay_core.forecasting.generators.observed import ObservedSystem
+from forebay_core.forecasting.generators.opening import Opening
 from forebay_core.forecasting.generators.simulation import CurveTable, Shocks, WholeYears
 from forebay_core.forecasting.generators.spells import Spells
 from forebay_core.records.calendar import Step
@@ -87,11 +90,16 @@ def test_rivers_that_share_their_slow_swings_alone_keep_both_correlations():
     assert monthly[1] == pytest.approx(monthly[0], abs=0.03)
 
 
-def test_spells_deepen_dry_years_and_leave_each_months_distribution_alone():
-    system = fitted(rivers(1, 6, 0)).system
+def slow_chain(flows):
+    """One river's records, and a chain in which each month keeps 0.8 of the last."""
+    system = ObservedSystem.of([admit(record_of(flows[0]), Step.MONTHLY)])
     partials = np.zeros((12, 1, SPELL + 1))
     partials[..., 0] = 0.8
-    chain = Chain.of(Memory.of_years(system, np.full((1, 12), 1 / 12)), partials)
+    return system, Chain.of(Memory.of_years(system, np.full((1, 12), 1 / 12)), partials)
+
+
+def test_spells_deepen_dry_years_and_leave_each_months_distribution_alone():
+    _, chain = slow_chain(rivers(1, 6, 0))
     normals = np.random.default_rng(0).standard_normal((1, 20_000, 12, 1))
     driest = []
     for strength in 0, 0.6:
@@ -105,12 +113,47 @@ def test_spells_deepen_dry_years_and_leave_each_months_distribution_alone():
     assert driest[1] < driest[0] - 0.1
 
 
-def test_brazil_needs_the_storage_of_its_record_and_its_years_move_together():
+def test_a_wet_end_of_the_record_does_not_run_away_into_the_first_years():
+    flows = rivers(1, 60, 0)
+    flows[:, -96:] *= 3
+    system, chain = slow_chain(flows)
+    spells = Spells.of(chain, np.ones(1))
+    curves = spells.adjusted(
+        empirical_curves(system.samples, np.full((1, 12, 60), 1 / 60), system.signed)
+    )
+    opening = Opening.of(system, curves, chain, spells, np.ones((12, 1, 1)))
+    years = WholeYears.of(chain, spells, Shocks(np.ones((12, 1, 1))))
+    scores, _ = years.run(np.zeros((1, 3, 12, 1)), opening.summaries[None])
+    assert scores[0, 0, 0] > 0
+    assert np.abs(scores).max() < 2
+
+
+def test_brazils_members_need_the_storage_of_its_record_and_keep_its_statistics():
     records = real_records("brazil_monthly.csv").values()
     generator = Generator([admit(record, Step.MONTHLY) for record in records])
-    record, made = generator.system.flows, runs_of(generator, 92, 100)
+    record, made = generator.system.flows, generator.flows(92, range(60)).swapaxes(0, 1)
     sites = len(record)
     needs = np.median(storage(made, 0.8), axis=1) / storage(record.reshape(sites, -1), 0.8)
-    assert 0.85 < np.median(needs) < 1.1
+    assert 0.9 < np.median(needs) < 1.1
     miss = np.corrcoef(made.reshape(sites, -1, 12).sum(-1)) - np.corrcoef(record.sum(-1))
     assert np.abs(miss[np.triu_indices(sites, 1)]).mean() < 0.05
+
+    def figures(flows):
+        years, ranks = flows.sum(axis=2), stats.zscore(stats.rankdata(flows, axis=1), axis=1)
+        pairs = np.triu_indices(len(flows), 1)
+        return {
+            "mean": (np.log(flows.mean(axis=1)), 0.03),
+            "sd": (np.log(flows.std(axis=1, ddof=1)), 0.1),
+            "lag-1": ((ranks[..., 1:] * ranks[..., :-1]).mean(axis=1), 0.05),
+            "annual sd": (np.log(years.std(axis=1, ddof=1)), 0.1),
+            "annual lag-1": (
+                np.array([np.corrcoef(row[1:], row[:-1])[0, 1] for row in years]),
+                0.1,
+            ),
+            "cross-site": (np.array([np.corrcoef(month.T)[pairs] for month in ranks.T]), 0.07),
+        }
+
+    generated = figures(made[:, :22].reshape(len(record), -1, 12))
+    for name, (observed, tolerance) in figures(record).items():
+        assert np.median(np.abs(generated[name][0] - observed)) < tolerance, name
+    assert made.min() >= 0

@@ -14,7 +14,7 @@ from forebay_core.forecasting.generators.statistics import droughts
 from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
-from tests.rivers import real_records, record_of, simulated_flows
+from tests.rivers import record_of, simulated_flows
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -292,25 +292,3 @@ def test_droughts_and_storage_agree_with_a_plain_loop():
     np.testing.assert_allclose(
         [found.drought_length[0], found.drought_deficit[0], found.storage[0]], np.max(rows, axis=0)
     )
-
-
-def test_brazil_is_imitated_within_its_tolerances():
-    generator = fitted(*real_records("brazil_monthly.csv").values())
-    made = generator.whole_years(2_000)[0]
-
-    def figures(flows):
-        years, ranks = flows.sum(axis=2), stats.zscore(stats.rankdata(flows, axis=1), axis=1)
-        pairs = np.triu_indices(len(flows), 1)
-        return {
-            "mean": (np.log(flows.mean(axis=1)), 0.03),
-            "sd": (np.log(flows.std(axis=1, ddof=1)), 0.1),
-            "lag-1": ((ranks[..., 1:] * ranks[..., :-1]).mean(axis=1), 0.05),
-            "annual sd": (np.log(years.std(axis=1, ddof=1)), 0.1),
-            "annual lag-1": (np.array([lag(row) for row in years]), 0.1),
-            "cross-site": (np.array([np.corrcoef(month.T)[pairs] for month in ranks.T]), 0.07),
-        }
-
-    generated = figures(made)
-    for name, (observed, tolerance) in figures(generator.system.flows).items():
-        assert np.median(np.abs(generated[name][0] - observed)) < tolerance, name
-    assert made.min() >= 0

@@ -20,7 +20,7 @@ from forebay_core.forecasting.generators.trials import VALUES_AT_A_TIME, trial_r
 from forebay_core.forecasting.models.dependence import correlation_root, pairwise_correlations
 
 _YEARS, _MOST_RUNS = 64, 48
-_ROUNDS = 3
+_ROUNDS = 2
 # About this share of a season's variance comes from the annual shock.
 _ANNUAL_SHARE = 0.4
 # Sites that are nearly copies of one another have next to no difference to mix.
@@ -100,8 +100,8 @@ def _annual_covariance(roots: Floats, shares: Floats) -> Floats:
 
 
 def _correlations(annual: Floats) -> Floats:
-    """[site, site]: halfway between those of the flows and of their ranks, so both come close."""
-    return (pairwise_correlations(annual) + pairwise_correlations(ranked(annual))) / 2
+    """[site, site]: mostly the flows' own, as a sum's spread needs, and partly their ranks'."""
+    return (2 * pairwise_correlations(annual) + pairwise_correlations(ranked(annual))) / 3
 
 
 def _mixing(present: Floats, wanted: Floats) -> Floats:

@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from forebay_core.arrays import Bools, Floats
+from forebay_core.arrays import Bools, Floats, ratio
 from forebay_core.forecasting.generators.chain import SPELL, Chain
 from forebay_core.forecasting.generators.curves import scores_of
 from forebay_core.forecasting.generators.observed import ObservedSystem
@@ -20,6 +20,8 @@ _RIDGE = 0.05
 _LARGEST_SHOCK = 4.0
 # A chain remembers next to nothing of what is older.
 _REMEMBERED_YEARS = 50
+# Undoing a wet spell's pull on an observed score makes the spell wetter, which could run away.
+_WETTEST_SPELL = 2.0
 
 
 @dataclass(frozen=True)
@@ -49,10 +51,10 @@ class Opening:
         start = int(system.ends.min()) - system.first_year * seasons
         summaries = np.zeros(chain.slopes.shape[1:])
         for period in range(max(start - _REMEMBERED_YEARS * seasons, 0), start):
-            expected = chain.expected(period % seasons, summaries)
-            seen = scores[period] + _pull(spells, period % seasons, summaries)
-            score = np.where(np.isnan(seen), expected, seen)
-            summaries = chain.memory.after(period % seasons, summaries, score)
+            season, observed = period % seasons, scores[period]
+            seen = observed + _pull(spells, season, summaries)
+            score = np.where(np.isnan(seen), chain.expected(season, summaries), seen)
+            summaries = _after(chain, spells, season, summaries, score, observed)
         flows = system.flows.reshape(sites, -1).T
         return cls(chain, spells, roots, start % seasons, summaries, flows[start:], scores[start:])
 
@@ -76,8 +78,20 @@ class Opening:
                 shocks += (gains[season][1] @ np.ascontiguousarray(surprise)[..., None])[..., 0]
             score = np.where(np.isnan(observed), expected + noise * shocks, observed + pull)
             scores[:, period] = score - pull
-            summaries = chain.memory.after(season, summaries, score)
+            summaries = _after(chain, self.spells, season, summaries, score, observed)
         return scores, summaries
+
+
+def _after(
+    chain: Chain, spells: Spells | None, season: int, past: Floats, score: Floats, observed: Floats
+) -> Floats:
+    """The summaries [..., site, summary] once the season's scores are taken in."""
+    summaries = chain.memory.after(season, past, score)
+    if spells is not None:
+        scale = spells.scale[(season + 1) % len(spells.scale)]
+        most = np.where(np.isnan(observed), np.inf, ratio(np.array(_WETTEST_SPELL), scale, np.inf))
+        np.minimum(summaries[..., SPELL], most, out=summaries[..., SPELL])
+    return summaries
 
 
 def _pull(spells: Spells | None, season: int, summaries: Floats) -> Floats:
