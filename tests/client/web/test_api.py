@@ -93,6 +93,7 @@ def test_no_two_options_of_a_route_share_a_name():
         ("/v1/sites/lower/issued?", "issued --site lower"),
         ("/v1/alerts?", "alerts"),
         ("/v1/forecast?site=lower&site=upper&members=2", "forecast --members 2"),
+        ("/v1/forecast?", "forecast"),
         (
             "/v1/forecast?weight=lower=2&weight=upper=0.5",
             "forecast --weight lower=2 --weight upper=0.5",
@@ -182,6 +183,8 @@ def test_a_long_answer_is_whole(stocked, monkeypatch):
         (f"POST {SITE}/observations", '{"values": {"2001-01": "1,5"}}', 400, "Give a number"),
         (f"POST {SITE}/observations", '{"values": {"2001": 1, "2001": 2}}', 400, "twice"),
         (f"POST {SITE}/observations", '{"values": {"\\ud800": 1}}', 400, "not JSON"),
+        (f"POST {SITE}/observations?unit=cfs", '{"values": {"2001": 1}}', 400, "has the unit m3/s"),
+        (f"POST {SITE}/observations?format=pdf", '{"values": {"2001": 1}}', 400, "csv"),
         ("POST /v1/sites/nowhere/observations", '{"values": {"2001": 1}}', 404, "nowhere"),
         ("POST /v1/observations", json.dumps({"sites": [{}] * 10_001}), 413, "10,000"),
     ],
@@ -225,6 +228,27 @@ def test_a_site_lives_its_whole_life_over_http(office):
     assert not client.alerts(all=True).alerts
     http.delete(SITE).raise_for_status()
     assert not client.sites()
+
+
+def test_what_each_write_did_comes_as_csv_too(office):
+    def rows(method, url, **body):
+        answer = office.http.request(method, url, params={"format": "csv"}, json=body)
+        return frame_of(answer.raise_for_status().text)
+
+    assert rows("PUT", SITE, unit="cfs").unit.tolist() == ["cfs"]
+    cursor = office.client.alerts().cursor
+    assert rows("POST", f"{SITE}/observations", values=UPPER, unit="cfs").added[0] == 240
+    one = {"sites": [{"site": "upper", "values": {"2000-12": -7}}]}
+    assert rows("POST", "/v1/observations", **one).doubts[0].startswith("2000-12: -7")
+    assert rows("POST", "/v1/writes", writes=[one, one]).unchanged.tolist() == [1, 1]
+    issued = rows("POST", f"{SITE}/issued", months=2)
+    assert (
+        issued["q0.9"].tolist() == office.client.issued("upper")[0].outlook.quantile(0.9).tolist()
+    )
+    assert rows("POST", f"{SITE}/alerts", no_data_days=3).state.tolist() == ["raised"]
+    changes = office.http.get("/v1/alerts/changes", params={"after": cursor, "format": "csv"})
+    assert frame_of(changes.text).state.tolist() == ["raised"]
+    assert rows("DELETE", SITE).site.tolist() == ["upper"]
 
 
 @pytest.mark.parametrize(

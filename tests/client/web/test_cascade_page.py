@@ -78,6 +78,24 @@ def test_the_route_gives_the_rows_of_the_sdk(front):
     pd.testing.assert_frame_equal(frame_of(answer.text), advice.to_pandas(), rtol=1e-12)
 
 
+@pytest.mark.parametrize("format", ["json", "csv"])
+@pytest.mark.parametrize("asked", [{"season": "apr-jul", "to-unit": "GWh"}, {"members": 2}])
+def test_the_inflow_over_http_is_the_command_lines(front, tmp_path, monkeypatch, asked, format):
+    monkeypatch.setenv("FOREBAY_TOKEN", WHOLE)
+    PLANTS.to_csv(path := tmp_path / "plants.csv", index=False)
+    flags = [f"--{name}={value}" for name, value in asked.items()]
+    source = "--plants", str(path), "--server", front.server
+    printed = run("cascade inflow --format", format, *flags, *source).stdout
+    body = asked | {"plants": PLANTS.to_dict("records")}
+    assert front.http.post(f"/v1/cascade/inflow?format={format}", json=body).text == printed
+
+
+@pytest.mark.parametrize("query", ["given=2003-01=5", "to-unit=m3/s", "members=2&to-unit=GWh"])
+def test_the_inflow_refuses_what_it_could_only_take_for_flows(front, query):
+    body = {"plants": PLANTS.to_dict("records")}
+    assert front.http.post(f"/v1/cascade/inflow?{query}", json=body).status_code == 400
+
+
 def test_plants_are_refused_by_a_server_with_no_web_front(tmp_path):
     PLANTS.to_csv(path := tmp_path / "plants.csv", index=False)
     assert "Add --http" in run("serve --db :memory: --plants", str(path), status=2).stderr

@@ -52,7 +52,8 @@ def asked(http, route, site, headers):
     bodies = {"observe": VALUES, "observe_many": sites, "observe_stream": {"writes": [sites]}}
     weir = PLANT | {"plant": "weir", "site": site, "max_storage_hm3": 10}
     bodies["advise_cascade"] = {"plants": [weir], "load": 50}
-    url = f"{route.path}?{NEEDED.get(route.call, '')}".format(id=site)
+    bodies["cascade_inflow"] = {"plants": [weir]}
+    url = f"{route.path}?{NEEDED.get(route.answer.__name__, '')}".format(id=site)
     body = bodies.get(route.answer.__name__)
     with http.stream(route.methods[0], url, json=body, headers=headers) as answer:
         is_open = route.is_stream and answer.is_success
@@ -86,8 +87,8 @@ def front_of(server, timeout=30, hosts=()):
 def test_every_route_needs_a_token_and_every_write_the_right(locked):
     for route in ROUTES:
         assert asked(locked.http, route, "mine", {})[0] == 401, route
-        expected = 200 if "GET" in route.methods or route.call == "advise_cascade" else 403
-        site = "secret" if route.call == "forecast_system" else "mine"
+        expected = 200 if "GET" in route.methods or "cascade" in route.path else 403
+        site = "secret" if route.path == "/v1/forecast" else "mine"
         assert asked(locked.http, route, site, bearing(READER))[0] == expected, route
 
 

@@ -11,6 +11,7 @@ from urllib.parse import quote
 from pydantic_core import to_json
 from starlette.responses import Response, StreamingResponse
 
+from forebay.web.api.receipts import Receipt, rows_of
 from forebay.writing.formats.json_series import write_documents
 from forebay.writing.tables import Columns, write_csv
 from forebay.writing.workbook import check_rows, write_workbook
@@ -43,12 +44,12 @@ def json_of(document: object) -> bytes:
     return to_json(document, inf_nan_mode="null")
 
 
-def response_of(answer: Table | Frozen, format: str, name: str) -> Response:
+def response_of(answer: Table | Receipt, format: str, name: str) -> Response:
     """`name` is that of the file, should the answer be saved."""
     if not isinstance(answer, Table):
-        return Response(json_of(answer), media_type=MEDIA_TYPES["json"])
+        answer = Table(map(rows_of, [answer]), answer)
     if format == "json" and isinstance(answer.documents, Frozen):
-        return response_of(answer.documents, format, name)
+        return Response(json_of(answer.documents), media_type=MEDIA_TYPES["json"])
     # Written whole before any is sent, so that an error still gets its own status.
     file = SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115 (the response closes it)
     if format == "xlsx":

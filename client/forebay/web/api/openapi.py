@@ -97,12 +97,11 @@ def _operation(route: ApiRoute, method: str, schemas: dict[Any, Json]) -> Json:
     options = list(route.options.values())
     in_body = [one for one in options if has_body and one.name != "format"]
     in_query = [one for one in options if one not in in_body and one.shape != "data"]
-    media = events.MEDIA_TYPE if route.is_stream else MEDIA_TYPES["json"]
-    content = {media: {"schema": schemas[route]}}
+    content: Json = {media: {} for media in MEDIA_TYPES.values()}
+    content[MEDIA_TYPES["json"]] = {"schema": schemas[route]}
     if route.is_stream:
-        content = {media: {"schema": {"type": "string"}, "x-event-data": schemas[route]}}
-    if route.is_table:
-        content |= {MEDIA_TYPES[format]: {} for format in ("csv", "xlsx")}
+        each = {"schema": {"type": "string"}, "x-event-data": schemas[route]}
+        content = {events.MEDIA_TYPE: each}
     operation: Json = {
         "operationId": route.answer.__name__
         + ("_with_data" if route.methods.index(method) else ""),

@@ -7,12 +7,14 @@ from typing import Literal
 from pydantic import Field
 
 from forebay import rows
+from forebay.client import Client
 from forebay.setting_changes import SettingChanges
 from forebay.web.api.answers import Table
 from forebay_core.contract import limits, requests, systems
 from forebay_core.contract.as_of import AsOf
 from forebay_core.contract.cascade import AdviseCascadeRequest
 from forebay_core.contract.limits import Label, SiteId
+from forebay_core.contract.plants import FLOW_UNIT, Cascade
 from forebay_core.contract.reservoir import AdviseRequest
 from forebay_core.contract.results import Outlook
 from forebay_core.contract.service import Service
@@ -44,7 +46,7 @@ class Part(Frozen):
 
 class System(Frozen):
     site: tuple[SiteId, ...] = Field(default=(), max_length=limits.JOINT_SITES)
-    """Repeat it for each site. By default those that have a weight."""
+    """Repeat it for each site. By default those that have a weight, or else all."""
     sum: bool = False
     """Give the sum over the sites."""
     weight: tuple[str, ...] = Field(default=(), max_length=limits.JOINT_SITES)
@@ -57,8 +59,9 @@ class System(Frozen):
         pairs = (_site_and_number(text, "weight") for text in self.weight)
         return tuple(systems.Weight(site=site, weight=weight) for site, weight in pairs)
 
-    @property
-    def sites(self) -> list[str]:
+    def sites(self, service: Service) -> list[str]:
+        if not (self.site or self.weight):
+            return [one.site for one in Client(service).sites()]
         weighted = [term.site for term in self.weights]
         for site in set(weighted).difference(self.site or weighted):
             raise systems.stray_weight(site)
@@ -105,7 +108,7 @@ def forecast_system(
 ) -> Table:
     """Forecast several sites, with joint members or as their sum."""
     refuse_two_spans(request)
-    each = tuple(request.model_copy(update={"site": site}) for site in system.sites)
+    each = tuple(request.model_copy(update={"site": site}) for site in system.sites(service))
     asked = systems.ForecastSystemRequest(
         sites=each, sum=system.sum, weights=system.weights, sum_unit=system.sum_unit
     )
@@ -116,16 +119,16 @@ def disaggregate_system(
     service: Service, system: System, request: SystemYears, layout: Layout
 ) -> Table:
     """Split several sites' annual values, with joint members or as their sum."""
-    values = defaultdict(list)
+    values, sites = defaultdict(list), system.sites(service)
     for site, value in (_site_and_number(text, "annual") for text in request.annual):
         values[site].append(value)
-    for site in values.keys() - set(system.sites):
+    for site in values.keys() - set(sites):
         raise InvalidInputError(f'annual names "{site}", which is not among the sites asked for.')
     each = tuple(
         requests.DisaggregateRequest.model_validate(
             dict(request) | {"site": site, "annual": values[site]}
         )
-        for site in system.sites
+        for site in sites
     )
     asked = systems.DisaggregateSystemRequest(
         sites=each, sum=system.sum, weights=system.weights, sum_unit=system.sum_unit
@@ -147,6 +150,24 @@ def advise(service: Service, request: AdviseRequest, expected: Expected) -> Tabl
     expected.check(service, request.site, request.as_of)
     advice = service.advise(request)
     return Table(map(rows.advice_rows, [advice]), [advice])
+
+
+def cascade_inflow(
+    service: Service, cascade: Cascade, request: requests.ForecastRequest, layout: Layout
+) -> Table:
+    """Forecast the power of a cascade's natural inflow, or with members its sites' flows."""
+    refuse_two_spans(request)
+    if request.given:
+        raise InvalidInputError(
+            "This route takes no given figure. Use `forebay cascade inflow --given`."
+        )
+    if request.to_unit and (request.to_unit == FLOW_UNIT) != bool(request.members):
+        raise InvalidInputError(f"Members are in {FLOW_UNIT}, and power in MW, MWmed or GWh.")
+    each = tuple(request.model_copy(update={"site": site}) for site in cascade.sites)
+    system = service.forecast_system(systems.ForecastSystemRequest(sites=each, cascade=cascade))
+    if request.members:
+        system = system.model_copy(update={"sum": None})
+    return _system_table(service, system, request, layout)
 
 
 def advise_cascade(service: Service, request: AdviseCascadeRequest) -> Table:

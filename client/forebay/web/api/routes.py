@@ -8,7 +8,7 @@ from typing import Any, get_type_hints
 
 from forebay.rows import RecordDocument
 from forebay.web.api import events, office, outlooks, sites
-from forebay.web.api.answers import Form, Table
+from forebay.web.api.answers import Form
 from forebay.web.api.options import Group, Option, is_the_paths
 from forebay_core.contract import results
 from forebay_core.contract.alerts import Alert
@@ -37,17 +37,13 @@ class ApiRoute:
 
     @cached_property
     def options(self) -> dict[str, Option]:
-        groups = [*self.groups, *([Group(Form)] if self.is_table else [])]
+        groups = [*self.groups, *([] if self.is_stream else [Group(Form)])]
         found = (option for group in groups for option in group.options())
         return {one.name: one for one in found if not is_the_paths(one, "{id}" in self.path)}
 
     @cached_property
     def gives(self) -> Any:
         return get_type_hints(self.answer)["return"]
-
-    @property
-    def is_table(self) -> bool:
-        return self.gives is Table
 
     @property
     def is_stream(self) -> bool:
@@ -90,6 +86,7 @@ ROUTES = (
     ApiRoute(
         _ASK, "/v1/disaggregate", "disaggregate_system", outlooks.disaggregate_system, _OUTLOOKS
     ),
+    ApiRoute(_POST, "/v1/cascade/inflow", "forecast_system", outlooks.cascade_inflow, _OUTLOOKS),
     ApiRoute(
         _POST, "/v1/cascade/advise", "advise_cascade", outlooks.advise_cascade, list[CascadeAdvice]
     ),

@@ -12,6 +12,7 @@ from forebay.client import Client
 from forebay.doubts import doubts_among
 from forebay.web.api.answers import Table
 from forebay.web.api.outlooks import Expected, settings_of
+from forebay.web.api.receipts import WriteResults
 from forebay.web.api.values import SiteValues, Values
 from forebay.writing.tables import Columns
 from forebay_core.contract import limits, requests, results
@@ -63,10 +64,6 @@ class Write(Writing):
 
 class Writes(Frozen):
     writes: tuple[Write, ...] = Field(max_length=limits.PAGE_SIZE)
-
-
-class WriteResults(Frozen):
-    results: tuple[results.WriteResult, ...]
 
 
 class Withdrawal(requests.WithdrawRequest):
@@ -170,8 +167,11 @@ def get_history(service: Service, request: requests.GetHistoryRequest) -> Table:
     return Table(map(results.History.columns, found), found)
 
 
-def observe(service: Service, values: Values, writing: Writing) -> results.SiteChange:
+def observe(
+    service: Service, values: Values, writing: Writing, expected: Expected
+) -> results.SiteChange:
     """Add or revise a site's values."""
+    expected.check(service, values.site, None)
     return service.observe(writing.of((values,))).changes[0]
 
 
