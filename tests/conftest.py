@@ -63,7 +63,7 @@ SLOW = (
     "tests/core/test_cascade_operation.py",
     "tests/core/test_days_hindcast.py",
     "tests/core/test_dry_rivers.py",
-    "tests/core/test_kept_hindcasts.py",
+    "tests/core/test_past_forecasts.py",
     "tests/core/test_generated_droughts.py",
     "tests/core/test_generators.py",
     "tests/core/test_real_skill.py",

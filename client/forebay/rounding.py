@@ -14,6 +14,8 @@ _FACTORS = ((1e3, "thousand"), (1e6, "million"), (1e9, "billion"))
 
 def typical_size(values: ArrayLike) -> float:
     """The median size, without zeros and unknowns. Where all are such, one of no decimals."""
+    if isinstance(values, float) and 0 < abs(values) < math.inf:
+        return abs(values)  # A page asks this of thousands of single values.
     sizes = np.abs(np.asarray(values, dtype=float))
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
     return float(np.median(sizes)) if sizes.size else 1000.0

@@ -8,7 +8,14 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import Formatter, Locator
 
 from forebay_core.arrays import Ints
-from forebay_core.records.calendar import day_of_month, month_name, month_of_day, year_of
+from forebay_core.records.calendar import (
+    MONTH_NAMES,
+    day_of_month,
+    format_day,
+    month_name,
+    month_of_day,
+    year_of,
+)
 
 _DATES_TICKED = (range(1, 32), (1, 6, 11, 16, 21, 26), (1, 11, 21), (1, 15), (1,))
 
@@ -41,7 +48,8 @@ class _RoomyDays(Locator):
 
 class _DayNames(Formatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
-        return self.format_ticks([x])[0].replace("\n", " ")
+        year, month, day = format_day(round(x)).split("-")
+        return f"{int(day)} {MONTH_NAMES[int(month) - 1][:3]} {int(year)}"
 
     def format_ticks(self, values: Sequence[float]) -> list[str]:
         """With the year under the first, and wherever it changes."""

@@ -28,7 +28,7 @@ def _family_with(letter: str) -> str | None:
 
 @cache
 def _house_font() -> FT2Font:
-    return font_manager.get_font(font_manager.findfont(font_manager.FontProperties([HOUSE_FONT])))
+    return font_manager.get_font(font_manager.findfont(HOUSE_FONT))
 
 
 @cache

@@ -125,13 +125,10 @@ def _add_legend(sheet: Sheet) -> None:
         sheet.legend(entries.values(), entries, loc="outside lower center", ncols=across)
 
 
-def svg_text(figure: Figure, *, keep_text: bool = False) -> str:
-    """The `<svg>` element alone, which serves as a file or inside a page.
-
-    Letters are outlines, which look the same everywhere, unless `keep_text` leaves them as text.
-    """
+def svg_text(figure: Figure) -> str:
+    """The `<svg>` element alone. Its letters are outlines, which look the same everywhere."""
     drawn = io.StringIO()
-    with house_style(), matplotlib.rc_context({"svg.fonttype": "none" if keep_text else "path"}):
+    with house_style():
         Figure.savefig(figure, drawn, format="svg", metadata=_NO_METADATA)
     text = drawn.getvalue()
     # Outlined text is repeated in comments, where a site's "--" would not be well-formed.

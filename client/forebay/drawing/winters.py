@@ -15,10 +15,11 @@ _DAYS_APART = 4
 
 def draw_winters(axes: Axes, winters: Winters) -> None:
     days = np.arange(winters.current.size)
-    faint = {"linewidth": 0.6, "alpha": 0.35, "zorder": 1}
-    for number, snow in enumerate(winters.earlier[:, ::_DAYS_APART]):
-        label = "" if number else f"{len(winters.earlier)} earlier winters"
-        draw_line(axes, days[::_DAYS_APART], snow, label, style.GUIDE, **faint)
+    # One line, broken between the winters, is drawn far sooner than a line for each.
+    earlier = np.pad(winters.earlier[:, ::_DAYS_APART], ((0, 0), (0, 1)), constant_values=np.nan)
+    at = np.tile(np.append(days[::_DAYS_APART], 0), len(earlier))
+    label, faint = f"{len(earlier)} earlier winters", {"linewidth": 0.6, "alpha": 0.35, "zorder": 1}
+    draw_line(axes, at, earlier.ravel(), label, style.GUIDE, **faint)
     draw_line(axes, days, winters.median, "Their median", style.OBSERVED, linestyle="--")
     draw_line(axes, days, winters.current, "This winter", style.FORECAST, linewidth=2.4)
     last = np.flatnonzero(~np.isnan(winters.current))[-1]

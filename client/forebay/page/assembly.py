@@ -16,6 +16,7 @@ from forebay.drawing.style import unit_text
 from forebay.labels import site_label, visible, whereabouts
 from forebay.page import charts, day_wording, figures, headline_wording, predictor_wording, wording
 from forebay.page.cascade import cascade_html, cascade_title
+from forebay.page.inline import drawn
 from forebay.page.issued import Issues, issues_of
 from forebay.rounding import rounding
 from forebay.workers import Workers
@@ -160,7 +161,8 @@ def new_environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.globals.update(charts=charts, say=wording, say_days=day_wording)
+    templates.globals.update(charts=charts, drawn=drawn, values_of=None)
+    templates.globals.update(say=wording, say_days=day_wording)
     templates.globals.update(say_why=predictor_wording, zip=zip, scale=figures.Scale.of)
     templates.globals.update(numbers=figures.numbers, change=figures.change, rounding=rounding)
     templates.filters.update(percent=figures.percent, share=figures.share, unit=unit_text)

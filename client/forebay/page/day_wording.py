@@ -12,6 +12,7 @@ from forebay_core.operation.briefing.days import DayBriefing
 from forebay_core.records.calendar import format_day, parse_origin
 
 _DRY_WORTH_SAYING = 0.05
+_NEXT_TO_NOTHING = 1e-3
 
 
 def latest_day(days: DayBriefing) -> str:
@@ -40,7 +41,8 @@ def coming_week(days: DayBriefing, is_rate: bool) -> str:
     if (dry := weeks.chance_zero[0]) >= 0.5:
         wet = f", and that of {quantity} over {most} is 10%" if high > 0 else ""
         return f"Over the next seven days, the chance of no flow at all is {share(dry)}{wet}."
-    likely = wording.likely_range(f"{_alone(low)} to {most}", days.scores[0])
+    least = "almost 0" if 0 < low < _NEXT_TO_NOTHING * high else _alone(low)
+    likely = wording.likely_range(f"{least} to {most}", days.scores[0])
     return (
         f"Over the next seven days, expect {quantity} of about "
         f"{with_unit(_alone(median), weeks.unit)}, with {likely}."

@@ -14,7 +14,7 @@ CAUSES = {
     Cause.UNSTORED_PREDICTORS: "Predictors given for one issue",
     Cause.CORRECTIONS: "Corrections to earlier values",
     Cause.SNOW: "New snow readings",
-    Cause.PREDICTORS: "New predictor values",
+    Cause.PREDICTORS: "New rain or other predictors",
     Cause.FLOWS: "New flows",
     Cause.SETTINGS: "Changed settings or model",
     Cause.GIVEN: "Someone else's figure",

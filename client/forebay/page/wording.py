@@ -111,8 +111,7 @@ def observed_part(briefing: Briefing) -> str | None:
     amount = numbers(total.mean)(total.observed)
     if in_volume := volumes(briefing, briefing.season):
         amount, unit = in_volume.observed, in_volume.unit
-    periods = "days" if has_days else "months"
-    return f"The {periods} already observed brought {with_unit(amount, unit)}."
+    return f"The part already observed brought {with_unit(amount, unit)}."
 
 
 def in_brief_against_normal(briefing: Briefing) -> str:

@@ -26,5 +26,5 @@ def worth_of_predictors(record: Record, request: ForecastRequest) -> Worth:
         first=calendar_month(site.origin + 1) + 1,
         last=calendar_month(site.origin + min(request.months, 12)) + 1,
     )
-    tracks = (TrackRecords([(site, season)], flow_alone) for flow_alone in (False, True))
+    tracks = (TrackRecords([(site, [season])], flow_alone=alone) for alone in (False, True))
     return Worth(season, *(track.of_season(site, season) for track in tracks))

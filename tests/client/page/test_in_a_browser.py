@@ -1,13 +1,14 @@
 """The outlook page, as Chromium shows it."""
 
+import io
 import re
-import shutil
-import subprocess
-from itertools import combinations
+from itertools import combinations, product
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
 import pytest
+from pypdf import PdfReader
 
 from tests.client.commands import csv_of, run
 from tests.rivers import by_date, shared, simulated_flows
@@ -77,7 +78,8 @@ def one(files, site, dam):
 
 def cells(page, rows):
     """[row, column] of numbers, NaN for words and dashes."""
-    texts = [row.locator("td").all_inner_texts() for row in page.locator(rows).all()]
+    of_each = "rows => rows.map(row => [...row.querySelectorAll('td')].map(one => one.innerText))"
+    texts = page.locator(rows).evaluate_all(of_each)
     plain = pd.DataFrame(texts).replace("[,%]", "", regex=True)
     return plain.apply(pd.to_numeric, errors="coerce").to_numpy()
 
@@ -158,37 +160,30 @@ def test_the_page_says_what_it_cannot_see(visit, many):
     assert not any(re.search(r"\b(nan|inf|None)\b|\de[+-]\d", text) for text in articles)
 
 
-@pytest.mark.parametrize("sight", SIGHTS)
-def test_colours_stay_apart_for_colour_blind_readers(visit, one, sight):
+def test_colours_stay_apart_for_colour_blind_readers(visit, one):
     page = visit(one)
     styles = "(all, name) => all.map(one => getComputedStyle(one)[name])"
     bars = page.locator(".key span").evaluate_all(styles, "backgroundColor")
-    bands = page.locator("figure:first-of-type .wide").first.locator("path, use")
+    bands = page.locator(".wide").first.locator("path, use")
     fills = set(bands.evaluate_all(styles, "fill")) - {"none", "rgb(255, 255, 255)"}
-    for colours, least in (bars, 0.3), (fills, 0.1):
+    for (colours, least), sight in product([(bars, 0.3), (fills, 0.1)], SIGHTS):
         assert len(colours) >= 3
         rgb = np.array([re.findall(r"\d+", colour) for colour in colours], dtype=float) / 255
         seen = (rgb**2.2 @ np.transpose(SIGHTS[sight])).clip(0, 1) ** (1 / 2.2)
         assert min(np.linalg.norm(a - b) for a, b in combinations(seen, 2)) > least
 
 
-def test_one_site_prints_on_three_sheets(visit, one):
-    assert 1 <= len(re.findall(rb"/Type /Page\b", visit(one).pdf(format="A4"))) <= 3
-    assert one.stat().st_size < 2e6
-
-
-@pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not on the PATH")
-def test_each_printed_sheet_has_its_site_and_its_number(visit, one, many):
+def test_a_site_prints_on_three_sheets_each_with_its_name_and_number(visit, one, many):
     def tops(page):
-        command = ["pdftotext", "-layout", "-", "-"]
-        text = subprocess.check_output(command, input=page.pdf(format="A4")).decode()
-        sheets = text.split("\f")[:-1]
-        lines = [" ".join(sheet.split()) for sheet in sheets]
+        printed = PdfReader(io.BytesIO(page.pdf(format="A4"))).pages
+        sheets = [sheet.extract_text(extraction_mode="layout") for sheet in printed]
+        lines = [" ".join(normalize("NFKC", sheet).split()) for sheet in sheets]
         for number, line in enumerate(lines, start=1):
             assert f"Page {number} of {len(lines)}" in line[:200]
         return [line.partition(" Page ")[0] for line in lines]
 
-    assert set(tops(visit(one))) == {SCRIPT}
+    assert tops(visit(one)) in ([SCRIPT] * count for count in (1, 2, 3))
+    assert one.stat().st_size < 2e6
     page = visit(many)
     in_order = ["Inflow outlook", *page.locator("article h2").all_inner_texts()]
     assert list(dict.fromkeys(tops(page))) == in_order

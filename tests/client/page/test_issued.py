@@ -68,6 +68,26 @@ def test_each_part_is_what_its_write_did_to_the_forecast(client):
     assert (walk.start, walk.end, walk.after) == (pytest.approx(start), reached, None)
 
 
+def test_new_snow_is_told_apart_from_other_new_predictors(client):
+    def observe(variable, values):
+        before = median(client)
+        client.observe("pass", values, variable=variable)
+        return median(client) - before
+
+    flows = client.record("yampa")
+    coming = dict(zip(flows.dates[:-3], flows.flows[3:], strict=True))
+    observe("wetness", coming)
+    client.link("yampa", "pass", "wetness")
+    client.issue("yampa", season="apr-jul")
+    before = median(client)
+    for row in pd.read_csv(EXAMPLES / "yampa-april-snow.csv").itertuples():
+        client.observe(row.station, {row.date: row.snow}, variable="snow")
+    expected = {Cause.SNOW: median(client) - before}
+    expected[Cause.PREDICTORS] = observe("wetness", {flows.dates[-1]: 900})
+    assert min(map(abs, expected.values())) > 0.1
+    assert shown(client).change.walk.parts == pytest.approx(expected)
+
+
 def test_what_the_log_cannot_explain_is_put_down_to_the_model(client, monkeypatch):
     with monkeypatch.context() as then:
         learn = Kalman.learn

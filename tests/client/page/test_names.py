@@ -1,4 +1,3 @@
-import html
 from pathlib import Path
 
 import pytest
@@ -6,7 +5,7 @@ from click.testing import CliRunner
 
 import forebay
 from forebay.cli import main
-from forebay.drawing.sheet import svg_text
+from tests.client.plots.marks import words_of
 from tests.rivers import simulated_flows
 
 NAME = r"<b>[red]$\nope$ & Co"
@@ -49,7 +48,7 @@ def test_a_pictures_heading_has_the_name_as_text():
         client.load(records.values())
         results = [records["a"], client.forecast("a")]
     for result in results:
-        assert html.escape(f"{NAME} (a): ") in svg_text(result.plot(), keep_text=True)
+        assert f"{NAME} (a): " in words_of(result.plot())
 
 
 def test_the_page_shows_name_river_and_place_as_text(visit):

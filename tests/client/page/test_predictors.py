@@ -36,7 +36,7 @@ def test_the_section_gives_the_snow_and_the_outlook_with_and_without_it(path, vi
     page, share = visit(path), forecast_of(RECORD).snow_percent_of_median
     section = article(page, "river").locator(".predictors")
     assert f"On 31 March 2025, snow stood at {share:.0f}% of its median" in section.inner_text()
-    assert "This winter" in section.locator(".wide svg").text_content()
+    assert "This winter" in section.locator("figcaption").text_content()
     _, alone, informed = cells(section.locator(".effects tbody").first.locator("tr"))
     for row, total in (alone, season_of(river())), (informed, season_of(RECORD)):
         shown = [float(text.replace(",", "")) for text in (row[1], *row[2].split(" to "))]

@@ -3,13 +3,14 @@
 import re
 from dataclasses import replace
 from datetime import date
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy.stats import binom
 
 import forebay
-from forebay.page import charts, day_wording, figures, headline_wording, wording
+from forebay.page import assembly, day_wording, figures, headline_wording, wording
 from forebay.page.assembly import sections
 from forebay_core.operation.briefing.briefing import brief
 from forebay_core.operation.briefing.options import BriefingOptions
@@ -23,7 +24,8 @@ HOLDS, FAILS = (Score(30, 0.2, 0.1, 0.3, coverage) for coverage in (0.8, 0.5))
 
 @pytest.fixture(autouse=True)
 def without_charts(monkeypatch):
-    monkeypatch.setattr(charts, "svg", lambda *_: "")
+    nothing = SimpleNamespace(svgs={}, keys=[])
+    monkeypatch.setitem(assembly._templates().globals, "drawn", lambda *_: nothing)
 
 
 def section_of(record, **options):

@@ -1,7 +1,13 @@
 """Two rivers, and the numbers behind the marks of a chart."""
 
-import numpy as np
+import io
+from xml.etree import ElementTree
 
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from forebay.drawing.style import house_style
 from tests.rivers import by_date, simulated_flows
 
 UPPER = by_date(simulated_flows(25, seed=1))
@@ -43,3 +49,11 @@ def band(axes, label):
 def intervals(axes, along):
     """[interval, end], of bars that run along x (0) or y (1)."""
     return np.array(axes.collections[0].get_segments())[:, :, along]
+
+
+def words_of(figure):
+    """All the text that it draws, as an SVG file holds it."""
+    drawn = io.BytesIO()
+    with house_style(), matplotlib.rc_context({"svg.fonttype": "none"}):
+        Figure.savefig(figure, drawn, format="svg")
+    return "".join(ElementTree.fromstring(drawn.getvalue()).itertext())

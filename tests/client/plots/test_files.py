@@ -10,10 +10,9 @@ import pytest
 
 import forebay
 from forebay.drawing.registry import DRAWINGS, MOST_SITES
-from forebay.drawing.sheet import svg_text
 from forebay_core.drawable import Drawable
 from tests.client.commands import run, write
-from tests.client.plots.marks import UPPER, by_month, line
+from tests.client.plots.marks import UPPER, by_month, line, words_of
 from tests.client.test_cli_process import packages_imported_by
 from tests.rivers import by_date
 
@@ -92,7 +91,7 @@ def test_a_sites_name_stays_text(plotted, folder, others):
     figure, _ = plotted("read odd.csv")
     drawn = ElementTree.parse(folder / "picture.svg")
     assert not [element for element in drawn.iter() if "script" in element.tag]
-    assert name in "".join(ElementTree.fromstring(svg_text(figure, keep_text=True)).itertext())
+    assert name in words_of(figure)
 
 
 @pytest.mark.parametrize("flow", [0, 5, -5, 1e25])

@@ -1,6 +1,7 @@
 """The page that lists all the sites."""
 
 import re
+from datetime import date
 from html import unescape
 
 import pytest
@@ -29,6 +30,16 @@ def test_sites_are_listed_by_name_with_their_flow_outlook_and_doubts(office):
     assert f"<b>{percent:.0f}%</b>" in weir
     assert ("Doubt" in adit, "Doubt" in weir) == (True, False)
     assert names(office.http.get("/", params={"search": "WEIR"})) == ["Weir <b>"]
+
+
+def test_a_flow_keeps_its_own_digits_and_an_old_one_is_flagged(office):
+    latest = {"a": ("2013-12-31", 0.03), "b": (f"{date.today():%Y-%m}", 200 / 3), "c": ("1990", 5)}
+    for site, (when, flow) in latest.items():
+        office.client.create_site(site)
+        office.client.observe(site, {when: flow})
+    _, *rows = office.http.get("/").text.split('<th scope="row">')
+    assert [re.search(r"<td>(\S*)", row)[1] for row in rows] == ["0.03", "66.7", "5"]
+    assert ["long ago" in row for row in rows] == [True, False, True]
 
 
 def test_the_next_page_keeps_the_search(office):

@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime, timedelta
 from html import unescape
 
 import pytest
@@ -16,6 +17,7 @@ import forebay
 from forebay.web.pages import worker
 from forebay.web.pages.layout import site_url
 from forebay_core.contract.alerts import AlertRule
+from forebay_core.contract.requests import SiteObservations
 from forebay_server.access import Token
 from tests.client.web.conftest import running_office
 from tests.rivers import by_date, daily_series, record_of, simulated_days, simulated_flows
@@ -93,6 +95,7 @@ def test_the_controls_change_the_outlook_and_the_downloads_follow_them(river):
     outlook = river.client.forecast("river", 18, **asked)
     season = river.client.forecast("river", season="may-jun", **asked)
     last_row = " ".join(f"{flow:,.0f}" for flow in outlook.quantiles[:, -1])
+    assert f"Dec 1995 {FLOWS[-1] / 0.3048**3:,.0f} cfs" in words(page.text)
     assert f"Jun 1997 {last_row}" in words(page.text)
     assert f"May–Jun 1996 {season.totals[0].quantile(0.5):,.0f} cfs" in words(page.text)
     assert "held to someone else's figure for February to March 1996" in words(page.text)
@@ -101,6 +104,25 @@ def test_the_controls_change_the_outlook_and_the_downloads_follow_them(river):
     assert [answer.status_code for answer in answers] == [200] * 9
     for answer, made in ((answers[0], outlook), (answers[3], season.totals[0])):
         assert repr(float(made.quantiles.ravel()[-1])) in answer.text
+
+
+def test_the_example_of_a_given_figure_is_one_that_the_site_takes(river):
+    example = re.search(
+        r'name="given"[^>]*placeholder="([^"]*)"', river.http.get("/sites/river").text
+    )
+    median = river.client.forecast("river", 3).totals[0].quantile(0.5)
+    held = river.client.forecast("river", 3, given=example[1]).totals[0]
+    assert held.mean == pytest.approx(median, rel=0.3)
+
+
+def test_a_late_feed_is_told_on_its_sites_page_as_on_the_overview(office):
+    for site, days in ("late", 5), ("timely", 3):
+        day = datetime.now(UTC).date() - timedelta(days)
+        series = forebay.Series(step="daily", dates=[str(day)], flows=[1])
+        office.client.create_site(site)
+        office.client.deliver([SiteObservations(site=site, series=series, feed={"name": "gauge"})])
+        for url in f"/sites/{site}", f"/?search={site}":
+            assert ("Late feed" in office.http.get(url).text) == (site == "late")
 
 
 def test_a_plot_carries_the_values_that_it_draws(river):
@@ -123,6 +145,8 @@ def test_a_plot_carries_the_values_that_it_draws(river):
         ("days=7", "days"),
         ("season=<b>", "'<b>'"),
         ("to_unit=GWh", "cannot become"),
+        ("origin=1990-01", "does not take origin"),
+        ("unit=cfs", "does not take unit"),
         ("given=much", "is not a given figure"),
     ],
 )

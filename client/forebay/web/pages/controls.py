@@ -19,6 +19,7 @@ from forebay_core.records.units import parse_unit
 USUAL_HORIZON = "12 months"
 _HORIZONS = {"days": (7, 14, 42), "weeks": (2, 6), "months": (3, 6, 12, 18, 24, 36)}
 _UNITS = ("m3/s", "cfs", "L/s", "ML/d", "hm3", "ML", "GL", "af", "kaf", "mm", "mm/d", "MW", "GWh")
+_NOT_TAKEN = {"unit", *ForecastRequest.model_fields} - {*_HORIZONS, "season", "to_unit", "given"}
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Controls:
     season: str = ""
     to_unit: str = ""
     given: tuple[str, ...] = ()
+    unheeded: tuple[str, ...] = ()
+    """Options of `forecast` that a page does not take. A link's other extras do no harm."""
 
     @classmethod
     def of(cls, query: QueryParams) -> "Controls":
@@ -39,6 +42,7 @@ class Controls:
             season=query.get("season", "").strip(),
             to_unit=(query.get("to_unit") or query.get("to-unit", "")).strip(),
             given=tuple(filter(None, map(str.strip, query.getlist("given")))),
+            unheeded=tuple(name for name in query if name.replace("-", "_") in _NOT_TAKEN),
         )
 
     def options(self) -> BriefingOptions:
@@ -52,6 +56,11 @@ class Controls:
 
     def chosen_horizon(self, site: str) -> ForecastRequest | None:
         """None for the usual one, which the outlook shows anyway."""
+        for name in self.unheeded:
+            raise InvalidInputError(
+                f"A live page does not take {name}: only months, weeks, days, season, to-unit and "
+                "given. Use `forebay report`, or a /v1 route."
+            )
         return None if self.horizon == USUAL_HORIZON else self._forecast(site, self._horizon())
 
     def horizons(self, site: Site) -> list[str]:

@@ -11,15 +11,17 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader
 from starlette.requests import HTTPConnection
 from starlette.responses import HTMLResponse
 
-from forebay.page import wording
+from forebay.page import issue_wording
 from forebay.page.assembly import new_environment
+from forebay.rounding import alone
 from forebay.web.callers import cookie_name
 from forebay.web.errors import status_of
+from forebay.web.pages.plots import values_of
 from forebay.web.paths import path_segment
-from forebay_core.errors import (
-    ForebayError,
-)
-from forebay_core.records.calendar import PERIOD_NAMES, Step, parse_month, step_of
+from forebay_core.contract.results import SpanTotal
+from forebay_core.contract.status import SiteStatus
+from forebay_core.errors import ForebayError
+from forebay_core.records.calendar import PERIOD_NAMES, Step, step_of
 
 _TROUBLES = {
     400: "That cannot be shown",
@@ -61,7 +63,7 @@ def own_url(request: HTTPConnection) -> str:
 
 def render(template: str, **names: object) -> str:
     """One of this folder's templates, which may use those of `report` too."""
-    return _templates().get_template(template).render(**names)
+    return live_templates().get_template(template).render(**names)
 
 
 def framed(request: HTTPConnection, content: Content, is_live: bool = True) -> HTMLResponse:
@@ -85,28 +87,26 @@ def wants_token(error: ForebayError) -> bool:
 
 
 @cache
-def _templates() -> Environment:
-    return live_environment()
-
-
-def live_environment() -> Environment:
+def live_templates() -> Environment:
     templates = new_environment()
     templates.loader = ChoiceLoader(
         [PackageLoader("forebay.web.pages"), PackageLoader("forebay.page")]
     )
-    templates.globals.update(site_url=site_url, version=version("forebay"))
-    templates.globals.update(period=_period, period_names=PERIOD_NAMES, months_between=_months)
-    templates.filters.update(as_given=lambda flow: f"{flow:z,.10g}")
+    templates.globals.update(site_url=site_url, values_of=values_of, version=version("forebay"))
+    templates.globals.update(period=_period, period_names=PERIOD_NAMES, span_of=_span_of)
+    templates.filters.update(as_given=lambda flow: f"{flow:z,.10g}", as_read=_as_read)
     return templates
 
 
 def _period(date: str) -> str:
     """As in "Mar 2020" or "15 Mar 2020". A year or a week stays as it is."""
-    step = step_of(date)
-    if step not in (Step.DAILY, Step.MONTHLY):
-        return date
-    return f"{date[8:].lstrip('0')} {wording.month(date[:7], short=True)}".strip()
+    return issue_wording.short_date(date) if step_of(date) in (Step.DAILY, Step.MONTHLY) else date
 
 
-def _months(first: str, last: str) -> range:
-    return range(parse_month(first), parse_month(last) + 1)
+def _span_of(months: SiteStatus | SpanTotal) -> str:
+    return issue_wording.period(f"{months.first}..{months.last}")
+
+
+def _as_read(flow: float) -> str:
+    """As it was given, unless that is a computed figure with more digits than any gauge reads."""
+    return f"{flow:z,.10g}" if float(f"{flow:.6g}") == flow else alone(flow)

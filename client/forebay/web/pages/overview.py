@@ -9,10 +9,10 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import HTTPConnection
 
 from forebay.rounding import is_telling
+from forebay.staleness import is_long_ago
 from forebay.web.callers import service_for
 from forebay.web.pages.layout import Content, render
-from forebay_core.contract.status import ListStatusRequest, SiteStatus
-from forebay_core.records.calendar import parse_month
+from forebay_core.contract.status import ListStatusRequest
 
 _ORDERS = {
     "name": "Name",
@@ -42,16 +42,12 @@ def _content(request: HTTPConnection, asked: ListStatusRequest) -> Content:
         listed=listed,
         orders=_ORDERS,
         is_telling=is_telling,
-        months=_months,
+        is_long_ago=is_long_ago,
         link=partial(_link, asked),
     )
     content = Content("All sites", (html,))
     # Each call puts more sites in their place, so an open page asks until all are.
     return replace(content, fresh_for=0) if listed.pending else content
-
-
-def _months(one: SiteStatus) -> range:
-    return range(parse_month(str(one.first)), parse_month(str(one.last)) + 1)
 
 
 def _link(asked: ListStatusRequest, **changes: object) -> str:

@@ -1,76 +1,39 @@
-"""The charts of `report`, with the values that a pointer or a key reads off them."""
+"""The values that a pointer or a key reads off a chart."""
 
-import hashlib
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from cachetools import LRUCache
-from markupsafe import Markup, escape
 from matplotlib.axes import Axes
 
-from forebay.page import charts
 from forebay.page.figures import numbers
 from forebay_core.arrays import Floats
 
-_KEPT_CHARACTERS = 20_000_000
 _BACKGROUND = "earlier winters"
-"""Its label is on the first of many lines, and tells nothing of the rest."""
-
-_drawn: LRUCache[bytes, Markup] = LRUCache(_KEPT_CHARACTERS, getsizeof=len)
+"""Their line has many values for each day."""
 
 
-def svg(
-    draw: Callable[[charts.Subject, Axes], None],
-    subject: charts.Subject,
-    size: tuple[float, float],
-    name: str,
-) -> Markup:
-    """As `charts.svg`, with `data-values`. A chart of the same numbers is drawn only once."""
-    figure = charts.figure_of(draw, subject, size)
-    (axes, *_) = figure.axes
-    key = _digest(figure.axes, f"{size} {name}")
-    if key not in _drawn:
-        drawing = charts.as_svg(figure, name)  # This also lays the axes out.
-        values = escape(json.dumps(_values(axes), separators=(",", ":"), ensure_ascii=False))
-        _drawn[key] = Markup(str(drawing).replace("<svg", f'<svg data-values="{values}"', 1))
-    return _drawn[key]
-
-
-def _digest(all_axes: list[Axes], place: str) -> bytes:
-    digest = hashlib.sha256(place.encode())
-    for axes in all_axes:
-        left, right = axes.get_xlim()
-        dates = axes.format_xdata(math.ceil(left)), axes.format_xdata(math.floor(right))
-        words = axes.get_ylabel(), axes.get_legend_handles_labels()[1], dates
-        digest.update(repr((words, axes.get_xlim(), axes.get_ylim())).encode())
-        paths = [line.get_path() for line in axes.lines]
-        for path in (*paths, *(path for one in axes.collections for path in one.get_paths())):
-            digest.update(np.asarray(path.vertices).tobytes())
-    return digest.digest()
-
-
-def _values(axes: Axes) -> dict[str, object]:
-    """Each stop is how far across the figure it lies, its date, and a text for each of `names`."""
+def values_of(axes: Axes) -> str:
+    """As JSON. A stop is how far across the axes it lies, its date, and a text for each name."""
     series: dict[str, dict[int, tuple[float, float]]] = {}
     for label, points in _labelled_points(axes):
         ranges = series.setdefault(label, {})
         for at, value in _on_whole_steps(points):
             low, high = ranges.get(at, (value, value))
             ranges[at] = min(low, value), max(high, value)
-    box, (left, right) = axes.get_position(), axes.get_xlim()
+    left, right = axes.get_xlim()
     stops = [
         [
-            round(box.x0 + box.width * (at - left) / (right - left), 4),
+            round((at - left) / (right - left), 4),
             axes.format_xdata(at),
             *(_text(series, label, at) for label in series),
         ]
         for at in sorted({at for ranges in series.values() for at in ranges})
     ]
-    heights = [round(1 - box.y1, 3), round(box.height, 3)]
-    return {"axis": axes.get_ylabel(), "heights": heights, "names": list(series), "stops": stops}
+    values = {"axis": axes.get_ylabel(), "names": list(series), "stops": stops}
+    return json.dumps(values, separators=(",", ":"), ensure_ascii=False)
 
 
 def _labelled_points(axes: Axes) -> Iterator[tuple[str, Floats]]:

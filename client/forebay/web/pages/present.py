@@ -1,5 +1,6 @@
 """The quick part of a site's page: what the server says of the site now."""
 
+import math
 import threading
 import time
 from dataclasses import dataclass, field, replace
@@ -8,20 +9,22 @@ from cachetools import LRUCache
 
 from forebay.calls.loading import whole_records
 from forebay.page.issued import Issues, issues_of
+from forebay.rounding import alone
 from forebay.web.pages.controls import Controls
 from forebay_core.contract.alerts import Alert, ListAlertsRequest
 from forebay_core.contract.requests import GetSiteRequest
 from forebay_core.contract.results import Doubt, Outlook, Site
 from forebay_core.contract.service import Service
 from forebay_core.errors import InvalidInputError, SiteNotFoundError, UnavailableError
-from forebay_core.operation.briefing.glance import latest_value
-from forebay_core.records.calendar import format_dates, format_month, month_of
+from forebay_core.operation.briefing.glance import last_day_in_time, latest_value
+from forebay_core.records.calendar import format_dates
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 from forebay_core.screening.doubts import latest_doubts
 
 _KEPT_RECORDS = 50
 _LATEST_VALUES = 8
+_SECONDS_A_DAY = 86_400
 
 
 @dataclass(frozen=True)
@@ -46,10 +49,10 @@ class Held:
         return format_dates(last.periods[-1:] + 1, last.step)[0] if last else "2024-01"
 
     @property
-    def example_figure(self) -> str:
-        """A given figure that this site would take, to show how one is written."""
-        first = self.record.span.stop if self.record.span else month_of(2024)
-        return f"{format_month(first + 1)}..{format_month(first + 3)}=500"
+    def feed_is_late(self) -> bool:
+        """By the rule of the overview."""
+        last, today = latest_value(self.record), time.time() // _SECONDS_A_DAY
+        return bool(self.site.feed and last and today > last_day_in_time(last, self.record))
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,28 @@ class Present:
     error: InvalidInputError | None = None
     """Why there is no forecast: the record, or one of the controls."""
     read_at: float = field(default_factory=time.monotonic)
+
+    @property
+    def unit(self) -> str | None:
+        """The one that the controls ask for, if they could be followed."""
+        return self.headline.unit if self.headline else self.held.site.settings.unit
+
+    @property
+    def latest(self) -> Series | None:
+        """The last few values, in that unit."""
+        latest, settings = self.held.latest, self.held.site.settings
+        if latest is None or self.unit == settings.unit:
+            return latest
+        few = Record(self.held.site.site, settings).with_series(latest)
+        return few.in_unit(str(self.unit)).given(latest.step)
+
+    @property
+    def example_figure(self) -> str:
+        """A given figure that this site would take, to show how one is written."""
+        total = self.headline.totals[0] if self.headline else None
+        if total is None or math.isnan(total.mean) or self.unit != self.held.site.settings.unit:
+            return "FIRST..LAST=VALUE"
+        return f"{total.first}..{total.last}={alone(total.mean, 2).replace(',', '')}"
 
 
 class Reader:

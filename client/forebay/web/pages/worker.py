@@ -6,6 +6,7 @@ input does, and so with its parent, however the parent ends.
 
 import asyncio
 import atexit
+import gc
 import os
 import pickle
 import subprocess
@@ -18,7 +19,7 @@ from contextlib import suppress
 from functools import cache
 from queue import SimpleQueue
 
-from forebay.web.pages.outlook import AnyOrder, Order, outlook_html, prepare_next_day, warm_up
+from forebay.web.pages.outlook import AnyOrder, Order, outlook_html, prepare_next, warm_up
 from forebay_core.cancellation import while_wanted
 from forebay_core.errors import ForebayError
 
@@ -108,10 +109,11 @@ def serve() -> None:
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     unprepared: deque[Order] = deque(maxlen=_MOST_PREPARED)
     warm_up()
+    gc.freeze()  # A collection would otherwise go through all that was imported, and stall a page.
     while True:
         while unprepared and orders.empty():
             with while_wanted(orders.empty), suppress(ForebayError):
-                prepare_next_day(unprepared[-1])
+                prepare_next(unprepared[-1])
             if orders.empty():
                 unprepared.pop()
         order = orders.get()

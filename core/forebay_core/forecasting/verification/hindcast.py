@@ -20,7 +20,7 @@ from forebay_core.forecasting.verification.options import (
 )
 from forebay_core.forecasting.verification.results import AnyHindcast, Hindcast, PastForecasts
 from forebay_core.forecasting.verification.scores import TrackRecord
-from forebay_core.forecasting.verification.served import is_served_alone
+from forebay_core.forecasting.verification.served import Serve, is_served_alone, served_forecasts
 from forebay_core.forecasting.verification.skill import summarise
 from forebay_core.forecasting.verification.tasks import track_records
 from forebay_core.forecasting.verification.years import hindcast_years
@@ -45,7 +45,10 @@ Options = HindcastOptions | AnnualHindcastOptions
 
 
 def hindcast(
-    records: Sequence[Record], options: Options, mapper: Mapper = in_this_process
+    records: Sequence[Record],
+    options: Options,
+    mapper: Mapper = in_this_process,
+    serve: Serve = served_forecasts,
 ) -> Iterator[Outcome]:
     """Each site's id with its hindcast, or with the reason why it has none, batch by batch."""
     groups = defaultdict(list)
@@ -53,7 +56,7 @@ def hindcast(
         alone = record.site if _goes_alone(record, options) else None
         groups[record.settings, year_of(record.span.start) // _BATCH_YEARS, alone].append(record)
     batches = [batch for group in groups.values() for batch in batched(group, _BATCH_SITES)]
-    for outcomes in mapper(partial(_run_batch, options), batches):
+    for outcomes in mapper(partial(_run_batch, options, serve), batches):
         yield from outcomes
 
 
@@ -63,17 +66,17 @@ def _goes_alone(record: Record, options: Options) -> bool:
     return record.settings.model not in MODELS or is_served_alone(record, options)
 
 
-def _run_batch(options: Options, records: list[Record]) -> list[Outcome]:
+def _run_batch(options: Options, serve: Serve, records: list[Record]) -> list[Outcome]:
     try:
         if isinstance(options, AnnualHindcastOptions):
             return [(record.site, hindcast_years(record, options)) for record in records]
-        tracks = track_records(records, options)
+        tracks = track_records(records, options, serve)
     except InvalidInputError as error:
         if len(records) == 1:
             return [(records[0].site, error)]
         # One site's fault must not cost the others their result.
         halves = batched(records, (len(records) + 1) // 2)
-        return [outcome for half in halves for outcome in _run_batch(options, half)]
+        return [outcome for half in halves for outcome in _run_batch(options, serve, half)]
     return [
         (record.site, _summary(record, track, options))
         for record, track in zip(records, tracks, strict=True)

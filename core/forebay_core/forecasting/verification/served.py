@@ -3,7 +3,7 @@
 A site with monthly flows alone gets the same numbers sooner in a batch.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -25,6 +25,9 @@ from forebay_core.forecasting.verification.replay import Forecast, replay
 from forebay_core.records.calendar import Step, last_ended
 from forebay_core.records.record import Record
 
+Serve = Callable[[Record, Sequence[int], HindcastOptions, Floats], Iterator[Forecast]]
+"""`served_forecasts`, or a quicker way to the same."""
+
 
 def is_served_alone(record: Record, options: HindcastOptions) -> bool:
     """Whether its hindcast needs days, predictors or a sum's sites, and so cannot share a batch."""
@@ -43,24 +46,36 @@ def _ever_needs_its_sites(total: SumRecord) -> bool:
 
 
 def served_forecasts(
-    record: Record, days: Iterable[int], options: HindcastOptions, levels: Floats
+    record: Record, days: Sequence[int], options: HindcastOptions, levels: Floats
 ) -> Iterator[Forecast]:
     """The forecast from the end of each day on which the record was up to date."""
+    made = (forecast_from(site, day, options, levels) for day, site in sites_at(record, days))
+    return filter(None, made)
+
+
+def forecast_from(
+    site: FittedSite,
+    day: int,
+    options: HindcastOptions,
+    levels: Floats,
+    coming: ComingDays | None = None,
+) -> Forecast | None:
+    """None for days that could not then be forecast. `coming` saves working them out again."""
     request = _request(options, levels)
-    for day, site in sites_at(record, days):
-        if options.step is not Step.MONTHLY:
-            if site.last_day == day and (coming := ComingDays.of(site)):
-                asked = days_asked(day, request)
-                traces = DayPlan(site, request, 0, coming).traces(asked)
-                yield _forecast(site, day, by_step(asked, traces, site.record, request))
-        elif options.season is None:
-            months = range(site.origin + 1, site.origin + 1 + options.months)
-            yield _forecast(site, day, project(site, months, request))
-        else:
-            months = options.season.next_after(site.origin)
-            made, weights = project(site, months, request), record.weights(np.array(months))
-            total = total_of(made, ("", ""), slice(None), weights, 0, Normal.unknown(), request)
-            yield Forecast(site.origin, day, np.array([[total.mean]]), total.quantiles[None, None])
+    if options.step is not Step.MONTHLY:
+        if site.last_day != day or not (coming := coming or ComingDays.of(site)):
+            return None
+        asked = days_asked(day, request)
+        traces = DayPlan(site, request, 0, coming).traces(asked)
+        return _forecast(site, day, by_step(asked, traces, site.record, request))
+    if options.season is None:
+        months = range(site.origin + 1, site.origin + 1 + options.months)
+        return _forecast(site, day, project(site, months, request, coming=coming))
+    months = options.season.next_after(site.origin)
+    made = project(site, months, request, coming=coming)
+    weights = site.record.weights(np.array(months))
+    total = total_of(made, ("", ""), slice(None), weights, 0, Normal.unknown(), request)
+    return Forecast(site.origin, day, np.array([[total.mean]]), total.quantiles[None, None])
 
 
 def served_splits(record: Record, totals: dict[int, Total], levels: Floats) -> Iterator[Forecast]:

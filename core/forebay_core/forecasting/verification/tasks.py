@@ -37,8 +37,8 @@ from forebay_core.forecasting.verification.scores import (
     levels_to_score,
 )
 from forebay_core.forecasting.verification.served import (
+    Serve,
     is_served_alone,
-    served_forecasts,
     served_splits,
 )
 from forebay_core.records.calendar import (
@@ -73,10 +73,10 @@ class _Scored:
 class _Batch:
     """Sites that share their settings, on one calendar that runs on past the last origin."""
 
-    def __init__(self, records: Sequence[Record], options: HindcastOptions) -> None:
+    def __init__(self, records: Sequence[Record], options: HindcastOptions, serve: Serve) -> None:
         start, stop = min(one.span.start for one in records), max(one.span.stop for one in records)
         self.model = build_model(records[0].settings)
-        self.records, self.options = records, options
+        self.records, self.options, self._serve = records, options, serve
         self.first_origins = [first_origin(record, options) for record in records]
         self.origins = range(min(self.first_origins), stop)
         if month := options.only_origin_month:
@@ -100,7 +100,7 @@ class _Batch:
         days = np.unique(first_day_of(months) + dates - 1)
         days = days[np.isin(month_of_day(days + 1) - 1, self.origins)]
         days = days[days <= last_known_day(self.records[0])]
-        return served_forecasts(self.records[0], days.tolist(), self.options, self.levels)
+        return self._serve(self.records[0], days.tolist(), self.options, self.levels)
 
     def by_site(self, scored: list[_Scored]) -> list[TrackRecord | None]:
         """A site keeps the origins after its warm-up that it observed, and was ready at."""
@@ -130,9 +130,11 @@ class _Batch:
         ]
 
 
-def track_records(records: Sequence[Record], options: HindcastOptions) -> list[TrackRecord | None]:
+def track_records(
+    records: Sequence[Record], options: HindcastOptions, serve: Serve
+) -> list[TrackRecord | None]:
     """Each site's track record at the task that the options ask for, or None if it has none."""
-    batch = _Batch(records, options)
+    batch = _Batch(records, options, serve)
     if options.task == "disaggregate":
         require_unit(records[0], "disaggregation")
         return batch.by_site(_splits(batch))

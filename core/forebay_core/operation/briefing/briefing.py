@@ -20,6 +20,7 @@ from forebay_core.operation.briefing.days import DayBriefing
 from forebay_core.operation.briefing.effects import Effect, effects
 from forebay_core.operation.briefing.glance import COMING_MONTHS
 from forebay_core.operation.briefing.options import BriefingOptions
+from forebay_core.operation.briefing.past_forecasts import Kept
 from forebay_core.operation.briefing.track_record import Score, TrackRecords, monthly_origin_day
 from forebay_core.operation.briefing.usual_days import USUAL_LEVELS
 from forebay_core.operation.briefing.winters import Winters
@@ -115,21 +116,22 @@ class Briefing:
 
 
 def brief(
-    records: Sequence[Record], options: BriefingOptions
+    records: Sequence[Record], options: BriefingOptions, kept: Kept | None = None
 ) -> Iterator[tuple[str, Briefing | InvalidInputError]]:
-    """Each site's id with its briefing, or with the reason why it has none."""
+    """Each site's id with its briefing, or with the reason why it has none.
+
+    Past forecasts are looked for in `kept` before they are made, and are added to it.
+    """
     sites = []
     for record in records:
         try:
             sites.append(FittedSite.of(record).as_asked(options.forecast(record.site)))
         except InvalidInputError as error:
             yield record.site, error
-    tracks = TrackRecords(
-        (site, season) for site in sites for season in (None, *_seasons(site, options))
-    )
+    tracks = TrackRecords([(one, _seasons(one, options)) for one in sites], kept, each_step=True)
     for site in sites:
         try:
-            yield site.record.site, _briefing(site, options, tracks)
+            yield site.record.site, _briefing(site, options, tracks, kept)
         except InvalidInputError as error:
             yield site.record.site, error
 
@@ -143,7 +145,9 @@ def _season_from(first: int, length: int) -> Season:
     return Season(first=calendar_month(first) + 1, last=calendar_month(first + length - 1) + 1)
 
 
-def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) -> Briefing:
+def _briefing(
+    site: FittedSite, options: BriefingOptions, tracks: TrackRecords, kept: Kept | None
+) -> Briefing:
     record, first = options.in_asked_unit(site.record), site.origin + 1
     request, revision = options.forecast(record.site), record.revision
     normal = normal_years(site, options)
@@ -198,9 +202,9 @@ def _briefing(site: FittedSite, options: BriefingOptions, tracks: TrackRecords) 
         origin_day=monthly_origin_day(site),
         month_so_far=so_far[~np.isnan(so_far)],
         allows_negative=record.allows_negative,
-        days=None if site.terms else DayBriefing.of(site, options, normal),
+        days=None if site.terms else DayBriefing.of(site, options, normal, tracks),
         advice=_advice(site, options),
-        effects=effects(site, request, _seasons(site, options), tracks),
+        effects=effects(site, request, _seasons(site, options), tracks, kept),
         rests_on_a_doubt=bool(site.doubts) or without_wild_values(record) is not record,
         winters=Winters.of(record.predictors, last_day),
     )

@@ -11,14 +11,13 @@ from forebay_core.forecasting.outlooks.days import DayPlan, in_steps
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.normal import NormalYears
 from forebay_core.operation.briefing.options import BriefingOptions
-from forebay_core.operation.briefing.track_record import Score, origin_day, weekly_scores
+from forebay_core.operation.briefing.track_record import WEEKS, Score, TrackRecords, origin_day
 from forebay_core.operation.briefing.usual_days import usual_days
 from forebay_core.operation.briefing.yardsticks import LEAST_YEARS, trickle, yardstick
 from forebay_core.records.calendar import DAYS_A_WEEK
 from forebay_core.records.series import dense
 
 _RECENT_DAYS = 60
-_WEEKS = 6
 _WEEKS_A_MONTH = 4.35
 
 
@@ -41,7 +40,7 @@ class DayBriefing:
 
     @classmethod
     def of(
-        cls, site: FittedSite, options: BriefingOptions, normal: NormalYears
+        cls, site: FittedSite, options: BriefingOptions, normal: NormalYears, tracks: TrackRecords
     ) -> "DayBriefing | None":
         """None where the site's days cannot be forecast."""
         if (coming := ComingDays.of(site)) is None:
@@ -51,10 +50,10 @@ class DayBriefing:
         request = options.forecast(site.record.site)
         by_day, by_week = (
             DayPlan(site, request.model_copy(update=asked), site.record.revision, coming)
-            for asked in ({"days": DAYS_A_WEEK * _WEEKS, "below": dry}, {"weeks": _WEEKS})
+            for asked in ({"days": DAYS_A_WEEK * WEEKS, "below": dry}, {"weeks": WEEKS})
         )
         first, record, weeks = by_day.last_day + 1, by_day.record, by_week.answer()
-        shown = range(first - _RECENT_DAYS, first + DAYS_A_WEEK * _WEEKS)
+        shown = range(first - _RECENT_DAYS, first + DAYS_A_WEEK * WEEKS)
         past = in_steps(
             normal.day_values(shown[_RECENT_DAYS:]), DAYS_A_WEEK, record.settings.is_rate
         )
@@ -66,7 +65,7 @@ class DayBriefing:
             recent=dense(record.daily, shown[:_RECENT_DAYS]),
             usual=usual_days(normal, shown, LEAST_YEARS),
             percent_of_median=100 * weeks.quantile(0.5) / yardstick(past, least),
-            scores=weekly_scores(site, _WEEKS),
+            scores=tracks.of_weeks(site),
             origin=site.origin,
             origin_day=origin_day(site),
         )

@@ -9,6 +9,7 @@ from forebay_core.contract.spans import Season
 from forebay_core.forecasting.models.interface import CarriesOn
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.forecast import Plan
+from forebay_core.operation.briefing.past_forecasts import Kept
 from forebay_core.operation.briefing.track_record import Score, TrackRecords
 
 
@@ -28,6 +29,7 @@ def effects(
     request: ForecastRequest,
     seasons: Sequence[Season],
     tracks: TrackRecords | None = None,
+    kept: Kept | None = None,
 ) -> tuple[Effect, ...]:
     """One for each season, as it next comes. Empty without predictors, or a model to use them.
 
@@ -37,8 +39,8 @@ def effects(
     if not site.record.predictors or not isinstance(site.model, CarriesOn):
         return ()
     alone = replace(site, record=replace(site.record, predictors=()))
-    asked = [(site, season) for season in seasons]
-    tracks, tracks_without = tracks or TrackRecords(asked), TrackRecords(asked, flow_alone=True)
+    tracks = tracks or TrackRecords([(site, seasons)], kept)
+    tracks_without = TrackRecords([(site, seasons)], kept, flow_alone=True)
 
     def effect(season: Season) -> Effect:
         months = season.next_after(site.origin)

@@ -1,7 +1,7 @@
 """How forecasts made at the same point of the year have done, on the record up to the origin."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,9 +12,10 @@ from forebay_core.forecasting.models.interface import CarriesOn
 from forebay_core.forecasting.models.predictors.regression import LEAST_YEARS as YEARS_TO_LEARN
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.predictor_uses import predictor_uses
+from forebay_core.forecasting.verification.hindcast import hindcast
 from forebay_core.forecasting.verification.options import HindcastOptions, warm_up_years
 from forebay_core.forecasting.verification.results import Hindcast
-from forebay_core.operation.briefing.kept_hindcasts import hindcast
+from forebay_core.operation.briefing.past_forecasts import Kept, PastForecasts
 from forebay_core.records.calendar import (
     calendar_month,
     days_in,
@@ -26,6 +27,7 @@ from forebay_core.records.calendar import (
 )
 from forebay_core.records.record import Record
 
+WEEKS = 6
 _COMMON_YEAR = 2001
 _LEAST_YEARS = 10
 """A start month gives one forecast a year, and resampling fewer gives intervals far too narrow."""
@@ -87,46 +89,64 @@ def monthly_origin_day(site: FittedSite) -> int | None:
 
 
 class TrackRecords:
-    """Hindcasts of a season's total, or with no season of each month, batched over the sites."""
+    """Hindcasts of some seasons' totals at each site, batched over the sites."""
 
     def __init__(
-        self, asked: Iterable[tuple[FittedSite, Season | None]], flow_alone: bool = False
+        self,
+        asked: Iterable[tuple[FittedSite, Sequence[Season]]],
+        kept: Kept | None = None,
+        *,
+        each_step: bool = False,
+        flow_alone: bool = False,
     ) -> None:
-        """`flow_alone` scores the same years without the sites' predictors."""
-        groups: dict[HindcastOptions, dict[str, Record]] = defaultdict(dict)
-        for site, season in asked:
-            options = _like_today(site, monthly_origin_day(site), season=season)
+        """`each_step` also scores each month and week. `flow_alone` leaves the predictors out."""
+        groups: dict[HindcastOptions, list[Record]] = defaultdict(list)
+        tasks = {}
+        for site, seasons in asked:
             record = replace(site.record, predictors=()) if flow_alone else site.record
-            groups[options][record.site] = record
+            tasks[record.site] = _like_today(site, seasons, each_step)
+            for options in tasks[record.site]:
+                groups[options].append(record)
+        past = PastForecasts({} if kept is None else kept, tasks)
         self._scores = {
-            (site, options.season): _by_lead(outcome)
+            (site, options.season, options.weeks): _by_lead(outcome)
             for options, records in groups.items()
-            for site, outcome in hindcast(list(records.values()), options)
+            for site, outcome in hindcast(records, options, serve=past.served)
             if isinstance(outcome, Hindcast)
         }
 
     def of_months(self, site: FittedSite) -> tuple[Score, ...]:
-        return self._scores.get((site.record.site, None), (UNTESTED,) * 12)
+        return self._scores.get((site.record.site, None, None), (UNTESTED,) * 12)
+
+    def of_weeks(self, site: FittedSite) -> tuple[Score, ...]:
+        return self._scores.get((site.record.site, None, WEEKS), (UNTESTED,) * WEEKS)
 
     def of_season(self, site: FittedSite, season: Season) -> Score:
-        return self._scores.get((site.record.site, season), (UNTESTED,))[0]
-
-
-def weekly_scores(site: FittedSite, weeks: int) -> tuple[Score, ...]:
-    ((_, outcome),) = hindcast([site.record], _like_today(site, origin_day(site), weeks=weeks))
-    return _by_lead(outcome) if isinstance(outcome, Hindcast) else (UNTESTED,) * weeks
+        return self._scores.get((site.record.site, season, None), (UNTESTED,))[0]
 
 
 def _like_today(
-    site: FittedSite, day: int | None, season: Season | None = None, weeks: int | None = None
-) -> HindcastOptions:
-    return HindcastOptions(
-        season=season,
-        weeks=weeks,
-        only_origin_month=calendar_month(site.origin) + 1,
-        origin_day=() if day is None else (day,),
-        warm_up=_informed_warm_up(site),
-    )
+    site: FittedSite, seasons: Sequence[Season], each_step: bool
+) -> list[HindcastOptions]:
+    warm_up = _informed_warm_up(site)
+
+    def task(
+        day: int | None, season: Season | None = None, weeks: int | None = None
+    ) -> HindcastOptions:
+        return HindcastOptions(
+            season=season,
+            weeks=weeks,
+            only_origin_month=calendar_month(site.origin) + 1,
+            origin_day=() if day is None else (day,),
+            warm_up=warm_up,
+        )
+
+    tasks = [task(monthly_origin_day(site), season) for season in dict.fromkeys(seasons)]
+    if each_step:
+        tasks.append(task(monthly_origin_day(site)))
+    if each_step and site.last_day is not None and not site.terms:
+        tasks.append(task(origin_day(site), weeks=WEEKS))
+    return tasks
 
 
 def _informed_warm_up(site: FittedSite) -> int | None:

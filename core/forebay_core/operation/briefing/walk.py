@@ -16,7 +16,7 @@ from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.forecasting.outlooks.forecast import Plan
 from forebay_core.operation.briefing.issue_course import Measure
 from forebay_core.records.calendar import Step, parse_origin
-from forebay_core.records.predictors import SNOW, Predictor
+from forebay_core.records.predictors import SNOW, Predictor, merged
 from forebay_core.records.record import Record, last_known_day
 from forebay_core.records.series import series_until
 
@@ -91,17 +91,14 @@ def _stages(before: Standpoint, after: Standpoint) -> Iterator[tuple[Cause, Stan
     corrected = replace(old, predictors=tuple(_corrected(one, new) for one in old.predictors))
     for series in map(new.given, Step):
         corrected = corrected.with_series(series_until(series, last_flow, old.settings.year_start))
-    news = (one for one in new.predictors if one not in corrected.predictors)
-    gone = (one for one in corrected.predictors if one not in new.predictors)
-    only_snow = {one.variable for one in (*news, *gone)} == {SNOW}
+    snow = [one for one in new.predictors if one.variable == SNOW]
+    with_snow = merged([*snow, *(one for one in corrected.predictors if one.variable != SNOW)])
     unnamed = replace(new, nameplate=old.nameplate)
     stage = before
     for cause, record in (
         (Cause.CORRECTIONS, corrected),
-        (
-            Cause.SNOW if only_snow else Cause.PREDICTORS,
-            replace(corrected, predictors=new.predictors),
-        ),
+        (Cause.SNOW, replace(corrected, predictors=with_snow)),
+        (Cause.PREDICTORS, replace(corrected, predictors=new.predictors)),
         (Cause.FLOWS, replace(unnamed, settings=old.settings)),
         (Cause.SETTINGS, unnamed),
     ):

@@ -109,7 +109,7 @@ def test_all_of_it_works_by_keyboard(browser, station, width):
     browser.tab_to("[name=date]")
     browser.press("2004-12", Keys.TAB, "61.5", Keys.ENTER)
     browser.shows(f"Revised 2004-12 from {FLOWS[-1]:.10g} to 61.5.", "#outcome")
-    browser.shows("61.5", "#latest")
+    browser.shows(f"{61.5 / 0.3048**3:,.0f} cfs", "#latest")
     assert browser.is_on("[name=flow]")
     browser.reaches("live")
     assert browser.violations() == []
@@ -152,4 +152,4 @@ def test_eight_tabs_all_follow(station):
             tab.wait_for_selector("[data-state=live]")
         feed.observe(SITE, {"2005-01": 77.7})
         for tab in tabs:
-            assert tab.wait_for_selector("td:has-text('2005-01')").inner_text().startswith("77.7")
+            assert tab.wait_for_selector("td:has-text('Jan 2005')").inner_text().startswith("77.7")

@@ -5,7 +5,7 @@ const STEPS = { ArrowLeft: -1, ArrowRight: 1, PageDown: -7, PageUp: 7, Home: -1e
 const guide = element("div", "plot-guide");
 const readout = element("div", "plot-readout");
 readout.setAttribute("role", "status");
-const parsed = new WeakMap();
+let parsed = {};
 let shown = null; // The figure, and which of its stops.
 
 function element(name, className, textContent = "") {
@@ -14,18 +14,20 @@ function element(name, className, textContent = "") {
 
 /** A figure holds a drawing for each width of screen, and one of them is displayed. */
 function plotIn(figure) {
-  const drawings = [...(figure?.querySelectorAll("svg[data-values]") ?? [])];
-  const svg = drawings.find((one) => one.getBoundingClientRect().width);
+  const json = figure?.dataset.values;
+  const svg = json && [...figure.querySelectorAll("svg")].find((one) => one.getBoundingClientRect().width);
   if (!svg) return null;
-  if (!parsed.has(svg)) parsed.set(svg, JSON.parse(svg.dataset.values));
-  const values = parsed.get(svg);
-  return values.stops.length ? { box: svg.getBoundingClientRect(), ...values } : null;
+  if (parsed.json !== json) parsed = { json, values: JSON.parse(json) };
+  const { x, y, width, height } = svg.getBoundingClientRect();
+  const [left, top, across, down] = svg.dataset.box.split(" ");
+  const box = new DOMRect(x + left * width, y + top * height, across * width, down * height);
+  return parsed.values.stops.length ? { box, ...parsed.values } : null;
 }
 
 function show(figure, wanted) {
   const plot = plotIn(figure);
   if (!plot) return hide();
-  const { box, axis, heights, names, stops } = plot;
+  const { box, axis, names, stops } = plot;
   const place = Math.max(0, Math.min(wanted, stops.length - 1));
   const [across, date, ...texts] = stops[place];
   shown = { figure, place };
@@ -36,12 +38,12 @@ function show(figure, wanted) {
   readout.replaceChildren(element("b", "when", `${date} `), ...rows, element("span", "axis", axis));
   guide.hidden = readout.hidden = false;
   const x = box.left + across * box.width;
-  const top = scrollY + box.top + heights[0] * box.height;
+  const top = scrollY + box.top;
   const { offsetWidth: width, offsetHeight: height } = readout;
   // On a phone it would hide the plot, and a finger would hide it.
   const isCramped = box.width < 2.2 * width;
   const left = isCramped ? box.left + across * (box.width - width) : across > 0.5 ? x - width - 10 : x + 10;
-  guide.style.cssText = `top: ${top}px; left: ${scrollX + x}px; height: ${heights[1] * box.height}px`;
+  guide.style.cssText = `top: ${top}px; left: ${scrollX + x}px; height: ${box.height}px`;
   readout.style.cssText = `top: ${isCramped ? top - height : top}px; left: ${scrollX + left}px`;
 }
 
@@ -79,7 +81,7 @@ function followFocus({ target }) {
 }
 
 function adopt() {
-  for (const svg of document.querySelectorAll("figure svg[data-values]")) svg.closest("figure").tabIndex = 0;
+  for (const figure of document.querySelectorAll("figure[data-values]")) figure.tabIndex = 0;
   if (shown) show(shown.figure, shown.place);
 }
 
