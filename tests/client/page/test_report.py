@@ -53,10 +53,10 @@ def test_a_constant_river_is_normal_and_within_its_range(flow):
 
 def test_a_wild_value_is_told_above_the_headline():
     flows = simulated_flows(20)
-    assert "far beyond" not in words_of_page(record_of(flows))
+    assert "rests on a value" not in words_of_page(record_of(flows))
     flows[8] = 999_999
     words = words_of_page(record_of(flows))
-    assert words.index("far beyond") < words.index("expect a total") < words.index("999999")
+    assert words.index("rests on a value") < words.index("expect a total") < words.index("999999")
 
 
 def test_a_normal_that_gaps_leave_few_years_says_so():
