@@ -39,7 +39,7 @@ def test_a_flow_keeps_its_own_digits_and_an_old_one_is_flagged(office):
         office.client.observe(site, {when: flow})
     _, *rows = office.http.get("/").text.split('<th scope="row">')
     assert [re.search(r"<td>(\S*)", row)[1] for row in rows] == ["0.03", "66.7", "5"]
-    assert ["long ago" in row for row in rows] == [True, False, True]
+    assert [">old<" in row for row in rows] == [True, False, True]
 
 
 def test_the_next_page_keeps_the_search(office):

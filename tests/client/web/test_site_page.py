@@ -14,7 +14,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 import forebay
-from forebay.web.pages import worker
+from forebay.web.pages import places, worker
 from forebay.web.pages.layout import site_url
 from forebay_core.contract.alerts import AlertRule
 from forebay_core.contract.requests import SiteObservations
@@ -194,9 +194,26 @@ def test_an_open_page_shows_what_is_issued(river):
         assert "in issue 1" in words(until("For <the> board"))
 
 
-def test_many_open_pages_share_one_outlook(river, monkeypatch):
+@pytest.fixture
+def orders(monkeypatch):
+    """Grows by one for each outlook that is made."""
     orders, answer = [], worker.Worker._answer
     monkeypatch.setattr(worker.Worker, "_answer", lambda *a: orders.append(a) or answer(*a))
+    return orders
+
+
+def test_an_open_pages_outlook_is_kept_however_many_others_are_asked_for(monkeypatch, orders):
+    monkeypatch.setattr(places, "_KEPT", 1)
+    with running_office(":memory:") as office:
+        office.client.load([record_of(FLOWS[:48], site=site) for site in "abc"])
+        with open_page(office, "/sites/a") as until:
+            until("From flows through")
+            for site in "bca":
+                assert "From flows through" in office.http.get(f"/sites/{site}").text
+    assert [order.record.site for _, order in orders] == ["a", "b", "c"]
+
+
+def test_many_open_pages_share_one_outlook(river, orders):
     with ExitStack() as stack:
         pages = [stack.enter_context(open_page(river, f"/sites/river?{n % 3}")) for n in range(12)]
         for until in pages:

@@ -4,7 +4,6 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
 
 from cachetools import TTLCache
 from starlette.concurrency import run_in_threadpool
@@ -15,7 +14,7 @@ from forebay.page.cascade import cascade_title
 from forebay.web.callers import service_for, token_of
 from forebay.web.pages.layout import Content, render
 from forebay.web.pages.outlook import CascadeOrder
-from forebay.web.pages.outlook_shelf import OutlookShelf
+from forebay.web.pages.places import Places
 from forebay.web.pages.present import Held, Reader
 from forebay_core.arrays import plain
 from forebay_core.contract.cascade import PlantStorage
@@ -72,7 +71,7 @@ class CascadePage:
         self._start = start
         # Made afresh, so that no message names a file of this machine.
         self._cascade = Cascade(plants=start.cascade.plants, intervening=start.cascade.intervening)
-        self._reader, self._shelf = Reader(len(self._cascade.sites)), OutlookShelf()
+        self._reader, self._places = Reader(len(self._cascade.sites)), Places()
         self._links: TTLCache[str, str] = TTLCache(_LINKS_KEPT, _LINK_SECONDS)
         self._lock = threading.Lock()
 
@@ -103,10 +102,10 @@ class CascadePage:
         except InvalidInputError as error:
             return Content(title, (controls(error), ""), 400)
         order = CascadeOrder([one.record for one in held], options)
-        state = tuple(one.site for one in held), date.today()
-        place = self._shelf.place("", (options.load, options.storages))
+        state = tuple(one.site for one in held)
+        place = self._places.of("", (options.load, options.storages))
         html, unfinished = await place.for_page(request, order, state, read_at)
-        return Content(title, (controls(None), html), unfinished=unfinished)
+        return Content(title, (controls(None), html), unfinished=unfinished, sources=place)
 
     def _held(self, service: Service) -> list[Held]:
         sites = self._sites(service)

@@ -44,6 +44,8 @@ class Content:
     """Seconds until it is made again though no site changed, since feeds fall late unannounced."""
     unfinished: asyncio.Future[Any] | None = None
     """Work after which there is more to show."""
+    sources: object = None
+    """What it was made from, which stays on its shelves while the page is open."""
 
 
 View = Callable[[HTTPConnection], Awaitable[Content]]

@@ -23,7 +23,7 @@ from forebay_core.records.calendar import month_of
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 
-_kept: Kept = LRUCache(50_000)
+_kept: Kept = LRUCache(20_000)
 """A site with days and snow needs about 300 for today and tomorrow, of 2 kB each."""
 
 

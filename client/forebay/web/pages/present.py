@@ -1,16 +1,14 @@
 """The quick part of a site's page: what the server says of the site now."""
 
 import math
-import threading
 import time
 from dataclasses import dataclass, field, replace
-
-from cachetools import LRUCache
 
 from forebay.calls.loading import whole_records
 from forebay.page.issued import Issues, issues_of
 from forebay.rounding import alone
 from forebay.web.pages.controls import Controls
+from forebay.web.pages.shelf import Shelf
 from forebay_core.contract.alerts import Alert, ListAlertsRequest
 from forebay_core.contract.requests import GetSiteRequest
 from forebay_core.contract.results import Doubt, Outlook, Site
@@ -93,9 +91,7 @@ class Reader:
     """Asks the server with each caller's own token, and fetches a record once for each revision."""
 
     def __init__(self, kept: int = _KEPT_RECORDS) -> None:
-        self._held: LRUCache[str, Held] = LRUCache(kept)
-        self._issues: LRUCache[tuple[str, Controls], Issues | None] = LRUCache(_KEPT_RECORDS)
-        self._lock = threading.Lock()
+        self._held, self._issues = Shelf[Held](kept), Shelf[Issues](_KEPT_RECORDS)
 
     def present(self, service: Service, site: str, controls: Controls) -> Present:
         held = self.at_its_revision(service, service.get_site(GetSiteRequest(site=site)))
@@ -112,18 +108,14 @@ class Reader:
             return replace(present, error=error)
 
     def _issues_of(self, service: Service, record: Record, controls: Controls) -> Issues | None:
-        with self._lock:
-            before = self._issues.get((record.site, controls))
-        issues = issues_of(service, record, controls.options(), before)
-        with self._lock:
-            self._issues[record.site, controls] = issues
-        return issues
+        key = record.site, controls
+        issues = issues_of(service, record, controls.options(), self._issues.get(key))
+        return issues and self._issues.put(key, issues)
 
     def at_its_revision(self, service: Service, site: Site) -> Held:
-        with self._lock:
-            before = self._held.get(site.site)
+        before = self._held.get(site.site)
         if before and before.site == site:
-            return before
+            return self._held.put(site.site, before)
         kept = (
             before.record.predictors if before and before.site.predictors == site.predictors else ()
         )
@@ -133,7 +125,4 @@ class Reader:
         except UnavailableError:  # It was written meanwhile. The past is slower to read.
             (record,) = whole_records(service, [asked], site.revision).values()
         record = replace(record, predictors=kept or record.predictors)
-        held = Held(site, record, tuple(latest_doubts(record)))
-        with self._lock:
-            self._held[site.site] = held
-        return held
+        return self._held.put(site.site, Held(site, record, tuple(latest_doubts(record))))

@@ -1,8 +1,6 @@
 """A site's page. Its latest value and headline follow a write at once, and its outlook next."""
 
-import asyncio
 from dataclasses import replace
-from datetime import date
 from functools import partial
 from urllib.parse import quote
 
@@ -18,8 +16,8 @@ from forebay.web.pages.entries import Entry, enter
 from forebay.web.pages.following import page_response
 from forebay.web.pages.layout import Content, own_url, render
 from forebay.web.pages.outlook import Order
-from forebay.web.pages.outlook_shelf import OutlookShelf
-from forebay.web.pages.present import Present, Reader
+from forebay.web.pages.places import Places
+from forebay.web.pages.present import Reader
 from forebay.web.pages.signing_in import form_of
 from forebay.web.pages.worker import workers
 from forebay.web.paths import site_in_path
@@ -33,7 +31,7 @@ def site_of(request: HTTPConnection) -> str:
 
 class SitePages:
     def __init__(self) -> None:
-        self._reader, self._shelf = Reader(), OutlookShelf()
+        self._reader, self._places = Reader(), Places()
         workers()  # They take seconds to start, and the first page should not wait.
 
     async def view(self, request: HTTPConnection, entry: Entry | None = None) -> Content:
@@ -44,9 +42,12 @@ class SitePages:
         held, error = present.held, present.error
         is_too_short = isinstance(error, RecordTooShortError) and not present.headline
         is_bad = error is not None and not is_too_short
-        unfinished = None
+        place, unfinished = self._places.of(site, controls), None
         if error is None:
-            outlook, unfinished = await self._outlook(request, present, controls)
+            order = Order(held.record, controls.options(), present.horizon, present.issues)
+            last_issue = present.issues.newest[0].number if present.issues else 0
+            state = held.site, present.horizon, last_issue
+            outlook, unfinished = await place.for_page(request, order, state, present.read_at)
         else:
             outlook = "" if is_bad else render("no_outlook.html", error=error)
         label = site_label(site, held.site.name)
@@ -57,7 +58,8 @@ class SitePages:
             outlook,
             part("values.html", entry=entry, url=own_url(request)),
         )
-        return Content(label, parts, 400 if is_bad else 200, unfinished=unfinished)
+        status = 400 if is_bad else 200
+        return Content(label, parts, status, unfinished=unfinished, sources=(present, place))
 
     async def post(self, request: Request) -> Response:
         """Add or correct a value. A script asks for what came of it alone, without the page."""
@@ -74,14 +76,3 @@ class SitePages:
         response = await page_response(request, partial(self.view, entry=entry))
         response.status_code = status_of(entry.error) if entry.error else response.status_code
         return response
-
-    async def _outlook(
-        self, request: HTTPConnection, present: Present, controls: Controls
-    ) -> tuple[str | None, asyncio.Task[None] | None]:
-        held = present.held
-        place = self._shelf.place(held.site.site, controls)
-        order = Order(held.record, controls.options(), present.horizon, present.issues)
-        last_issue = present.issues.newest[0].number if present.issues else 0
-        # With the date, since the page says how long ago its record ended.
-        state = held.site, present.horizon, last_issue, date.today()
-        return await place.for_page(request, order, state, present.read_at)

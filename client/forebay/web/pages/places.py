@@ -5,13 +5,14 @@ import math
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from functools import partial
 
-from cachetools import LRUCache
 from starlette.requests import HTTPConnection
 
 from forebay.web.pages.layout import render
 from forebay.web.pages.outlook import AnyOrder
+from forebay.web.pages.shelf import Shelf
 from forebay.web.pages.worker import worker_for
 from forebay_core.errors import ForebayError
 
@@ -31,7 +32,7 @@ class Place:
     read_at: float = -math.inf
     making: asyncio.Task[None] | None = None
 
-    def catch_up(
+    def _catch_up(
         self, order: AnyOrder, state: Hashable, read_at: float
     ) -> asyncio.Task[None] | None:
         """Work that must end before `html` can be of this state. None if it is, or of a later.
@@ -47,7 +48,8 @@ class Place:
         self, request: HTTPConnection, order: AnyOrder, state: Hashable, read_at: float
     ) -> tuple[str | None, asyncio.Task[None] | None]:
         """The last one made, and the work for a newer, which a page that is loading waits for."""
-        catch_up = partial(self.catch_up, order, state, read_at)
+        # With the date, since an outlook says how long ago its record ended.
+        catch_up = partial(self._catch_up, order, (state, date.today()), read_at)
         making = catch_up()
         if request.scope["type"] != "http":
             return self.html, making
@@ -71,11 +73,9 @@ class Place:
         self.made_from, self.read_at = state, read_at
 
 
-class OutlookShelf:
-    """It knows nothing of rights: ask only for a site that the caller has just been given."""
-
+class Places(Shelf[Place]):
     def __init__(self) -> None:
-        self._places: LRUCache[Hashable, Place] = LRUCache(_KEPT)
+        super().__init__(_KEPT)
 
-    def place(self, site: str, controls: Hashable) -> Place:
-        return self._places.setdefault((site, controls), Place(site))
+    def of(self, site: str, controls: Hashable) -> Place:
+        return self.put((site, controls), self.get((site, controls)) or Place(site))
