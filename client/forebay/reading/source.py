@@ -83,6 +83,11 @@ class Source:
         place = self.name if not line else f"{self.name}, line {line}"
         return InvalidInputError(f"{place}: {message}")
 
+    def uneven(self, cells: int, width: int, fix: str, line: int, of: str = "header") -> Exception:
+        return self.error(
+            f"the row has {counted(cells, 'cell')} and the {of} has {width}. {fix}", line
+        )
+
 
 def open_source(source: str | Path) -> Source:
     if str(source) == "-":

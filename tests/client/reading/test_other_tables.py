@@ -188,3 +188,8 @@ def test_json_is_read_by_its_dated_lists(read, values, site, unit, document):
 
 def test_json_without_dated_values_is_refused(refusal):
     assert "no list of dated values" in refusal('{"error": {"code": 404}}')
+
+
+def test_an_object_without_its_date_is_refused_and_not_passed_over(refusal):
+    document = {"old": [*OBJECTS[:9], {"time": None, "value": 5}], "new": OBJECTS[9:]}
+    assert "the date is empty" in refusal(json.dumps(document))

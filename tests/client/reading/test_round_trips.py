@@ -14,7 +14,9 @@ from tests.rivers import shared
 SITES = st.text("aÖ0 1e.,;\"'=+-@", min_size=1, max_size=6).filter(lambda id: id == id.strip())
 DAYS = st.dates().filter(lambda day: 1 < day.day < 28)
 DATES = st.builds(lambda day, length: day.isoformat()[:length], DAYS, st.sampled_from([4, 7, 10]))
-FLOWS = st.floats(-1e30, 1e30).filter(lambda flow: not repr(flow).startswith("-99"))
+CODE_FOR_A_GAP = re.compile(r"-(99|90[12]\.|777|888)|9999")
+FLOWS = st.floats(-1e30, 1e30).filter(lambda flow: not CODE_FOR_A_GAP.match(repr(flow)))
+COUNTS = st.integers(0, 10**9).filter(lambda count: not CODE_FOR_A_GAP.match(str(count)))
 
 
 def written(rows, **dialect):
@@ -35,7 +37,7 @@ def test_any_sites_dates_and_flows_read_back_bit_for_bit(values, flows, separato
 
 
 @given(
-    st.dictionaries(DAYS.filter(lambda day: day.year > 999), st.integers(0, 10**9), min_size=1),
+    st.dictionaries(DAYS.filter(lambda day: day.year > 999), COUNTS, min_size=1),
     st.sampled_from(["%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y %H:%M", "%d%b%Y", "%B %d, %Y"]),
     st.sampled_from([",.", ".,", " ,"]),
     st.integers(0, 3),

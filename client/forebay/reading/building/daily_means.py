@@ -38,6 +38,13 @@ class TwoValuesError(Exception):
         self.rows = [one, other]
 
 
+def first_clash(times: Ints, values: Floats) -> Ints:
+    """The places of the earliest two values that differ for one time, or none."""
+    order = np.argsort(times, kind="stable")
+    clashes = np.flatnonzero((np.diff(times[order]) == 0) & (np.diff(values[order]) != 0))
+    return order[clashes[0] :][:2] if clashes.size else clashes
+
+
 def has_several_a_day(rows: Ints, days: Ints, times: Times, flows: Floats) -> bool:
     """Whether these rows have flows at two times of one day. The first few mostly settle it."""
     for some in (rows[:_FIRST_LOOK], rows):
@@ -84,11 +91,10 @@ def _in_order(instants: Ints, flows: Floats) -> Ints:
     rows = np.flatnonzero(~np.isnan(flows))
     if (instants[1:] > instants[:-1]).all():
         return rows
-    rows = rows[np.argsort(instants[rows], kind="stable")]
-    is_repeat = np.diff(instants[rows]) == 0
-    if (clashes := np.flatnonzero(is_repeat & (np.diff(flows[rows]) != 0))).size:
-        raise TwoValuesError(int(rows[clashes[0]]), int(rows[clashes[0] + 1]))
-    return np.delete(rows, np.flatnonzero(is_repeat) + 1)
+    if (clash := first_clash(instants[rows], flows[rows])).size:
+        raise TwoValuesError(*rows[clash].tolist())
+    firsts: Ints = rows[np.unique(instants[rows], return_index=True)[1]]
+    return firsts
 
 
 def _spans(instants: Ints, seconds: Ints, blanks: Ints, is_rate: bool) -> Ints:

@@ -13,6 +13,7 @@ import pandas as pd
 from forebay.reading.building.daily_means import (
     TwoValuesError,
     daily_values,
+    first_clash,
     has_several_a_day,
     rarest_flags,
 )
@@ -223,8 +224,7 @@ def _agree(rows: Rows, units: Cells | None, own: Ints) -> bool:
     if units is not None and np.unique(units.codes[own]).size > 1:
         return False
     dates = rows.dates.periods[own] * (WEEK_53 + 1) + rows.dates.steps[own]
-    order = np.argsort(dates)
-    return not ((np.diff(dates[order]) == 0) & (np.diff(rows.flows[own][order]) != 0)).any()
+    return not first_clash(dates, rows.flows[own]).size
 
 
 def _require_sites_and_finite_flows(source: Source, rows: Rows) -> None:
@@ -304,17 +304,15 @@ def _fix_for_a_clash(source: Source, rows: Rows) -> str:
 def _series(source: Source, rows: Rows, step: Step, periods: Ints, picked: Ints) -> Series:
     if (periods[1:] > periods[:-1]).all():
         return trusted_series(step, periods, rows.flows[picked], _flags(rows, picked))
-    order = np.argsort(periods, kind="stable")
-    periods, picked = periods[order], picked[order]
     flows, lines = rows.flows[picked], rows.sites.lines
-    if (clashes := np.flatnonzero((np.diff(periods) == 0) & (np.diff(flows) != 0))).size:
-        one, other = picked[clashes[0]], picked[clashes[0] + 1]
+    if (clash := first_clash(periods, flows)).size:
+        one, other = picked[clash]
         values = [repr(float(rows.flows[row])).removesuffix(".0") for row in (one, other)]
         fix = _fix_for_a_clash(source, rows)
-        if step is Step.DAILY and np.count_nonzero(periods == periods[clashes[0]]) > 3:
+        if step is Step.DAILY and np.count_nonzero(periods == periods[clash[0]]) > 3:
             fix += " If they are readings within a day, add their times."
         raise source.error(
-            f"{calendar.format_dates(periods[clashes[:1]], step)[0]} appears twice for site "
+            f"{calendar.format_dates(periods[clash[:1]], step)[0]} appears twice for site "
             f"{quoted(rows.sites[one])} ({values[0]} on line {lines[one]} and {values[1]} on line "
             f"{lines[other]}). {fix}",
             int(lines[other]),

@@ -230,11 +230,8 @@ def _rows(source: Source, layout: _Layout) -> list[_Row]:
             titles.append(text)
             skipped += 1
         elif any(row[width:]) or (header.separator == " " and len(row) < width):
-            raise source.error(
-                f"the row has {counted(len(row), 'cell')} and the header has {width}. "
-                "Give each column one cell, with NA where it is missing.",
-                line,
-            )
+            fix = "Give each column one cell, with NA where it is missing."
+            raise source.uneven(len(row), width, fix, line)
         else:
             rows.append(_Row(line, padded, year))
     if skipped:

@@ -8,17 +8,17 @@ from typing import Any
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.building.nameplates import Mention
 from forebay.reading.building.observations import Found, NotFlow, Observation, reading_of
-from forebay.reading.formats.usgs_json import features_of, parsed_json, text_at
+from forebay.reading.formats.json_text import is_json, parsed_json
+from forebay.reading.formats.usgs_json import features_of, text_at
 from forebay.reading.source import Source
 
-_OPENING = re.compile(rb'\s*\{\s*"')
 _MARK = re.compile(rb'"(?:STATION_NUMBER|MONTHLY_MEAN_DISCHARGE|DISCHARGE_SYMBOL_EN)"\s*:')
 _FLOWS = ("DISCHARGE", "MONTHLY_MEAN_DISCHARGE")
 _DATES = ("DATE", "DATETIME_LST", "DATETIME")
 
 
 def recognises(source: Source) -> bool:
-    return bool(_OPENING.match(source.text) and _MARK.search(source.text))
+    return is_json(source, _MARK)
 
 
 def read(source: Source, options: ReadOptions) -> Reading:

@@ -8,13 +8,12 @@ from typing import Any
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.formats import tidy
-from forebay.reading.formats.usgs_json import parsed_json
+from forebay.reading.formats.json_text import is_json, parsed_json
 from forebay.reading.source import LARGEST_FILE, Source, too_large
 from forebay.reading.tables.headings import bare_name, nameplate_places, places_of
 from forebay.reading.values.dates import looks_like_date
 from forebay.reading.workbook import cell_text
 
-_OPENING = re.compile(rb'\s*(\[\s*)?\{\s*"')
 _DEEPEST = 8
 _MOST_COLUMNS = 200
 
@@ -22,7 +21,7 @@ _Row = dict[str, object]
 
 
 def recognises(source: Source) -> bool:
-    return bool(_OPENING.match(source.text))
+    return is_json(source)
 
 
 def read(source: Source, options: ReadOptions) -> Reading:
@@ -50,7 +49,7 @@ def _rows(node: Any, labels: _Row, depth: int) -> Iterator[_Row]:
     if not depth:
         return
     if isinstance(node, list):
-        if node and all(map(_is_row, node)):
+        if _are_rows(node):
             yield from (labels | _plain(each) for each in node)
         else:
             yield from (row for each in node for row in _rows(each, labels, depth - 1))
@@ -64,11 +63,10 @@ def _plain(node: _Row) -> _Row:
     return {name: each for name, each in node.items() if not isinstance(each, list | dict)}
 
 
-def _is_row(node: object) -> bool:
-    """Whether it is an object with a date, and with no list of objects of its own."""
-    if not isinstance(node, dict) or any(_holds(each, dict | list) for each in node.values()):
-        return False
-    return any(map(_is_date, node.values()))
+def _are_rows(node: list[Any]) -> bool:
+    """Whether it is a list of objects, some with a date, and none with a table of its own."""
+    values = [value for each in node for value in each.values()] if _holds(node, dict) else []
+    return any(map(_is_date, values)) and not any(_holds(each, dict | list) for each in values)
 
 
 def _is_date(value: object) -> bool:

@@ -1,6 +1,5 @@
 """The US Geological Survey's JSON: the Water Data OGC API, and the older WaterML."""
 
-import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
@@ -9,40 +8,21 @@ from typing import Any
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.building.nameplates import Mention
 from forebay.reading.building.observations import Found, NotFlow, Observation, reading_of
+from forebay.reading.formats.json_text import is_json, parsed_json
 from forebay.reading.formats.usgs_codes import decoded, is_instant, unit_of
 from forebay.reading.source import Source, quoted
-from forebay_core.errors import InvalidInputError
 
-_OPENING = re.compile(rb'\s*\{\s*"')
 _MARK = re.compile(rb'"(?:FeatureCollection|monitoring_location_id|timeSeries)"')
 _PLAIN_NUMBERS = ReadOptions(decimal=".")
 
 
-class _Values(Source):
-    """JSON may be all on one line, so a message counts values."""
-
-    def error(self, message: str, line: int | None = None) -> InvalidInputError:
-        return super().error(message if line is None else f"in value {line}, {message}")
-
-
 def recognises(source: Source) -> bool:
-    return bool(_OPENING.match(source.text) and _MARK.search(source.text))
+    return is_json(source, _MARK)
 
 
 def read(source: Source, options: ReadOptions) -> Reading:
     values, document = parsed_json(source)
     return reading_of(values, _checked(values, _document(values, document)), _PLAIN_NUMBERS)
-
-
-def parsed_json(source: Source) -> tuple[Source, Any]:
-    """The source with messages that count values, and its document."""
-    try:
-        document = json.loads(source.text)
-    except (ValueError, RecursionError) as error:
-        raise source.error(
-            "the JSON is damaged or cut short. Download it again.", getattr(error, "lineno", None)
-        ) from None
-    return _Values(source.name, source.stem, b"", notes=source.notes), document
 
 
 def features_of(source: Source, document: dict[str, Any]) -> list[Any]:

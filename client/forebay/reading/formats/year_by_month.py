@@ -239,11 +239,8 @@ def _width(source: Source, layout: _Layout, rows: list[_Row]) -> int:
         if is_short and line == rows[-1][0] and (width == last_month or not is_spaced):
             source.notes.append(f"Line {line} is short, and was read as its year's first months.")
         elif is_short or any(row[width:]):
-            raise source.error(
-                f"the row has {counted(len(row), 'cell')} and the table has {width}. "
-                "Give each month one cell, with NA where it is missing.",
-                line,
-            )
+            fix = "Give each month one cell, with NA where it is missing."
+            raise source.uneven(len(row), width, fix, line, "table")
     return width
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forebay.reading.building.daily_means import first_clash
 from forebay.reading.building.records import rows_of_each
 from forebay.reading.building.true_steps import coarser_step
 from forebay.reading.predictors import PredictorReading
@@ -155,17 +156,15 @@ def _layers(source: Source, column: Measurements, seen: Ints) -> list[tuple[Step
 
 
 def _series(source: Source, column: Measurements, step: Step, periods: Ints, rows: Ints) -> Series:
-    order = np.argsort(periods, kind="stable")
-    periods, rows = periods[order], rows[order]
     values, lines = column.values[rows], column.stations.lines
-    if (clashes := np.flatnonzero((np.diff(periods) == 0) & (np.diff(values) != 0))).size:
-        one, other = rows[clashes[0]], rows[clashes[0] + 1]
+    if (clash := first_clash(periods, values)).size:
+        one, other = rows[clash]
         both = " and ".join(
             f"{column.values[row]:.15g}" + (f" on line {lines[row]}" if lines[row] else "")
             for row in (one, other)
         )
         raise source.error(
-            f"{format_dates(periods[clashes[:1]], step)[0]} appears twice for "
+            f"{format_dates(periods[clash[:1]], step)[0]} appears twice for "
             f"{quoted(column.variable)} at station {quoted(column.stations[one])} "
             f"({both}). Remove one of the two, or tell them apart in a station column.",
             int(lines[other]),

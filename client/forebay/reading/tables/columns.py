@@ -12,10 +12,10 @@ from forebay.reading.tables.grid import Header, rows_below
 from forebay.reading.tables.headings import bare_name, places_of
 from forebay.reading.values.dates import looks_like_date
 from forebay.reading.values.stated_units import known_unit
+from forebay.reading.values.times import TIME_OF_DAY
 from forebay.reading.values.words import folded
 
 FRACTION = re.compile(r"-?\d{1,4}[.,]\d+")
-_TIME = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
 _KINDS = ("sensortype", "parameter", "variable", "grandeurhydroelab")
 DAY_OF_YEAR = ("doy", "dayofyear", "jday", "yday", "julianday")
 SAMPLE_ROWS = 30
@@ -180,7 +180,9 @@ def _time_column(bare: list[str], sample: list[list[str]], found: dict[str, int]
     for place in sorted(set(range(len(bare))) - set(found.values())):
         cells = {row[place] for row in sample[1:]}
         is_hour = bare[place] in ("hour", "hr", "hh", "hora", "heure", "stunde")
-        if len(cells) > 1 and all(_TIME.fullmatch(c) or (is_hour and c.isdigit()) for c in cells):
+        if len(cells) > 1 and all(
+            TIME_OF_DAY.fullmatch(c) or (is_hour and c.isdigit()) for c in cells
+        ):
             return place
     return None
 

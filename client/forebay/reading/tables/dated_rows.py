@@ -69,11 +69,8 @@ def _require_whole_rows(source: Source, header: Header, columns: Columns, grid: 
             if short[row]
             else "Remove the extra ones, or put quotes round a cell that holds the separator."
         )
-        raise source.error(
-            f"the row has {counted(int(grid.widths[row]), 'cell')} and the "
-            f"{'table' if header.is_made else 'header'} has {width}. {fix}",
-            int(grid.lines[row]),
-        )
+        whole = "table" if header.is_made else "header"
+        raise source.uneven(int(grid.widths[row]), width, fix, int(grid.lines[row]), whole)
     if short.any():
         source.notes.append(
             f"Took {counted(int(short.sum()), 'short row')} as ending in empty cells "

@@ -23,10 +23,10 @@ from forebay.reading.tables.runs import Run, find_run
 from forebay.reading.values.dates import is_day_count, looks_like_date
 from forebay.reading.values.numbers import is_figure
 from forebay.reading.values.stated_units import known_unit
+from forebay.reading.values.times import TIME_OF_DAY
 
 _ROWS_TO_A_DATE = 4
 _TALLEST_HEADER = 12
-_TIME = re.compile(r"\d\d?(:\d\d)+")
 _NAME_THE_COLUMNS = (
     "Give it the header site,date,flow, or name its own with --date-column and --flow-column."
 )
@@ -182,7 +182,7 @@ def _widened(source: Source, header: Header, run: Run | None) -> Header:
     after = run.date + 1
     if date_places(names)[:1] == [run.date - 1] and not is_figure(run.rows[0].cells[run.date]):
         return replace(header, names=("", *names))
-    if header.separator == " " and _TIME.fullmatch("".join(run.rows[0].cells[after:][:1])):
+    if header.separator == " " and TIME_OF_DAY.fullmatch("".join(run.rows[0].cells[after:][:1])):
         return replace(header, names=(*names[:after], "hh:mm", *names[after:]))
     return header
 

@@ -78,11 +78,8 @@ def named_rows(source: Source, is_header: HeaderTest) -> Iterator[Row]:
             footers += 1
         # Editors strip empty cells from the ends of lines, so only a last line shows a cut.
         elif any(cells[width:]) or (len(cells) < width and not raw.endswith(b"\n")):
-            raise source.error(
-                f"the row has {counted(len(cells), 'cell')} and the header has {width}. "
-                "Correct the row, or download the file again.",
-                line,
-            )
+            fix = "Correct the row, or download the file again."
+            raise source.uneven(len(cells), width, fix, line)
         else:
             yield Row(line, cells + [""] * (width - len(cells)), places, above)
     if footers:

@@ -10,6 +10,7 @@ from forebay.reading.source import Source
 from forebay.reading.tables.grid import LATEST_HEADER_LINE, SEPARATORS, split_line
 from forebay.reading.values.dates import is_day_count, looks_like_date
 from forebay.reading.values.numbers import is_figure
+from forebay.reading.values.times import TIME_OF_DAY
 
 _ENOUGH_ROWS = 100
 _LATEST_DATE_COLUMN = 12
@@ -108,5 +109,5 @@ def _first_of_table(rows: list[Row], place: int) -> int:
 
 def _spelling(cells: list[str]) -> str:
     """The pattern of a row's date, with that of its time if the next cell is one."""
-    stamp = cells[: 1 + any(re.fullmatch(r"\d\d?(:\d\d)+", cell) for cell in cells[1:2])]
+    stamp = cells[: 1 + any(map(TIME_OF_DAY.fullmatch, cells[1:2]))]
     return re.sub(r"[^\W_]+", "9", " ".join(stamp))

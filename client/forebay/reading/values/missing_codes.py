@@ -11,7 +11,7 @@ from forebay_core.arrays import Floats, Ints
 
 _ALIKE = 5
 """True negatives have others within this factor of their size."""
-_FULL_FIELDS = (9999.99, 9999.999, 99999.9, 99999.99, 99999.999, 999999.9, 999999.99, 999999.999)
+_FULL_FIELD = re.compile(r"9{4,6}\.9{1,3}")
 _ONE_DIGIT_OVER = re.compile(r"-(\d)\1\1+")
 
 
@@ -31,14 +31,12 @@ def codes_in_flows(flows: Floats, instants: Ints) -> dict[float, bool]:
 
 def without_fillers(source: Source, flows: Floats) -> Floats:
     """The flows with NaN for what fills a gap's field: 99999.999, or the lowest 32-bit number."""
-    if not ((flows >= min(_FULL_FIELDS)).any() or (flows < -min(_FULL_FIELDS)).any()):
-        return flows
-    lowest = float(np.finfo(np.float32).min)
-    fillers = {"-3.4e38": (flows < 0.999 * lowest) & (flows > 1.001 * lowest)}
-    is_full = np.isin(flows, _FULL_FIELDS)
-    for code in np.unique(flows[is_full]).tolist():
-        if code > _ALIKE * np.fmax.reduce(flows[~is_full], initial=0):
-            fillers[repr(code)] = flows == code
+    fillers, lowest = {}, float(np.finfo(np.float32).min)
+    if (flows < 0.999 * lowest).any():
+        fillers["-3.4e38"] = (flows < 0.999 * lowest) & (flows > 1.001 * lowest)
+    if _FULL_FIELD.fullmatch(repr(top := float(np.fmax.reduce(flows, initial=0)))):
+        rest = flows[flows < top].max(initial=0)
+        fillers[repr(top)] = (flows == top) & (0 < _ALIKE * rest < top)
     for name, coded in fillers.items():
         if coded.any():
             source.notes.append(f"Took {name} as missing in {counted(int(coded.sum()), 'row')}.")

@@ -21,6 +21,8 @@ _CLOCK = (
 )
 _ZONE = r"\s*(?P<zone>[a-z]{1,5})?\s*(?:(?P<sign>[+-])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?"
 _TIME = re.compile(rf"(?:[t_/-]|,?\s+)?(?:{_CLOCK})?{_ZONE}", re.IGNORECASE)
+TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
+"""As it stands in a cell of its own."""
 _PACKED_DAY = r"(?:1[89]|20)\d\d(?:0[1-9]|1[0-2])[0-3]\d"
 # Digits with no colon are a time only after what is plainly a whole day.
 _TIME_START = re.compile(
