@@ -40,7 +40,7 @@ RECORDS = [
     ("nz_weekly.csv", Step.WEEKLY),
     ("paper_rivers_annual.csv", Step.ANNUAL),
 ]
-RUNS = 100
+RUNS = 400
 LONG_RECORDS = (
     *("brazil_monthly.csv", "cascade_monthly.csv", "colorado_total_monthly.csv"),
     *("camels_us_monthly.csv.gz", "paper_rivers_monthly.csv"),

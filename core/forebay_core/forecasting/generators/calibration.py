@@ -23,7 +23,7 @@ FEWEST_WHOLE_YEARS = 10
 # A record's droughts count for nothing in `FEWEST_WHOLE_YEARS`, and in full from so many.
 _FULL_EVIDENCE = 30
 # The miss that counts as one, in each figure of `Trials`.
-_TOLERANCES = np.array([0.02, 0.025, 0.15, 0.15, 0.06, 0.15])
+_TOLERANCES = np.array([0.02, 0.025, 0.15, 0.15, 0.06, 0.1])
 # Where years vary by less than this share of their mean, a draft is rarely short, and storage is
 # mostly chance. It then counts for less.
 _STEADY = 0.17
@@ -33,7 +33,7 @@ _STEADY = 0.17
 _SHIFTED = np.array([[0.0, 0.5, 1, 0, 0], [0, 0, 0, 1, 0], [0, 0, 0, 0, 1]])
 # A setting of this size costs as much as a miss of one, so none grows without cause. Slow
 # memory is the dearest, as it makes whole runs wet or dry, and their storages too unlike.
-_USUAL = np.array([0.25, 0.25, 0.2, 1.0])
+_USUAL = np.array([0.25, 0.25, 0.3, 1.0])
 _LOWEST, _HIGHEST = np.array([-1.2, -1.2, -0.25, -0.3]), np.array([1.2, 1.2, 0.7, 1.0])
 _LONGEST_STEP = np.array([0.5, 0.5, 0.3, 0.3])
 _NUDGES = np.array([0.1, 0.1, 0.15, 0.2])
