@@ -116,7 +116,8 @@ def broken(cascade: Cascade, flows: Floats) -> Floats:
 
 def seconds_to_draw(plants: int) -> float:
     """For 1,000 members of a chain of Brazil's sites, each taken as a gain."""
-    records = list(forebay.read(DATA / "brazil_monthly.csv", unit="m3/s").values())
+    with unwarned():
+        records = list(forebay.read(DATA / "brazil_monthly.csv", unit="m3/s").values())
     names = [f"p{place}" for place in range(plants)]
     chain = map(plant, names, names, [*names[1:], ""])
     cascade = Cascade(plants=tuple(chain), intervening=True)

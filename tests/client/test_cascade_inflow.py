@@ -38,7 +38,10 @@ def folder(tmp_path, monkeypatch):
     Path("plants.csv").write_text(PLANTS)
 
 
-@pytest.mark.parametrize("asked", ["", "--origin 1992-02 --normal 1991-1994", "--season apr-jul"])
+@pytest.mark.parametrize(
+    "asked",
+    ["", "--origin 1992-02 --normal 1991-1994", "--season apr-jul --model sen1983 --sen-noise 100"],
+)
 def test_the_power_is_forecast_as_the_series_of_each_plants_output_for_its_flow(asked):
     write("power.csv", {"sum": by_date(0.5 * UPPER + 1.25 * LOWER)}, "MW")
     tables = (csv_of(f"{command} {asked}") for command in (INFLOW, "forecast power.csv"))

@@ -130,7 +130,7 @@ class WeightedSum:
             steps = [Step.ANNUAL]
         made = SumRecord(
             SUM,
-            self.settings.model_copy(update={"model": self.records[0].settings.model}),
+            self.settings.model_copy(update=_modelling(self.records[0])),
             revision=max(record.revision for record in self.records),
             nameplate=Nameplate(name=self._in_words),
             terms=self,
@@ -182,7 +182,7 @@ class SumRecord(Record):
         return Record(**{one.name: getattr(self, one.name) for one in fields(Record)})
 
     def _knows_less_than(self, site: Record) -> bool:
-        if site.predictors or site.settings.model != self.settings.model:
+        if site.predictors or _modelling(site) != _modelling(self):
             return True
         pairs = (self.months, site.months), (self.daily, site.daily), (self.annual, site.annual)
         return any(
@@ -201,6 +201,11 @@ class SumRecord(Record):
             return self
         own = cast(SumRecord, super().until(day))
         return replace(own, terms=replace(self.terms, records=cut))
+
+
+def _modelling(record: Record) -> dict[str, object]:
+    """The settings that a sum takes over from its sites."""
+    return {name: getattr(record.settings, name) for name in ("model", "sen", "min_day_share")}
 
 
 def sum_record(
