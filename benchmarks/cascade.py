@@ -1,10 +1,10 @@
 """The figures on operating cascades in docs/figures.md.
 
-python -m benchmarks.cascade speed [FOLDER] | policies FOLDER [RIVER ...]
+python -m benchmarks.cascade speed [FOLDER] | policies FOLDER [RIVER ...] | bound FOLDER
 """
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -19,17 +19,18 @@ from forebay_core.contract.plants import Cascade, Plant
 from forebay_core.forecasting.outlooks.fitted import FittedSite
 from forebay_core.operation.cascade.advice import MEMBERS, advise
 from forebay_core.operation.cascade.aim import Load
-from forebay_core.operation.cascade.balance import Plan
+from forebay_core.operation.cascade.balance import Balance, Plan
 from forebay_core.operation.cascade.course import Course
 from forebay_core.operation.cascade.inflow import draw_flows
 from forebay_core.operation.cascade.options import POLICIES
-from forebay_core.operation.cascade.sharing import by_head
+from forebay_core.operation.cascade.sharing import by_head, in_step
 from forebay_core.operation.cascade.study import operations
 from forebay_core.operation.cascade.works import Works
+from forebay_core.records.calendar import calendar_month
 from forebay_core.records.record import Record
 
-SHORT_SHARES = (0.06, 0.1, 0.14)
 WARM_UP_MONTHS = 120
+KNOWN_YEARS = 1_000
 # Made-up plants on real rivers: the site, the one below, storage in months of the mean flow,
 # turbines as a multiple of it, and the head in metres when full.
 OTHER_RIVERS = {
@@ -101,8 +102,10 @@ def without_levels(cascade: Cascade) -> Cascade:
     return Cascade(plants=tuple(one.model_copy(update=flat) for one in cascade.plants))
 
 
-def courses(cascade: Cascade, records: Mapping[str, Record]) -> Iterator[Course]:
-    """The record at each load at which `none` falls short in about `SHORT_SHARES` of months."""
+def courses(
+    cascade: Cascade, records: Mapping[str, Record], shares: Sequence[float] = (0.06, 0.1, 0.14)
+) -> Iterator[Course]:
+    """The record at each load at which `none` falls short in about these shares of months."""
     works, span = Works(cascade), records[cascade.sites[0]].span
     gains = cascade.gains(
         np.column_stack([records[one.site].flows(span) for one in cascade.plants])
@@ -116,7 +119,11 @@ def courses(cascade: Cascade, records: Mapping[str, Record]) -> Iterator[Course]
     plan = Plan(loads, by_head(works, gains.mean(axis=0)))
     powers = course(0, len(loads)).under(lambda month, storage: plan).power.sum(axis=1)
     short = (powers < loads * (1 - 1e-7)).mean(axis=0)
-    return (course(round(np.interp(share, short, loads), 1), 1) for share in SHORT_SHARES)
+    return (course(np.interp(share, short, loads), 1) for share in shares)
+
+
+def monthly_losses(course: Course, done: Balance) -> np.ndarray:
+    return course.aim.loss(course.months, done.power.sum(axis=(1, 2)))
 
 
 def policies(folder: str, *names: str) -> None:
@@ -127,14 +134,77 @@ def policies(folder: str, *names: str) -> None:
             continue
         for levels, plants in (("yes", cascade), ("no", without_levels(cascade))):
             for course in courses(plants, records):
-                none, *others = (
-                    course.aim.loss(course.months, done.power.sum(axis=(1, 2)))
-                    for done in operations(course, POLICIES).values()
-                )
+                done = operations(course, POLICIES).values()
+                none, *others = (monthly_losses(course, one) for one in done)
                 savings = [1 - one.sum() / none.sum() for one in others]
                 shares = [(none > 0).mean(), *savings, savings[1] / savings[2]]
                 cells = " | ".join(f"{share:.1%}" for share in shares)
                 print(f"| {river} | {levels} | {course.aim.most(0):.0f} | {cells} |", flush=True)
+
+
+def best_releases(
+    inflows: np.ndarray, moves: np.ndarray, storages: np.ndarray, demand: float
+) -> np.ndarray:
+    """[calendar month, last month's state, storage]: the optimum, by plain dynamic programming.
+
+    `inflows` is [calendar month, state], and `moves` the chances from each state to the next.
+    """
+    aims = demand * (1 - np.linspace(0, 1, 60) ** 2)
+    losses, best = np.zeros((len(moves), storages.size)), np.empty((12, len(moves), storages.size))
+    for month in reversed(list(range(12)) * 10):
+        water = storages[:, None] + inflows[month][:, None, None]
+        given = np.minimum(aims, water)
+        later = [
+            np.interp(left, storages, own) for left, own in zip(water - given, losses, strict=True)
+        ]
+        costs = np.tensordot(moves, (100 * (1 - given / demand)) ** 2 + later, 1)
+        losses, best[month] = costs.min(axis=-1), aims[costs.argmin(axis=-1)]
+    return best
+
+
+def known_river(record: Record, months: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[int]]:
+    """A Markov chain like the record's logs, as `best_releases` takes it, and a path through it."""
+    logs = np.log(record.months.flows / record.months.flows.mean()).reshape(-1, 12)
+    scores, states = ((logs - logs.mean(axis=0)) / logs.std(axis=0)).ravel(), np.arange(-16, 17) / 4
+    memory = np.corrcoef(scores[1:], scores[:-1])[0, 1]
+    moves = np.exp(-((states - memory * states[:, None]) ** 2) / (2 - 2 * memory**2))
+    moves /= moves.sum(axis=1, keepdims=True)
+    path = [states.size // 2]
+    for chance in np.random.default_rng(0).random(months.size):
+        path.append(moves[path[-1]].cumsum().searchsorted(chance))
+    return np.exp(logs.mean(axis=0)[:, None] + logs.std(axis=0)[:, None] * states), moves, path
+
+
+def savings_on_a_known_river(like: Record, stored: float) -> np.ndarray:
+    """Those of `stochastic`, the optimum and `perfect`, at a plant of 1 MW for each m3/s."""
+    months = 12 * 1001 + np.arange(WARM_UP_MONTHS + 12 * KNOWN_YEARS)
+    inflows, moves, path = known_river(like, months)
+    series = forebay.Series(periods=months, flows=inflows[calendar_month(months), path[1:]])
+    lake = without_levels(Cascade(plants=(made_up_plant(1, like.site, "", stored, 1e3, 125),)))
+    (course,) = courses(lake, {like.site: Record(like.site, like.settings, monthly=series)}, [0.1])
+    storages, sharing = stored * np.linspace(0, 1, 80) ** 2, in_step(course.works)
+    best = best_releases(inflows, moves, storages, float(course.aim.most(0)))
+
+    def optimum(month: int, storage: np.ndarray) -> Plan:
+        curve = best[calendar_month(month), path[month - months[0]]]
+        return Plan(np.interp(storage[0] / 2.63, storages, curve), sharing)
+
+    none, ours, perfect = operations(course, ("stochastic", "perfect")).values()
+    done = ours, course.under(optimum), perfect
+    losses = np.array([monthly_losses(course, one).sum() for one in done])
+    return 1 - losses / monthly_losses(course, none).sum()
+
+
+def bound(folder: str) -> None:
+    """The share of `perfect`'s saving that can be had without knowing the future."""
+    print("| Like | Months stored | `stochastic` | The optimum |\n|---|--:|--:|--:|")
+    records = records_in(Path(folder, "brazil_monthly.csv"), "m3/s")
+    for river, site in (("Grande", "006"), ("Paranapanema", "061"), ("Iguacu", "077")):
+        for stored in (1.5, 3):
+            ours, best, perfect = savings_on_a_known_river(records[site], stored)
+            print(
+                f"| {river} | {stored} | {ours / perfect:.1%} | {best / perfect:.1%} |", flush=True
+            )
 
 
 def made_up_river(count: int) -> tuple[Cascade, dict[str, Record]]:
@@ -182,4 +252,4 @@ def speed(folder: str = "") -> None:
 
 
 if __name__ == "__main__":
-    {"speed": speed, "policies": policies}[sys.argv[1]](*sys.argv[2:])
+    {"speed": speed, "policies": policies, "bound": bound}[sys.argv[1]](*sys.argv[2:])

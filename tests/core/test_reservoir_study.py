@@ -202,8 +202,10 @@ def test_dynamic_programming_beats_the_papers_schemes_on_generated_years(seattle
 
 
 def test_dynamic_programming_saves_45_percent_of_seattles_loss_and_10_points_over_any_scheme():
-    records, policies = seattle_records(2_010, 10, seed=0), ("none", *SCHEMES, "dynamic")
-    studies = forebay.study_reservoir(records, SEATTLE, policy=policies[1:], workers=1).values()
+    # Plans are made often in a young record, so most of them would fall in the first two centuries.
+    records, policies = seattle_records(2_200, 10, seed=0), ("none", *SCHEMES, "dynamic")
+    asked = {"policy": policies[1:], "warm_up": 200, "workers": 1}
+    studies = forebay.study_reservoir(records, SEATTLE, **asked).values()
     losses = {policy: sum(one.score(policy).loss for one in studies) for policy in policies}
     savings = {policy: 1 - loss / losses["none"] for policy, loss in losses.items()}
     assert savings["dynamic"] >= 0.45

@@ -25,7 +25,7 @@ from forebay_core.operation.reservoir.inflow_chain import (
     WETNESS,
     Stage,
     inflow_chain,
-    stage_of,
+    stages_through,
     wetness_shares,
 )
 from forebay_core.records.calendar import calendar_month
@@ -136,11 +136,11 @@ class Prospect:
         steps = [self._step(number) for number in range(STAGES)]
         losses = np.zeros((len(WETNESS), len(FULLNESS)))
         powers, all_losses = np.empty((2, STAGES, *losses.shape))
-        for ahead in reversed(range(PLANNED_MONTHS)):
-            number, month = stage_of(ahead), self.first_month + ahead
+        for ahead, number in reversed(list(enumerate(stages_through(PLANNED_MONTHS).tolist()))):
             given, below, beyond = steps[number]
             later = (self.stages[number].transitions @ losses).ravel()
-            cost = self.aim.loss(month, given) + later[below] + beyond * np.diff(later)[below]
+            cost = self.aim.loss(self.first_month + ahead, given) + later.take(below)
+            cost += beyond * np.diff(later).take(below)
             cost = np.tensordot(CHANCES, cost, (0, 1)) if cost.shape[1] > 1 else cost[:, 0]
             losses = all_losses[number] = cost.min(axis=1)
             powers[number] = self.outcomes[calendar_month(number)].choices[cost.argmin(axis=1)]

@@ -22,7 +22,11 @@ from forebay_core.operation.cascade.dynamic import Prospect, power_to_set
 from forebay_core.operation.cascade.inflow import draw_flows
 from forebay_core.operation.cascade.sharing import in_step
 from forebay_core.operation.reservoir.dynamic import planning_model, planning_spans
-from forebay_core.operation.reservoir.inflow_chain import TRACE_MONTHS, stage_of, wetness_through
+from forebay_core.operation.reservoir.inflow_chain import (
+    TRACE_MONTHS,
+    stages_through,
+    wetness_through,
+)
 from forebay_core.records.calendar import last_day_of
 
 _INFORMED_MEMBERS = 1_000
@@ -45,10 +49,9 @@ def policies(course: Course, names: Sequence[str]) -> dict[str, Policy]:
         wetness = wetness_through(
             prospect.stages, inflows[span.start - course.first_month :][: len(span)]
         )
-        powers = _POWERS[name](prospect)
-        for ahead, shares in enumerate(wetness):
-            curves[name][span[ahead]] = shares @ powers[stage_of(ahead)]
-            sharings[name][span[ahead]] = prospect.sharing
+        powers = wetness @ _POWERS[name](prospect)[stages_through(len(wetness))]
+        curves[name].update(zip(span, powers, strict=False))
+        sharings[name].update(dict.fromkeys(span, prospect.sharing))
 
     for span, prospect in _from_flows(course):
         for name in names:

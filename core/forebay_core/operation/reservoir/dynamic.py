@@ -20,7 +20,7 @@ from forebay_core.operation.reservoir.inflow_chain import (
     WETNESS,
     Stage,
     inflow_chain,
-    stage_of,
+    stages_through,
     wetness_through,
 )
 from forebay_core.operation.reservoir.recursion import Choices, Grid
@@ -83,7 +83,7 @@ class Plan:
         ]
         losses = np.zeros((len(WETNESS), grid.storage_count))
         targets = np.empty((STAGES, *losses.shape))
-        for number in map(stage_of, reversed(range(PLANNED_MONTHS))):
+        for number in stages_through(PLANNED_MONTHS)[::-1]:
             targets[number], losses = choices[number].best(stages[number].transitions @ losses)
         # Near empty, any target above the inflow is as good as another. The grid adds ripples too.
         rising = np.minimum.accumulate(targets[..., ::-1], axis=-1)[..., ::-1]
@@ -95,12 +95,9 @@ class Plan:
 
         `inflows` is [month, run], from the plan's first month.
         """
-        spilling = np.empty_like(inflows)
-        releases = np.empty((*inflows.shape, self.targets.shape[-1]))
-        for ahead, shares in enumerate(wetness_through(self.stages, inflows)):
-            releases[ahead] = shares @ self.targets[stage_of(ahead)]
-            spilling[ahead] = shares @ self.spilling[stage_of(ahead)]
-        return Curves(releases, spilling)
+        shares, numbers = wetness_through(self.stages, inflows), stages_through(len(inflows))
+        spilling = (shares * self.spilling[numbers, None]).sum(axis=-1)
+        return Curves(shares @ self.targets[numbers], spilling)
 
 
 def following(reservoir: Reservoir, first_month: int, curves: Curves) -> Policy:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from forebay_core.arrays import Floats, ratio
+from forebay_core.arrays import Floats, Ints, ratio
 from forebay_core.records.calendar import calendar_month
 
 LOOK_AHEAD = 6
@@ -38,7 +38,7 @@ class Stage:
     """Rising inflows, whose normal scores are `scores`."""
     scores: Floats
     weights: Floats
-    """From the scores of the months before, oldest first, to the wetness at this month's start."""
+    """From the scores of the year before, oldest first, to the wetness at this month's start."""
     inflows: Floats
     """[wetness, shock], where each shock has its one of `CHANCES`."""
     transitions: Floats
@@ -46,58 +46,64 @@ class Stage:
 
     def inflow_exceeded(self, chance: float) -> Floats:
         """[wetness]: the inflow that the month has this chance of exceeding."""
-        return np.array([np.interp(-ndtri(chance), _SHOCKS, row) for row in self.inflows])
-
-    def score(self, inflows: Floats) -> Floats:
-        """A missing month counts as normal."""
-        return np.nan_to_num(np.interp(inflows, self.knots, self.scores))
+        return self.inflows @ _shares(np.array(-ndtri(chance)), _SHOCKS)
 
 
 def inflow_chain(traces: Floats) -> list[Stage]:
     """A stage for each month of `traces` [member, month], but for the last `LOOK_AHEAD`."""
     members, months = traces.shape
     rows = np.rint(ndtr(_KNOTS) * (members - 1)).astype(int)
-    quantiles = np.sort(traces.T)[:, rows]
+    by_month = np.ascontiguousarray(traces.T)
+    quantiles = np.sort(by_month)[:, rows]
     tables = [_score_table(month) for month in quantiles]
-    scores = [np.interp(traces[:, month], *tables[month]) for month in range(months)]
+    scores = [np.interp(by_month[month], *tables[month]) for month in range(months)]
     covariance = np.cov(scores)
     deviations = np.sqrt(np.diag(covariance))
 
     weights = np.array([_wetness(covariance, month) for month in range(months - LOOK_AHEAD + 1)])
-    with_scores, among = weights @ covariance, weights @ covariance @ weights.T
-    stages = []
-    for month in range(months - LOOK_AHEAD):
-        # The month's score, and then the next wetness, as linear in the wetness and one shock.
-        persistence = float(ratio(with_scores[month, month], deviations[month]))
-        novelty = np.sqrt(max(1 - persistence**2, 1e-12))
-        score = persistence * WETNESS[:, None] + novelty * _SHOCKS
-        carried = among[month + 1, month]
-        with_score = float(ratio(with_scores[month + 1, month], deviations[month]))
-        response = (with_score - carried * persistence) / novelty
-        following = carried * WETNESS[:, None] + response * _SHOCKS
-        stages.append(
-            Stage(
-                *tables[month],
-                weights[month, max(month - _MEMORY, 0) : month],
-                np.interp(score, _KNOTS, quantiles[month]),
-                wetness_shares(following),
-            )
+    with_scores = ratio(weights @ covariance, deviations)
+    # Each month's score, and then the next wetness, as linear in the wetness and one shock.
+    persistence, with_score, carried = (
+        diagonal[: months - LOOK_AHEAD, None, None]
+        for diagonal in (
+            np.diag(with_scores),
+            np.diag(with_scores, -1),
+            np.diag(weights @ covariance @ weights.T, -1),
         )
-    return stages
+    )
+    novelty = np.sqrt(np.maximum(1 - persistence**2, 1e-12))
+    response = (with_score - carried * persistence) / novelty
+    month_scores = persistence * WETNESS[:, None] + novelty * _SHOCKS
+    transitions = wetness_shares(carried * WETNESS[:, None] + response * _SHOCKS)
+    weights = np.pad(weights, ((0, 0), (_MEMORY, 0)))
+    return [
+        Stage(
+            *tables[month],
+            weights[month, month : month + _MEMORY],
+            np.interp(score, _KNOTS, quantiles[month]),
+            transitions[month],
+        )
+        for month, score in enumerate(month_scores)
+    ]
 
 
-def stage_of(months_ahead: int) -> int:
-    return months_ahead if months_ahead < STAGES else STAGES - 12 + calendar_month(months_ahead)
+def stages_through(months: int) -> Ints:
+    """The number of the stage that stands for each of so many months ahead."""
+    ahead = np.arange(months)
+    return np.where(ahead < STAGES, ahead, STAGES - 12 + calendar_month(ahead))
 
 
 def wetness_through(stages: list[Stage], inflows: Floats) -> Floats:
     """[month, run, state]: each month's wetness, from the inflows [month, run] before it."""
-    scores, wetness = np.empty_like(inflows), np.empty_like(inflows)
-    for ahead, inflow in enumerate(inflows):
-        stage = stages[stage_of(ahead)]
-        wetness[ahead] = stage.weights @ scores[ahead - len(stage.weights) : ahead]
-        scores[ahead] = stage.score(inflow)
-    return wetness_shares(wetness)
+    numbers, scores = stages_through(len(inflows)), np.empty_like(inflows)
+    for number, stage in enumerate(stages):
+        rows = numbers == number
+        scores[rows] = np.interp(inflows[rows], stage.knots, stage.scores)
+    # A missing month counts as normal.
+    scores = np.pad(np.nan_to_num(scores), ((_MEMORY, 0), (0, 0)))
+    weights = np.array([stage.weights for stage in stages])[numbers]
+    terms = [weights[:, [lag]] * scores[lag : lag + len(inflows)] for lag in range(_MEMORY)]
+    return wetness_shares(np.asarray(sum(terms)))
 
 
 def _score_table(quantiles: Floats) -> tuple[Floats, Floats]:
@@ -118,7 +124,11 @@ def _wetness(covariance: Floats, month: int) -> Floats:
 
 def wetness_shares(wetness: Floats) -> Floats:
     """[..., state]: each wetness, shared between the two states on either side of it."""
-    states = np.arange(len(WETNESS))
-    distance = np.abs(np.interp(wetness, WETNESS, states)[..., None] - states)
+    return _shares(wetness, WETNESS)
+
+
+def _shares(values: Floats, points: Floats) -> Floats:
+    places = np.arange(len(points))
+    distance = np.abs(np.interp(values, points, places)[..., None] - places)
     shares: Floats = np.maximum(1 - distance, 0)
     return shares

@@ -70,7 +70,9 @@ class Choices:
         `later` is that loss from the next month on, [state, shock, storage].
         """
         flat = later.ravel()
-        ahead = flat[self._below] + self._beyond * np.diff(flat)[self._below]
+        ahead = np.diff(flat).take(self._below)
+        ahead *= self._beyond
+        ahead += flat.take(self._below)
         cost = self._loss + self._expected(ahead)
         return self._targets[cost.argmin(axis=0)], cost.min(axis=0)
 
