@@ -109,6 +109,20 @@ def test_totals_taken_for_gains_and_gains_for_totals_are_noted(are_gains, interv
     assert ["--intervening" in note for note in notes] == [True] * (are_gains != intervening)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_dry_and_unknown_months_stay_so_in_the_members():
+    flows = {site: own.reshape(-1, 12).copy() for site, own in GAINS.items()}
+    for own in flows.values():
+        own[:, 7] = np.nan
+    flows["left"] = np.maximum(flows["left"] - np.median(GAINS["left"]), 0) * (np.arange(12) != 5)
+    records = records_of({site: own.ravel() for site, own in flows.items()})
+    sites = {site: FittedSite.of(record) for site, record in records.items()}
+    requests = {site: ForecastRequest(site=site, members=200) for site in sites}
+    made = draw_flows(cascade_of(intervening=True), sites, requests).flows
+    assert (np.isnan(made) == (np.arange(12) == 7)[:, None]).all()
+    assert np.nanmin(made[..., 1]) == made[:, 5, 1].max() == 0
+
+
 def test_generated_flows_are_put_in_order_and_no_water_is_made():
     months, past = range(24, 24 + 360), np.array(list(TOTALS.values())).T
     flows = past * np.random.default_rng(1).normal(1, 0.03, (5, *past.shape))

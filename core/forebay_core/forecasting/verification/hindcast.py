@@ -102,7 +102,8 @@ def _summary(
             notes.append("The site has no unit, so a season's months were added up as amounts.")
     if isinstance(record, SumRecord):
         notes += record.terms.notes
-        if options.step is not Step.MONTHLY or options.task == "disaggregate":
+        is_of_months = options.step is Step.MONTHLY and options.task != "disaggregate"
+        if record.needs_its_sites and not is_of_months:
             notes.append("This scores the sum's own record, and not its sites drawn together.")
     if options.warm_up is None and (years := warm_up_years(record, None)) < 20:
         notes.append(f"The record is short, so the warm-up is only {years} years.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -72,29 +73,11 @@ def inflow_outlook(
     }
     first = asked[cascade.sites[0]]
     own = _own_plan(cascade, [*plans.values()])
+    weights = [Weight(site=site, weight=it) for site, it in cascade.power_weights.items()]
+    request = ForecastSystemRequest(sites=tuple(asked.values()))
     if own is None or first.members:
-        weights = tuple(Weight(site=site, weight=it) for site, it in cascade.power_weights.items())
-        request = ForecastSystemRequest(
-            sites=tuple(asked.values()), weights=weights, sum_unit=POWER_UNIT
-        )
-    else:
-        request = ForecastSystemRequest(sites=tuple(asked.values()))
-    drawn = own.projection() if isinstance(own, Plan) and first.members else None
-
-    def mend(months: range, flows: Floats) -> Floats:
-        by_id = sorted(cascade.sites)
-        if drawn is not None:
-            weights = np.array([cascade.power_weights[site] for site in by_id])
-            flows = _matched(flows, weights, drawn.traces)
-        order = RiverOrder.of(cascade, {site: plan.record for site, plan in plans.items()})
-        rows = [by_id.index(one.site) for one in cascade.plants]
-        kept = order.kept(flows[rows].transpose(1, 2, 0), months, REFERENCE_MEMBERS)
-        # Of the plants that share a site, the highest speaks for it.
-        for plant in cascade.from_the_top[::-1]:
-            flows[rows[plant]] = kept[..., plant]
-        return flows
-
-    answer = system_outlook(request, plans.__getitem__, mend)
+        request = request.model_copy(update={"weights": tuple(weights), "sum_unit": POWER_UNIT})
+    answer = system_outlook(request, plans.__getitem__, partial(_mended, cascade, plans, own))
     power = answer.sum if own is None else _own_outlook(own, first.to_unit, answer.sum)
     assert power is not None, "a sum that cannot be given is an error"
     notes = flow_notes(cascade, [sites[site].record for site in asked])
@@ -131,6 +114,27 @@ def _own_outlook(plan: AnyPlan, to_unit: str | None, summed: Outlook | None) -> 
         plan = replace(plan, request=request)
     outlook = plan.answer()
     return outlook if summed is None else with_members_of(outlook, summed)
+
+
+def _mended(
+    cascade: Cascade,
+    plans: Mapping[str, AnyPlan],
+    own: AnyPlan | None,
+    months: range,
+    flows: Floats,
+) -> Floats:
+    """Flows [site by id, member, month], matched to the power's `own` plan and put in order."""
+    by_id = sorted(cascade.sites)
+    if isinstance(own, Plan):
+        weights = np.array([it for _, it in sorted(cascade.power_weights.items())])
+        flows = _matched(flows, weights, own.projection().traces)
+    order = RiverOrder.of(cascade, {site: plan.record for site, plan in plans.items()})
+    rows = [by_id.index(one.site) for one in cascade.plants]
+    kept = order.kept(flows[rows].transpose(1, 2, 0), months, REFERENCE_MEMBERS)
+    # Of the plants that share a site, the highest speaks for it.
+    for plant in cascade.from_the_top[::-1]:
+        flows[rows[plant]] = kept[..., plant]
+    return flows
 
 
 def _matched(flows: Floats, weights: Floats, power: Floats) -> Floats:
