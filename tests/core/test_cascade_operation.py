@@ -167,11 +167,11 @@ def test_perfect_and_the_firm_power_agree_with_an_independent_convex_solver():
     firm = cp.Problem(cp.Maximize(cp.min(power)), rules).solve(cp.CLARABEL)
     assert done.firm_power == pytest.approx(firm, rel=1e-5)
 
-    prices = np.random.default_rng(0).uniform(10, 90, 144)
-    dated = dict(zip(done.operation.dates, prices, strict=True))
-    earned = studied(FORK, flows, dated_prices=dated, **asked).score("perfect").revenue
+    prices = np.random.default_rng(0).uniform(10, 90, 12)
+    earned = studied(FORK, flows, prices=prices, **asked).score("perfect").revenue
     hours = spans_of(done.operation.dates) / 0.0036
-    most = cp.Problem(cp.Maximize(prices * hours / 1e6 @ power), rules).solve(cp.CLARABEL)
+    revenue = np.tile(prices, 12) * hours / 1e6 @ power
+    most = cp.Problem(cp.Maximize(revenue), rules).solve(cp.CLARABEL)
     assert earned == pytest.approx(1e6 * most, rel=1e-5)
 
 
@@ -284,10 +284,8 @@ def test_a_record_in_another_unit_gives_the_same_study():
     ("options", "message"),
     [
         ({}, "either the load"),
-        ({"load": 5, "dated_prices": {"1990-01": 3}}, "either the load"),
+        ({"load": 5, "prices": 3}, "either the load"),
         ({"load": 5, "policies": ("dynamic",)}, "no policy called 'dynamic'"),
-        ({"dated_prices": {"1986-01": 3}}, "no price for 1986-02"),
-        ({"dated_prices": {"1986-01": 3, "1986-02": -1}}, "price of 1986-02 is -1"),
         ({"load": 5, "generated_years": 10}, "Leave out --warm-up"),
         ({"load": 5, "warm_up": 8}, "none after a warm-up of 8 years"),
     ],

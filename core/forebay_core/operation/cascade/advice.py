@@ -8,7 +8,7 @@ from forebay_core.arrays import Floats, Ints, plain, ratio
 from forebay_core.contract.cascade import AdviseCascadeRequest, CascadeAdvice, PlantAdvice
 from forebay_core.errors import InvalidInputError
 from forebay_core.forecasting.outlooks.fitted import FittedSite
-from forebay_core.operation.cascade.aim import Aim, Load, Revenue
+from forebay_core.operation.cascade.aim import Aim, Load, Revenue, aim_of
 from forebay_core.operation.cascade.balance import Balance, Plan, operate, stacked
 from forebay_core.operation.cascade.cautions import cautions, unserved
 from forebay_core.operation.cascade.dynamic import Prospect, power_to_set
@@ -35,7 +35,7 @@ def advise(
     drawn = draw_flows(request.cascade, sites, asked)
     _check_known(request, drawn)
     works, months = Works(request.cascade), np.array(drawn.months[:_MONTHS])
-    aim: Aim = Load(request.load) if request.load else Revenue(request.prices, works.full_power)
+    aim = aim_of(request.load, request.prices, works.full_power)
     gains = request.cascade.gains(drawn.flows[:, :TRACE_MONTHS]).transpose(1, 2, 0)
 
     prospect = Prospect.of_members(works, aim, drawn.months.start, gains)

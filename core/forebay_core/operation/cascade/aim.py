@@ -1,7 +1,6 @@
 """What a cascade is operated for: to meet a load, or to earn the most."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
@@ -44,14 +43,10 @@ class Revenue:
 
     by_month: tuple[float, ...]
     full_power: float
-    dated: Mapping[int, float] = field(default_factory=dict)
-    """Prices of single months, which outrank those by calendar month."""
     shares: ClassVar[Floats] = np.linspace(1, 0, _CHOICES)
 
     def price(self, months: int | Ints) -> Floats:
-        usual = _of_month(self.by_month, months)
-        pairs = zip(np.ravel(months).tolist(), usual.ravel(), strict=True)
-        return np.reshape([self.dated.get(*pair) for pair in pairs], usual.shape)
+        return _of_month(self.by_month, months)
 
     def most(self, months: int | Ints) -> Floats:
         return np.full(np.shape(months), self.full_power)
@@ -65,6 +60,10 @@ class Revenue:
 
 
 Aim = Load | Revenue
+
+
+def aim_of(load: tuple[float, ...], prices: tuple[float, ...], full_power: float) -> Aim:
+    return Load(load) if load else Revenue(prices, full_power)
 
 
 def _of_month(values: tuple[float, ...], months: int | Ints) -> Floats:

@@ -136,33 +136,35 @@ class Prospect:
         steps = [self._step(number) for number in range(STAGES)]
         losses = np.zeros((len(WETNESS), len(FULLNESS)))
         powers, all_losses = np.empty((2, STAGES, *losses.shape))
-        for ahead, number in reversed(list(enumerate(stages_through(PLANNED_MONTHS).tolist()))):
-            given, below, beyond = steps[number]
+        for number in stages_through(PLANNED_MONTHS)[::-1].tolist():
+            loss, below, beyond = steps[number]
             later = (self.stages[number].transitions @ losses).ravel()
-            cost = self.aim.loss(self.first_month + ahead, given) + later.take(below)
-            cost += beyond * np.diff(later).take(below)
-            cost = np.tensordot(CHANCES, cost, (0, 1)) if cost.shape[1] > 1 else cost[:, 0]
+            cost = loss + _expected(later.take(below) + beyond * np.diff(later).take(below))
             losses = all_losses[number] = cost.min(axis=1)
             powers[number] = self.outcomes[calendar_month(number)].choices[cost.argmin(axis=1)]
         # Near empty, any power above the inflow's is as good as another. The grid adds ripples too.
         powers = np.minimum.accumulate(powers, axis=-1)
         for number, stage in enumerate(self.stages):
             # Nothing is held back that would nearly surely go over the dams.
-            is_certain, outcomes = (
-                stage.inflows.shape[1] == 1,
-                self.outcomes[calendar_month(number)],
-            )
+            outcomes = self.outcomes[calendar_month(number)]
+            is_certain = stage.inflows.shape[1] == 1
             sure = stage.inflows[:, 0] if is_certain else stage.inflow_exceeded(NEARLY_SURE)
             powers[number, outcomes.unstored(sure) >= outcomes.choices[0]] = outcomes.choices[0]
         return powers, all_losses
 
     def _step(self, number: int) -> tuple[Floats, Ints, Floats]:
-        """[wetness, shock, choice, rung]: the power given, and where the stored energy ends."""
+        """The month's expected loss, and [wetness, shock, choice, rung] where the energy ends."""
         inflows = self.stages[number].inflows
         given, energy = self.outcomes[calendar_month(number)].at(inflows)
         below, beyond = _rung_of(self.works, energy)
         curve = np.arange(inflows.size).reshape(*inflows.shape, 1, 1)
-        return given, curve * len(FULLNESS) + below, beyond
+        loss = _expected(self.aim.loss(self.first_month + number, given))
+        return loss, curve * len(FULLNESS) + below, beyond
+
+
+def _expected(values: Floats) -> Floats:
+    """The mean over the shocks, which are the second axis. A sure inflow has only one."""
+    return np.einsum("s,ws...->w...", CHANCES, values) if values.shape[1] > 1 else values[:, 0]
 
 
 def _usual_gains(works: Works, gains: Block) -> Floats:

@@ -15,7 +15,6 @@ from forebay_core.forecasting.models.shocks import reference_shocks
 from forebay_core.forecasting.outlooks.predictor_uses import predictor_uses
 from forebay_core.forecasting.verification import replay
 from forebay_core.forecasting.verification.served import sites_at
-from forebay_core.operation.cascade.aim import Revenue
 from forebay_core.operation.cascade.balance import Plan, Policy, Sharing
 from forebay_core.operation.cascade.course import Course
 from forebay_core.operation.cascade.dynamic import Prospect, power_to_set
@@ -120,10 +119,8 @@ def _model(course: Course) -> Model[Any]:
 
 
 def _spans(course: Course) -> dict[int, range]:
-    """Generated years keep the plan from the whole record. Prices by date need one each year."""
+    """Generated years keep the plan from the whole record."""
     months = range(course.first_month, course.months[-1] + 1)
     if months.start >= course.first_known + len(course.known_gains):
         return {months.start - 1: months}
-    if isinstance(course.aim, Revenue) and course.aim.dated:
-        return {start - 1: range(start, start + 12) for start in months[::12]}
     return planning_spans(course.first_known, months)

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from forebay_core.arrays import Floats, Ints, ratio
+from forebay_core.arrays import Floats, Ints
 from forebay_core.contract.plants import Cascade
-from forebay_core.errors import InvalidInputError, RecordTooShortError
+from forebay_core.errors import RecordTooShortError
 from forebay_core.forecasting.models.registry import build_model
-from forebay_core.operation.cascade.aim import Aim, Load, Revenue
+from forebay_core.operation.cascade.aim import Aim, Load, aim_of
 from forebay_core.operation.cascade.balance import Balance, Plan
 from forebay_core.operation.cascade.cautions import cautions, unserved
 from forebay_core.operation.cascade.course import Course
@@ -27,7 +27,6 @@ from forebay_core.records.calendar import (
     calendar_month,
     format_dates,
     format_month,
-    parse_month,
 )
 from forebay_core.records.record import Record
 
@@ -40,7 +39,7 @@ def study(
     cascade.check_sites(by_site)
     notes = flow_notes(cascade, [*by_site.values()])
     works, own = Works(cascade), {site: in_flow_unit(by_site[site]) for site in cascade.sites}
-    whole = _whole_record(works, _aim(works, options), own)
+    whole = _whole_record(works, aim_of(options.load, options.prices, works.full_power), own)
     if options.generated_years:
         course, more = generated_course(whole, options.generated_years, options.seed)
     else:
@@ -95,18 +94,6 @@ def stored_through_record(
     return course.months, works.energy(done.storage)[:, 0]
 
 
-def _aim(works: Works, options: CascadeStudyOptions) -> Aim:
-    if options.load:
-        return Load(options.load)
-    if options.prices:
-        return Revenue(options.prices, works.full_power)
-    dated = {parse_month(date): price for date, price in options.dated_prices.items()}
-    seasons, prices = calendar_month(np.array(list(dated))), np.array(list(dated.values()))
-    in_month = np.eye(12)[seasons]
-    usual = ratio(prices @ in_month, in_month.sum(axis=0), prices.mean())
-    return Revenue(tuple(usual), works.full_power, dated)
-
-
 def _whole_record(works: Works, aim: Aim, records: Mapping[str, Record]) -> Course:
     """From the first month that every site has."""
     for site, record in records.items():
@@ -138,13 +125,6 @@ def _after_warm_up(whole: Course, options: CascadeStudyOptions) -> Course:
             f"warm-up of {options.warm_up_years} years. Add more of their records, or shorten the "
             "warm-up."
         )
-    for date in format_dates(course.months, Step.MONTHLY) if options.dated_prices else ():
-        if date not in options.dated_prices:
-            raise InvalidInputError(
-                f"There is no price for {date}. Give one for every month from "
-                f"{format_month(course.months[0])} to {format_month(course.months[-1])}, or "
-                "lengthen the warm-up."
-            )
     return course
 
 
