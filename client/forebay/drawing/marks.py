@@ -14,7 +14,6 @@ from forebay.drawing.fan import draw_line, draw_quantiles
 from forebay_core.arrays import Floats, plain
 from forebay_core.contract.results import Outlook
 from forebay_core.records.calendar import MONTH_NAMES
-from forebay_core.records.units import parse_unit
 
 MOST_MEMBERS = 20
 FEWEST_USUAL_YEARS = 10
@@ -68,10 +67,6 @@ def draw_thresholds(axes: Axes, outlook: Outlook) -> None:
         if flow is not None:
             label = f"{side} {plain(flow)}"
             draw_line(axes, ends, [flow, flow], label, style.THRESHOLD, linestyle=dashes)
-
-
-def is_rate(unit: str | None) -> bool:
-    return unit is not None and parse_unit(unit).is_rate
 
 
 def draw_zero(axes: Axes) -> None:

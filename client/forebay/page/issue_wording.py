@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from forebay.page.wording import day, month, span
+from forebay.page.wording import day, short_date, span
 from forebay_core.contract.issued import IssuedOutlook
 from forebay_core.contract.issued_rows import Headline
 from forebay_core.operation.briefing.walk import Cause, Walk
@@ -19,11 +19,6 @@ CAUSES = {
     Cause.SETTINGS: "Changed settings or model",
     Cause.GIVEN: "Someone else's figure",
 }
-
-
-def short_date(date: str) -> str:
-    """A month as "Mar 2026", and a day as "1 Mar 2026"."""
-    return f"{date[8:10].lstrip('0')} {month(date[:7], short=True)}".lstrip()
 
 
 def tick(date: str) -> str:

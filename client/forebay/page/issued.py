@@ -21,7 +21,7 @@ from forebay_core.operation.briefing.issue_course import Course
 from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.operation.briefing.walk import Standpoint, Walk, walk
 from forebay_core.records.record import Record
-from forebay_core.records.units import parse_unit
+from forebay_core.records.units import is_a_rate
 
 MOST_READ = 200
 MOST_LISTED = 24
@@ -79,20 +79,15 @@ class Issues:
     def points(self) -> Points:
         assert self.course is not None, "without a course there is nothing to draw"
         measure, outlooks = self.course.measure, [one.outlook for one in self.course.issues]
-        is_rate = measure.unit is not None and parse_unit(measure.unit).is_rate
-
-        def known(value: float) -> float | None:
-            return None if math.isnan(value) else value
-
         return Points(
             labels=tuple(issue_wording.tick(one.last_day or one.origin) for one in outlooks),
             middle_name="Median" if measure.is_median else "Mean",
             middles=tuple(map(measure.of, outlooks)),
-            lows=tuple(known(measure.quantile(one, 0.1)) for one in outlooks),
-            highs=tuple(known(measure.quantile(one, 0.9)) for one in outlooks),
-            outcome=known(self.course.outcome),
+            lows=tuple(measure.quantile(one, 0.1) for one in outlooks),
+            highs=tuple(measure.quantile(one, 0.9) for one in outlooks),
+            outcome=self.course.outcome,
             unit=measure.unit,
-            quantity="Mean flow" if is_rate else "Total",
+            quantity="Mean flow" if is_a_rate(measure.unit) else "Total",
         )
 
 

@@ -16,7 +16,7 @@ from forebay_core.operation.briefing.briefing import Briefing, SpanBriefing
 from forebay_core.operation.briefing.track_record import Score
 from forebay_core.records import calendar
 from forebay_core.records.calendar import days_in, parse_month, year_of
-from forebay_core.records.units import convert, parse_unit
+from forebay_core.records.units import convert, is_a_rate, parse_unit
 
 SKILL = (
     "Skill is how much closer past forecasts came to what happened than the usual range for the "
@@ -36,6 +36,13 @@ class Volumes:
 def month(date: str | int, short: bool = False) -> str:
     number = parse_month(date) if isinstance(date, str) else date
     return f"{calendar.month_name(number)[: 3 if short else None]} {year_of(number)}"
+
+
+def short_date(date: str) -> str:
+    """A month as "Mar 2026", and a day as "1 Mar 2026". A year or a week stays as it is."""
+    if calendar.step_of(date) not in (calendar.Step.DAILY, calendar.Step.MONTHLY):
+        return date
+    return f"{date[8:].lstrip('0')} {month(date[:7], short=True)}".lstrip()
 
 
 def month_name(date: str) -> str:
@@ -68,8 +75,7 @@ def span(months: range, short: bool = False) -> str:
 
 
 def is_rate(briefing: Briefing) -> bool:
-    unit = briefing.outlook.unit or briefing.outlook.terms_unit
-    return unit is not None and parse_unit(unit).is_rate
+    return is_a_rate(briefing.outlook.unit or briefing.outlook.terms_unit)
 
 
 def amount_name(briefing: Briefing) -> str:

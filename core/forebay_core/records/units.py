@@ -91,6 +91,11 @@ def parse_unit(text: str) -> Unit:
     return unit if factor == 1 else next(same, scaled)
 
 
+def is_a_rate(unit: str | None) -> bool:
+    """An unknown unit is taken as an amount."""
+    return unit is not None and parse_unit(unit).is_rate
+
+
 def span_weights(months: Ints, is_rate: bool) -> Floats:
     """The weights (Şen's h) that turn the months along the last axis into their span's value."""
     if not is_rate:

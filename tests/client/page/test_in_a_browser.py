@@ -125,7 +125,7 @@ def test_the_numbers_are_those_of_the_csv(visit, one, site, dam):
     assert f"about {means['q0.5']:.0f} m³/s" in page.locator(".headline").first.inner_text()
 
     advice = csv_of("reservoir advise", *site, *dam)
-    assert_printed(cells(page, ".storage tbody tr"), advice.filter(like="storage_q"))
+    assert_printed(cells(page, "[aria-label=Storage] tbody tr"), advice.filter(like="storage_q"))
     releases = cells(page, ".releases tbody tr")
     assert_printed(releases[:, 0], advice.release)
     assert_printed(releases[:, [1, 3]], 100 * advice[["shortage_chance", "spill_chance"]])

@@ -12,7 +12,7 @@ from forebay.rounding import UNKNOWN, factor_for, rounding
 from forebay_core.arrays import Floats
 from forebay_core.contract.results import ModelAnswer, Outlook, SpanTotal, quantile_name
 from forebay_core.records.calendar import PERIOD_NAMES, Step
-from forebay_core.records.units import parse_unit
+from forebay_core.records.units import is_a_rate
 
 TablesOf = Callable[[Outlook, frozenset[str], bool], Iterator[Table]]
 """From an outlook, its observed dates, and whether its flows are rates."""
@@ -22,7 +22,7 @@ _LEAST_DRY_CHANCE_SHOWN = 0.01
 
 
 def all_rates(outlooks: Iterable[Outlook]) -> bool:
-    return all(one.unit is not None and parse_unit(one.unit).is_rate for one in outlooks)
+    return all(is_a_rate(one.unit) for one in outlooks)
 
 
 def title_of(answer: ModelAnswer, subject: str, factor: str = "") -> str:

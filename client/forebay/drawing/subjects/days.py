@@ -13,6 +13,7 @@ from forebay_core.operation.briefing.usual_days import usual_days
 from forebay_core.records.calendar import Step, parse_origin
 from forebay_core.records.record import Record
 from forebay_core.records.series import dense
+from forebay_core.records.units import is_a_rate
 
 _RECENT_DAYS = (21, 60)
 """The least and the most. Between them there are thrice the days forecast."""
@@ -65,10 +66,7 @@ def _days(outlook: Outlook, past: Record | None, axes: Axes) -> None:
 
 def _weeks(outlook: Outlook, past: Record | None, axes: Axes) -> None:
     """Each week is level across its seven days."""
-    first, is_rate = (
-        parse_origin(outlook.origin) + 1,
-        marks.is_rate(outlook.unit or outlook.terms_unit),
-    )
+    first, is_rate = parse_origin(outlook.origin) + 1, is_a_rate(outlook.unit or outlook.terms_unit)
     shown = range(first - _WEEK * _RECENT_WEEKS, first + _WEEK * len(outlook.dates))
     sides = (np.array(shown[::_WEEK])[:, None] + [-0.5, _WEEK - 0.5]).ravel()
     behind, ahead = np.split(sides, [2 * _RECENT_WEEKS])

@@ -23,6 +23,7 @@ from forebay_core.records.calendar import (
 )
 from forebay_core.records.record import Record
 from forebay_core.records.seasons import SeasonTable
+from forebay_core.records.units import is_a_rate
 
 _RECENT_MONTHS = 18
 _RECENT_YEARS = 20
@@ -130,7 +131,7 @@ def _totals(outlook: Outlook, past: Record | None, with_thresholds: bool, axes: 
         _draw_total(axes, year, width, total)
     if with_thresholds:
         marks.draw_thresholds(axes, outlook)
-    is_rate = marks.is_rate(outlook.unit or outlook.terms_unit)
+    is_rate = is_a_rate(outlook.unit or outlook.terms_unit)
     names = dict.fromkeys(calendar.month_name(month)[:3] for month in (start, end))
     span = "–".join(names) if end - start < 12 else f"{end - start + 1}-month"
     in_one_year = calendar.year_of(start) == calendar.year_of(end)

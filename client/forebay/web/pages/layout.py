@@ -11,7 +11,7 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader
 from starlette.requests import HTTPConnection
 from starlette.responses import HTMLResponse
 
-from forebay.page import issue_wording
+from forebay.page import issue_wording, wording
 from forebay.page.assembly import new_environment
 from forebay.rounding import alone
 from forebay.web.callers import cookie_name
@@ -21,7 +21,7 @@ from forebay.web.paths import path_segment
 from forebay_core.contract.results import SpanTotal
 from forebay_core.contract.status import SiteStatus
 from forebay_core.errors import ForebayError
-from forebay_core.records.calendar import PERIOD_NAMES, Step, step_of
+from forebay_core.records.calendar import PERIOD_NAMES
 
 _TROUBLES = {
     400: "That cannot be shown",
@@ -95,14 +95,9 @@ def live_templates() -> Environment:
         [PackageLoader("forebay.web.pages"), PackageLoader("forebay.page")]
     )
     templates.globals.update(site_url=site_url, values_of=values_of, version=version("forebay"))
-    templates.globals.update(period=_period, period_names=PERIOD_NAMES, span_of=_span_of)
+    templates.globals.update(period=wording.short_date, period_names=PERIOD_NAMES, span_of=_span_of)
     templates.filters.update(as_given=lambda flow: f"{flow:z,.10g}", as_read=_as_read)
     return templates
-
-
-def _period(date: str) -> str:
-    """As in "Mar 2020" or "15 Mar 2020". A year or a week stays as it is."""
-    return issue_wording.short_date(date) if step_of(date) in (Step.DAILY, Step.MONTHLY) else date
 
 
 def _span_of(months: SiteStatus | SpanTotal) -> str:

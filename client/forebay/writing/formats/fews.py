@@ -14,7 +14,7 @@ from forebay.writing.files import text_stream
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step, format_dates, format_day
-from forebay_core.records.units import parse_unit
+from forebay_core.records.units import is_a_rate
 
 _OPENING = """<?xml version="1.0" encoding="UTF-8"?>
 <TimeSeries xmlns="http://www.wldelft.nl/fews/PI" version="1.23">
@@ -63,7 +63,7 @@ def _header(
     if _NOT_XML.search(site):
         raise InvalidInputError(f"XML cannot hold a character of {site!r}. Rename the site.")
     header = Element("header")
-    is_rate = reckoned is not None and parse_unit(reckoned).is_rate
+    is_rate = is_a_rate(reckoned)
     SubElement(header, "type").text = "mean" if is_rate else "accumulative"
     SubElement(header, "locationId").text = site
     SubElement(header, "parameterId").text = "Q.sim" if issued is None else "Q.fcst"

@@ -15,7 +15,7 @@ from forebay_core.arrays import Ints
 from forebay_core.contract.traces import Traces
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step, first_day_of, format_dates, month_of_day
-from forebay_core.records.units import parse_unit
+from forebay_core.records.units import is_a_rate, parse_unit
 
 _LAST_YEAR_READ = 2261
 """Pywr holds dates as nanoseconds."""
@@ -34,9 +34,7 @@ class _Slab:
 
 def write(first: Traces, batches: Iterable[Traces], path: Path | None) -> list[str]:
     bounds = bounding_days(first)
-    is_rate = np.array(
-        [unit is not None and parse_unit(unit).is_rate for unit in first.reckoned_units]
-    )
+    is_rate = np.array([is_a_rate(unit) for unit in first.reckoned_units])
     divisors = np.where(is_rate[:, None], 1, np.diff(bounds))
     days = _row_days(bounds, first.step)
     if len(days) < _FEWEST_ROWS:

@@ -13,7 +13,7 @@ from forebay_core.errors import InvalidInputError
 from forebay_core.records.calendar import Step, format_month, parse_month
 from forebay_core.records.periods import Periods
 from forebay_core.records.record import Record
-from forebay_core.records.units import parse_unit, span_weights
+from forebay_core.records.units import is_a_rate, span_weights
 
 
 @dataclass(frozen=True)
@@ -32,10 +32,9 @@ class Measure:
     def of(self, outlook: Outlook) -> float:
         if self.is_median:
             return self.quantile(outlook, 0.5)
-        is_rate = outlook.unit is not None and parse_unit(outlook.unit).is_rate
         start = self.months.start - _months_of(outlook).start
         means = outlook.mean[start : start + len(self.months)]
-        mean = float(means @ span_weights(np.array(self.months), is_rate))
+        mean = float(means @ span_weights(np.array(self.months), is_a_rate(outlook.unit)))
         return self.converted(mean, outlook.unit)
 
     def quantile(self, outlook: Outlook, level: float) -> float:

@@ -1,20 +1,26 @@
-"""The overview and a site's page, in real browsers."""
+"""The overview, a site's page and a cascade's, in real browsers."""
 
+import io
+import re
+from base64 import b64decode
 from dataclasses import replace
 
 import pytest
-from playwright.sync_api import sync_playwright
+from pypdf import PdfReader
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.actions.action_builder import ActionBuilder
 from selenium.webdriver.common.actions.pointer_input import PointerInput
 
+from forebay.reading.plants import as_cascade
 from forebay.web.pages.layout import site_url
 from forebay_core.contract.alerts import AlertRule
+from forebay_core.operation.briefing.options import CascadeBriefingOptions
 from forebay_core.records.predictors import Predictor
 from forebay_core.records.settings import Nameplate
 from forebay_server.access import Token
-from tests.client.page.conftest import QUIET
-from tests.client.web.browsers.conftest import DESK, PHONE, program
+from tests.client import cascades
+from tests.client.cascades import HOSTILE, LOAD, PLANTS, STORAGES, load_flows
+from tests.client.web.browsers.conftest import DESK, PHONE
 from tests.rivers import monthly_series, record_of, simulated_flows
 
 SITE = "a/b?c=%2F\"'#<i>"
@@ -139,17 +145,51 @@ def test_every_plot_gives_its_values_to_a_mouse_and_to_a_finger(browser, station
     assert browser.run("return document.querySelector('.plot-readout').checkVisibility()")
 
 
-def test_eight_tabs_all_follow(station):
+def test_eight_tabs_all_follow(browser, station):
     """A browser gives a host six connections, which streams over plain HTTP would use up."""
-    path = program("chromium", "chromium-browser")
-    # Playwright opens tabs much faster than Selenium does.
-    with sync_playwright() as playwright, station.feed() as feed:
-        window = playwright.chromium.launch(executable_path=path, args=QUIET).new_context()
-        window.set_default_timeout(90_000)
-        tabs = [window.new_page() for _ in range(8)]
-        for tab in tabs:
-            tab.goto(station.url)
-            tab.wait_for_selector("[data-state=live]")
+    browser.visit(station.url)
+    browser.run("window.tabs = [window, ...Array.from({length: 7}, () => open('/'))]")
+
+    def each(expression):
+        return browser.run(f"return tabs.map(({{document}}) => {expression})")
+
+    browser.until(lambda: each("document.body?.dataset.state") == ["live"] * 8)
+    with station.feed() as feed:
         feed.observe(SITE, {"2005-01": 77.7})
-        for tab in tabs:
-            assert tab.wait_for_selector("td:has-text('Jan 2005')").inner_text().startswith("77.7")
+    latest = "document.querySelector('td').textContent"
+    browser.until(lambda: each(latest) == ["77.7\xa0m³/s Jan 2005 old"] * 8)
+    browser.run("tabs.slice(1).forEach((tab) => tab.close())")
+
+
+def test_a_printed_page_has_its_outlook_and_no_form(browser, station):
+    browser.visit(station.url + PAGES["site"])
+    printed = PdfReader(io.BytesIO(b64decode(browser.driver.print_page()))).pages
+    words = " ".join(" ".join(sheet.extract_text() for sheet in printed).split())
+    assert "Month by month" in words
+    assert not re.search("Horizon|Save|Download", words)
+
+
+def test_a_cascades_page_is_reached_by_keyboard_takes_a_load_and_follows_its_sites(
+    browser, station
+):
+    storages = [{"plant": name, "storage": held} for name, held in STORAGES.items()]
+    station.front.close()
+    station.start_front(CascadeBriefingOptions(cascade=as_cascade(PLANTS), storages=storages))
+    with station.feed() as feed:
+        load_flows(feed)
+        browser.visit(station.url, DESK)
+        browser.tab_to("#cascade a")
+        browser.press(Keys.ENTER)
+        browser.shows("Give a load")
+        browser.tab_to("[name=load]")
+        browser.press(str(LOAD), Keys.ENTER)
+        browser.shows(f"the load of {LOAD} MW")
+        for site, flows in cascades.FLOWS.items():
+            feed.observe(site, {"2003-01": flows["2002-01"]})
+        browser.shows("MW in February 2003")
+    browser.reaches("live")
+    assert HOSTILE in browser.text(".river")
+    for width in DESK, PHONE:
+        browser.visit(browser.driver.current_url, width)
+        browser.run("document.querySelector('#operation details').open = true")
+        assert browser.violations() == []
