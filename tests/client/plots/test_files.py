@@ -86,7 +86,7 @@ def test_each_site_that_is_served_has_a_panel(plotted):
 
 @pytest.mark.parametrize("others", [{}, {"plain": UPPER}])
 def test_a_sites_name_stays_text(plotted, folder, others):
-    name = r"<script> $\nope$ --> & 利根川"
+    name = r"<script> $\nope$ --> & Paraná"
     write("odd.csv", {name: UPPER, **others})
     figure, _ = plotted("read odd.csv")
     drawn = ElementTree.parse(folder / "picture.svg")
