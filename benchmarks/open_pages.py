@@ -26,8 +26,8 @@ PAGES = 500
 SECONDS_A_TURN = 3
 TURNS = 3
 _PROMISED_SECONDS = 2.0
-_SECONDS_TO_PREPARE = 10
-"""Between two days' values, the front scores the past forecasts that the next page will show."""
+_SECONDS_TO_PREPARE = 4
+"""Between two days' values, the front makes the past forecasts that the next page will score."""
 
 
 def beside_open_pages(server: str, front: str) -> None:
@@ -57,21 +57,26 @@ def a_write_until_it_shows(server: str, front: str) -> None:
     ):
         client.load([record])
         _wait_for(page, "From flows through")
-        taken = []
-        for day in range(last + 1, last + 1 + TURNS):
-            time.sleep(_SECONDS_TO_PREPARE)
+
+        def shown_after(day: int, pause: float) -> np.ndarray:
+            """The seconds until the page has the value, and until it has its whole outlook."""
+            time.sleep(pause)
             start = time.perf_counter()
             revision = client.observe(record.site, {format_day(day): 55.5}).revision
-            shown = _wait_for(page, format_day(day)), _wait_for(page, f"revision {revision}.")
-            taken.append(np.subtract(shown, start))
-        start = time.perf_counter()
-        revision = client.observe(record.site, {format_day(last - 400): 55.5}).revision
-        after_correction = _wait_for(page, f"revision {revision}.") - start
-    headline, outlook = np.median(taken, axis=0)
+            value = _wait_for(page, format_day(day)) if day > last else np.nan
+            return np.array([value, _wait_for(page, f"revision {revision}.")]) - start
+
+        def median(days: range, pause: float) -> np.ndarray:
+            return np.median([shown_after(last + day, pause) for day in days[:TURNS]], axis=0)
+
+        headline, outlook = median(range(1, 10), _SECONDS_TO_PREPARE)
+        _, unprepared = median(range(TURNS + 2, 20, 2), _SECONDS_TO_PREPARE)
+        _, corrected = median(range(-400, 0), _SECONDS_TO_PREPARE)
     for what, seconds in {
         "A new day, until a page has its value and headline": headline,
         "A new day, until a page has its whole outlook": outlook,
-        "A correction of last year, until then": after_correction,
+        "A day after a gap, until then": unprepared,
+        "A correction of last year, until then": corrected,
     }.items():
         report(what, seconds, "the aim", _PROMISED_SECONDS)
 
