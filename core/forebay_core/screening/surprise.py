@@ -20,6 +20,8 @@ _Grid = NDArray[np.floating[Any]]
 
 LEAST_MONTHS = 36
 _WITNESSES = 3
+_IN_CACHE = 16
+"""Correlations are quickest for so many sites at a time."""
 _LEAST_LIKENESS = 0.3
 _CLIP = 4.0
 """In mean absolute deviations. Fits see nothing beyond it, so a slip cannot hide itself."""
@@ -66,8 +68,9 @@ class _Regression:
         values = np.stack([target, *regressors], axis=1)
         known = ~np.isnan(values)
         np.copyto(values, 0, where=~known)
+        parts = (slice(first, first + _IN_CACHE) for first in range(0, len(values), _IN_CACHE))
         # A little is taken off, which keeps twin sites from making the equations singular.
-        likeness = 0.99 * _correlations(values, known)
+        likeness = 0.99 * np.concatenate([_correlations(values[at], known[at]) for at in parts])
         uses = np.array(list(product((0.0, 1.0), repeat=count)))[:, ::-1]
         among = likeness[:, None, 1:, 1:] * (uses[:, :, None] * uses[:, None, :])
         among[..., range(count), range(count)] = 1
