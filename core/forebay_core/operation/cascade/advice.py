@@ -52,7 +52,8 @@ def advise(
     set_powers = np.array([policy(month, storage).power for month, storage in followed])
     later = wetness[MONTHS_FOLLOWED] @ losses[MONTHS_FOLLOWED]
     values = water_values(prospect, start[:, :1], gains[:MONTHS_FOLLOWED], set_powers, later)
-    per_mwh = ratio(values, MWH_PER_MW_HM3 * works.output_to_sea)
+    outputs = works.output(start[:, :1])[:, 0] * (works.usual_output > 0)
+    per_mwh = ratio(values, MWH_PER_MW_HM3 * (request.cascade.reaches @ outputs))
     planned = set_powers[0, 0]
     levels, power = np.array(request.quantiles), year.power.sum(axis=1)
     storages = np.quantile(year.storage, levels, axis=-1)
