@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forebay.reading import DecimalMark, ReadOptions
+from forebay.reading.building.records import unit_names
 from forebay.reading.forecast_dates import read_periods
 from forebay.reading.source import Source, counted, quoted
 from forebay.reading.tables.dated_rows import everywhere, text_of
@@ -16,9 +17,7 @@ from forebay.reading.values.cells import Cells
 from forebay.reading.values.numbers import codes_among, read_numbers
 from forebay_core.arrays import Floats, is_under
 from forebay_core.contract.results import quantile_name
-from forebay_core.errors import InvalidInputError
 from forebay_core.records.series import LARGEST_FLOW
-from forebay_core.records.units import parse_unit
 
 _QUANTILE = re.compile(r"q ?(0?[.,][0-9]+)")
 _PERCENT = r"([0-9]{1,2}(?:[.,][0-9]+)?)"
@@ -75,7 +74,7 @@ def read_forecasts(source: Source, options: ReadOptions) -> ForecastTable:
             "forecaster": _texts((whose or nothing).rewritten(lambda it: it or source.stem)),
             "site": _texts(column("site") or nothing),
             **read_periods(source, column, options.date_order),
-            "unit": _texts(_units(source, column("unit") or nothing)),
+            "unit": _texts(unit_names(source, column("unit") or nothing)),
             "outcome": numbers(outcome)[:, 0] if outcome else np.nan,
             "number": numbers(number)[:, 0] if number else 0.0,
             "line": grid.lines,
@@ -139,12 +138,9 @@ def _quantile_places(source: Source, header: Header) -> dict[float, int]:
 
 
 def _check_widths(source: Source, grid: Grid, last_needed: int, width: int) -> None:
-    if (wrong := np.flatnonzero((grid.widths > width) | (grid.widths <= last_needed))).size:
-        raise source.error(
-            f"the row has {grid.widths[wrong[0]]} cells, and the header {width}. Give it one for "
-            "each column, and quote a number that holds a comma.",
-            int(grid.lines[wrong[0]]),
-        )
+    for row in np.flatnonzero((grid.widths > width) | (grid.widths <= last_needed))[:1]:
+        fix = "Give it one for each column, and quote a number that holds a comma."
+        raise source.uneven(int(grid.widths[row]), width, fix, int(grid.lines[row]))
 
 
 def _check_quantiles(source: Source, grid: Grid, levels: list[float], quantiles: Floats) -> None:
@@ -158,16 +154,6 @@ def _check_quantiles(source: Source, grid: Grid, levels: list[float], quantiles:
         raise source.error(
             f"{quantile_name(levels[place])} is under a lower quantile. {fix}", int(grid.lines[row])
         )
-
-
-def _units(source: Source, cells: Cells) -> Cells:
-    def standard(text: str) -> str:
-        try:
-            return text and parse_unit(text).name
-        except InvalidInputError as error:
-            raise source.error(str(error), cells.line_of(text)) from None
-
-    return cells.rewritten(standard)
 
 
 def _texts(cells: Cells) -> "np.ndarray[tuple[int], np.dtype[np.object_]]":

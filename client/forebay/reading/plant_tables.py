@@ -65,9 +65,6 @@ def rows_under(source: Source, header: Header) -> Grid:
             f"{limits.JOINT_SITES:,} at most."
         )
     for row in np.flatnonzero(grid.widths > len(header.names))[:1]:
-        raise source.error(
-            f"the row has {grid.widths[row]} cells, and the header {len(header.names)}. Give it "
-            "one for each column, and quote a cell that holds a comma.",
-            int(grid.lines[row]),
-        )
+        fix = "Give it one for each column, and quote a cell that holds a comma."
+        raise source.uneven(int(grid.widths[row]), len(header.names), fix, int(grid.lines[row]))
     return grid

@@ -60,7 +60,7 @@ def build_records(source: Source, rows: Rows, unit: str | None = None) -> tuple[
     days = _as_days(source, rows, unit)
     rows = days or rows
     nameplates, sites_in_file = nameplates_of(rows.mentions, source.notes), rows.sites
-    units = None if rows.units is None else _unit_names(source, rows.units)
+    units = None if rows.units is None else unit_names(source, rows.units)
     rows = replace(rows, sites=_sites_of_series(source, rows, units))
     _require_sites_and_finite_flows(source, rows)
     require_no_stray_date(source, rows.dates, rows.sites)
@@ -133,7 +133,7 @@ def _as_days(source: Source, rows: Rows, unit: str | None) -> Rows | None:
     if not timed:
         return None
     _require_sites_and_finite_flows(source, rows)
-    units = None if rows.units is None else _unit_names(source, rows.units)
+    units = None if rows.units is None else unit_names(source, rows.units)
     units = units and replace(units, codes=units.codes.copy())
     flows, kept = _without_codes(source, rows, all_series), np.ones(days.size, dtype=bool)
     flags = None if rows.flags is None else replace(rows.flags, codes=rows.flags.codes.copy())
@@ -192,13 +192,6 @@ def _with_53rd_weeks(source: Source, record: Record, extra: Series, unit: str | 
     return record.with_series(weeks)
 
 
-def unit_name(source: Source, text: str, line: int) -> str:
-    try:
-        return parse_unit(text).name
-    except InvalidInputError as error:
-        raise source.error(str(error), line) from None
-
-
 def _sites_of_series(source: Source, rows: Rows, units: Cells | None) -> Cells:
     """A site's series merge if they share a unit and never differ, or else become site/series."""
     if rows.series is None or len(rows.series.texts) == 1:
@@ -243,8 +236,16 @@ def _require_sites_and_finite_flows(source: Source, rows: Rows) -> None:
         )
 
 
-def _unit_names(source: Source, units: Cells) -> Cells:
-    return units.rewritten(lambda text: text and unit_name(source, text, units.line_of(text)))
+def unit_names(source: Source, units: Cells) -> Cells:
+    """The units in their standard spelling."""
+
+    def standard(text: str) -> str:
+        try:
+            return text and parse_unit(text).name
+        except InvalidInputError as error:
+            raise source.error(str(error), units.line_of(text)) from None
+
+    return units.rewritten(standard)
 
 
 def _unit_of(source: Source, site: str, units: Cells | None, own: Ints) -> str | None:

@@ -1,15 +1,14 @@
 """The Water Survey of Canada's tables: Wateroffice, HYDAT, GeoMet and the Datamart."""
 
-import datetime
 import re
 from collections.abc import Collection, Iterator
-from contextlib import suppress
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.building.nameplates import Mention
 from forebay.reading.building.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.source import Source, quoted
 from forebay.reading.tables.named_rows import Row, has_header, named_rows, plain_name
+from forebay.reading.values.dates import day_of_year
 from forebay_core.records.calendar import MONTH_NAMES
 
 _SITE = ("id", "stationnumber")
@@ -89,10 +88,8 @@ def _date(source: Source, row: Row, year: str, month: str) -> str:
     if month or not day:
         return "-".join(filter(None, (year, month, day)))
     # A day with no month is a day of the year.
-    with suppress(ValueError):
-        found = datetime.datetime.strptime(f"{year} {day}", "%Y %j")
-        if found.year == int(year):
-            return found.date().isoformat()
+    if date := day_of_year(year, day):
+        return date
     raise source.error(
         f"day {quoted(day)} of {quoted(year)} is not in the calendar. Correct it.", row.line
     )

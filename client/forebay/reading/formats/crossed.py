@@ -6,13 +6,11 @@ Without one, they are `year_by_month`'s.
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import datetime
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
-from forebay.reading import DecimalMark, Reading, ReadOptions
+from forebay.reading import Reading, ReadOptions
 from forebay.reading.building.observations import Observation, reading_of
 from forebay.reading.source import Source, counted, listed, quoted
 from forebay.reading.tables.columns import DAY_OF_YEAR, SAMPLE_ROWS, date_places
@@ -25,7 +23,7 @@ from forebay.reading.tables.grid import (
 )
 from forebay.reading.tables.headings import WATER_YEAR_NAMES, bare_name, places_of
 from forebay.reading.tables.preamble import end_of_preamble, stated_in
-from forebay.reading.values.dates import is_past_its_month, looks_like_date
+from forebay.reading.values.dates import day_of_year, is_past_its_month, looks_like_date
 from forebay.reading.values.numbers import is_figure, is_missing_word
 from forebay.reading.values.stated_units import unit_in_titles
 from forebay.reading.values.words import month_named
@@ -68,8 +66,7 @@ def read(source: Source, options: ReadOptions) -> Reading:
     used = {*layout.across, *layout.down.values()}
     if unused := [name for at, name in enumerate(layout.header.names) if at not in used]:
         source.notes.append(f"Columns not used ({len(unused)}): {listed(unused)}.")
-    usual: DecimalMark | None = "." if layout.header.separator in ", " else None
-    reading = reading_of(source, _observations(source, layout), options, usual)
+    reading = reading_of(source, _observations(source, layout), options, layout.header.usual_mark)
     return replace(reading, names_sites="site" in layout.down)
 
 
@@ -184,10 +181,7 @@ def _date(parts: dict[str, str]) -> str:
     if label := parts.get("month and day"):
         parts["day"] = _month_and_day(label) or label
     if label := parts.get("day of year"):
-        parts["day"] = "12-32" if label == "366" else label
-        with suppress(ValueError):
-            day = datetime.strptime(f"{parts['year']} {label}", "%Y %j")
-            parts["day"] = f"{day:%m-%d}" if str(day.year) == parts["year"] else parts["day"]
+        parts["day"] = day_of_year(parts["year"], label)[5:] or label.replace("366", "12-32")
     return "-".join(
         parts[key]
         for key in ("date", "year", "month", "day")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.building.nameplates import Mention
-from forebay.reading.building.records import Rows, build_records, unit_name
+from forebay.reading.building.records import Rows, build_records, unit_names
 from forebay.reading.former_ids import NewId
 from forebay.reading.predictors.variables import known_variable
 from forebay.reading.source import Source, counted, listed, quoted
@@ -231,7 +231,7 @@ def _units(
             return None
         stated = [{in_titles}] * len(stated)
     if column is not None:
-        in_rows = {unit_name(source, text, column.line_of(text)) for text in column.texts if text}
+        in_rows = set(unit_names(source, column).texts) - {""}
     for names in stated:
         if len(names | in_rows) > 1:
             raise source.error(

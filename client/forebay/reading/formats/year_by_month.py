@@ -76,7 +76,7 @@ def rows_of(source: Source, options: ReadOptions) -> tuple[Rows, bool]:
     lines = np.repeat([line for line, _ in rows], len(months))
     table = [(row + [""] * width)[:width] for _, row in rows]
     cells = Cells.of([row[place] for row in table for place in months], lines)
-    flows = read_numbers(source, cells, options.decimal, "." if header.separator in ", " else None)
+    flows = read_numbers(source, cells, options.decimal, header.usual_mark)
     if not header.names:
         source.notes.append("The months have no names, and were read as January to December.")
         if width > max(months) + 1:

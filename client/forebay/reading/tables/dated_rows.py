@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from forebay.reading import DecimalMark, ReadOptions
 from forebay.reading.source import Source, counted, quoted
@@ -14,6 +13,7 @@ from forebay.reading.tables.remarks import without_remarks, without_units_row
 from forebay.reading.values.cells import Cells
 from forebay.reading.values.dates import (
     Dates,
+    day_of_year,
     from_day_counts,
     is_past_its_month,
     joined_dates,
@@ -119,16 +119,13 @@ def dates_of(source: Source, columns: Columns, grid: Grid, options: ReadOptions)
 
 
 def _days_of_years(source: Source, years: Cells, days: Cells) -> Cells:
-    texts = [f"{years[row]} {days[row]}" for row in range(years.lines.size)]
-    dates = pd.to_datetime(pd.Series(texts), format="%Y %j", errors="coerce").dt.strftime(
-        "%Y-%m-%d"
-    )
-    for row, (text, date) in enumerate(zip(texts, dates.fillna(""), strict=True)):
-        if date[:4] != text[:4]:
-            raise source.error(
-                f"{quoted(text)} is not a year and one of its days. Correct it.",
-                int(years.lines[row]),
-            )
+    dates = [day_of_year(years[row], days[row]) for row in range(years.lines.size)]
+    if "" in dates:
+        row = dates.index("")
+        raise source.error(
+            f"{quoted(f'{years[row]} {days[row]}')} is not a year and one of its days. Correct it.",
+            int(years.lines[row]),
+        )
     return Cells.of(dates, years.lines)
 
 
@@ -180,7 +177,7 @@ def _runs_through(named: Ints, starts: set[int]) -> bool:
 
 def has_points(header: Header, options: ReadOptions) -> bool:
     """Whether the decimal mark is known to be a point before any number is seen."""
-    return (options.decimal or _usual_mark(header)) == "."
+    return (options.decimal or header.usual_mark) == "."
 
 
 def numbers_of(
@@ -191,7 +188,7 @@ def numbers_of(
         return [grid.numbers[place] for place in columns.flows]
     places = columns.flows if columns.corrected is None else (columns.flow, columns.corrected)
     cells = Cells.stacked([grid.columns[place] for place in places])
-    usual = _usual_mark(header) or _mark_beside(grid, columns, cells)
+    usual = header.usual_mark or _mark_beside(grid, columns, cells)
     numbers = np.split(read_numbers(source, cells, options.decimal, usual), len(places))
     if columns.corrected is None:
         return numbers
@@ -209,11 +206,6 @@ def _mark_beside(grid: Grid, columns: Columns, flows: Cells) -> DecimalMark | No
         return "," if any("," in text for text in flows.texts) else "."
     marks = {found[1] for text in others if (found := re.fullmatch(r"-?\d+([.,])\d\d?", text))}
     return "." if marks == {"."} else "," if marks == {","} else None
-
-
-def _usual_mark(header: Header) -> DecimalMark | None:
-    """Those who write a decimal comma separate their cells with something else."""
-    return "." if header.separator == "," else None
 
 
 def text_of(grid: Grid, place: int) -> Cells:

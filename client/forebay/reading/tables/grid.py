@@ -10,6 +10,7 @@ from itertools import islice
 
 import numpy as np
 
+from forebay.reading import DecimalMark
 from forebay.reading.source import Source, counted, quoted
 from forebay.reading.tables.even_rows import EvenRows
 from forebay.reading.values.cells import Cells
@@ -37,6 +38,11 @@ class Header:
     """Of each column, if the header has several lines and one of them gives units."""
     notes: tuple[str, ...] = ()
     """What is written beside the header, beyond the table's columns."""
+
+    @property
+    def usual_mark(self) -> DecimalMark | None:
+        """Those who write a decimal comma separate their cells by semicolons or tabs."""
+        return "." if self.separator in ", " else None
 
 
 @dataclass(frozen=True)

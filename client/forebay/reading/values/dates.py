@@ -3,6 +3,7 @@
 import datetime
 import re
 from calendar import monthrange
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -123,6 +124,14 @@ def is_past_its_month(date: str) -> bool:
     """Whether it is a day such as 2001-2-30, which a table has only to fill its rows."""
     late = re.fullmatch(r"([0-9]{4})-(0?[1-9]|1[0-2])-(29|3[012])", date)
     return late is not None and int(late[3]) > monthrange(int(late[1]), int(late[2]))[1]
+
+
+def day_of_year(year: str, day: str) -> str:
+    """The 2001-02-01 of 2001 and 32, or nothing if the year has no such day."""
+    with suppress(ValueError):
+        date = datetime.datetime.strptime(f"{year} {day}", "%Y %j").date()
+        return date.isoformat() if date.year == int(year) else ""
+    return ""
 
 
 def is_day_count(text: str) -> bool:
