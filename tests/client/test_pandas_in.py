@@ -89,6 +89,13 @@ def test_a_column_beside_the_flow_is_not_taken_for_a_site():
     assert (record.settings.unit, record.monthly.flows[0]) == ("cfs", FLOWS.iloc[0])
 
 
+def test_weather_and_row_numbers_are_no_sites_and_headings_give_units():
+    table = pd.DataFrame({"Unnamed: 0": 1, "P (cfs)": FLOWS, "Peak Hill (L/s)": FLOWS, "rain": 1.0})
+    with pytest.warns(UserWarning, match='not "Unnamed: 0", "rain"'):
+        found = [(record.site, record.settings.unit) for record in as_records(table)]
+    assert found == [("P", "cfs"), ("Peak Hill", "L/s")]
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("site", ["upper", 7.5])
 def test_a_tidy_table_gives_its_sites_names_and_places(site):
@@ -184,6 +191,13 @@ def test_a_page_and_a_reservoir_take_a_table(tmp_path):
     ("flows", "cause"),
     [
         (FLOWS.reset_index(drop=True), "counts rows"),
+        (FLOWS.reset_index(drop=True)[5:], "counts rows"),
+        (FLOWS.groupby([MONTHS.year, MONTHS.month]).sum().unstack(), "columns months"),
+        (pd.DataFrame({"WY": [2020], "month": [10], "flow": [5]}), "when its years start"),
+        (
+            FLOWS.set_axis(pd.date_range("2020", periods=240, tz="Asia/Tokyo").tz_convert("UTC")),
+            "another time",
+        ),
         (FLOWS[:0], "empty"),
         (np.array(3.0), "pandas Series or DataFrame"),
         (FLOWS.set_axis(STARTS.tz_localize("Europe/Berlin").tz_convert("UTC")), "another time"),

@@ -14,6 +14,7 @@ from forebay.reading.building.nameplates import Mention, nameplates_of
 from forebay.reading.tables import headings
 from forebay.reading.values.missing_codes import codes_in_flows
 from forebay.reading.values.stated_units import unit_in_heading
+from forebay.reading.values.words import month_named, words_of
 from forebay_core.contract.limits import check_extent, check_site_id
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
@@ -23,6 +24,7 @@ from forebay_core.wording import some_of
 
 _UNNAMED = "flow"
 _LONGEST_MONTH = 31
+_EARLIEST_YEAR = 1000
 _DATE_PARTS = ("year", "month", "day")
 
 
@@ -33,7 +35,7 @@ def records_in(table: "pd.Series[Any] | pd.DataFrame") -> list[Record]:
     if isinstance(table, pd.Series):
         name = _UNNAMED if table.name is None else str(table.name)
         if table.index.nlevels == 1:
-            return [_record(name, table, _unit_in(name))]
+            return [_record(headings.site_in(name), table, _unit_in(name))]
         table = table.to_frame(name)
     frame = _by_date(_flat(table))
     # A wide frame may have a column of flows called "reservoir" or "river".
@@ -42,9 +44,13 @@ def records_in(table: "pd.Series[Any] | pd.DataFrame") -> list[Record]:
     unit = _column("unit", list(frame))
     about = [name for name in Nameplate.model_fields if site and name != site and name in frame]
     others = [name for name in frame.columns if name not in (site, unit, *about)]
+    _refuse_months_across(frame.index, others)
     flows = _flow_columns(others, is_tidy=site is not None)
     if site is None:
-        return [_record(name, frame[name], _unit_of(frame, unit, name)) for name in flows]
+        return [
+            _record(headings.site_in(name), frame[name], _unit_of(frame, unit, name))
+            for name in flows
+        ]
     if frame[site].isna().any():
         raise InvalidInputError(f'A row has nothing in the column "{site}". Give each row a site.')
     return [
@@ -102,6 +108,10 @@ def _by_date(frame: pd.DataFrame) -> pd.DataFrame:
         timed = (name for name in names if _holds_times(frame[name].dtype))
         named = next(timed, None) or _column("vague date", names)
         if parts and not named:
+            if parts[1:] and headings.bare_name(parts[0]) in headings.WATER_YEAR_NAMES:
+                raise InvalidInputError(
+                    f'"{parts[0]}" does not say when its years start. Give calendar years or dates.'
+                )
             rows = zip(*(frame[name].tolist() for name in parts), strict=True)
             frame = frame.set_axis(["-".join(str(part).zfill(2) for part in row) for row in rows])
     return (frame.set_index(named) if named else frame).drop(columns=parts, errors="ignore")
@@ -116,23 +126,41 @@ def _column(role: str, names: list[Any]) -> str | None:
     return names[places[0]] if places else None
 
 
+def _refuse_months_across(index: "pd.Index[Any]", names: list[str]) -> None:
+    months = {str(month_named(name) or name.lstrip("0")) for name in names}
+    if months >= set(map(str, range(1, 13))) and "13" not in months and len(str(index[0])) == 4:
+        raise InvalidInputError(
+            "The rows are years and the columns months. Give a row for each month, or the path of "
+            "the table's file."
+        )
+
+
 def _flow_columns(names: list[str], is_tidy: bool) -> list[str]:
-    """The one column that is called flow, or else every column."""
+    """The one column that is called flow, or else every column that could be a site's."""
     flows = [name for name in names if headings.says_flow(name)]
-    if len(flows) == 1 and (is_tidy or headings.is_general(flows[0])):
-        if unused := [name for name in names if name not in flows]:
-            warnings.warn(f'Took "{flows[0]}" as flow, and not {some_of(unused)}.', stacklevel=2)
-        return flows
-    if not names or (is_tidy and len(names) > 1):
+    if len(flows) != 1 or not (is_tidy or headings.is_general(flows[0])):
+        flows = [name for name in names if not _is_no_site(name)]
+    if not flows or (is_tidy and len(flows) > 1):
         raise InvalidInputError(
             "No single column of the DataFrame holds the flows. Give it the columns site, date "
             "and flow, or dates as its index and a column for each site."
         )
-    return names
+    if unused := [name for name in names if name not in flows]:
+        warnings.warn(f"Took {some_of(flows)} as flow, and not {some_of(unused)}.", stacklevel=2)
+    return flows
+
+
+def _is_no_site(heading: str) -> bool:
+    """Whether it is like "rain", "flag" or "Unnamed: 0". "P" and "Peak Hill" may be sites."""
+    words = words_of(heading)
+    if len(words) == 1 and len(words[0]) > 2 and headings.is_other_quantity(heading):
+        return True
+    return headings.is_bookkeeping(heading) and not _column("site", [heading])
 
 
 def _unit_in(heading: str) -> str | None:
-    unit = unit_in_heading(heading) if headings.says_flow(heading) else None
+    is_stated = headings.says_flow(heading) or headings.unit_in(heading)
+    unit = unit_in_heading(heading) if is_stated else None
     return unit.name if unit else None
 
 
@@ -173,7 +201,8 @@ def _dates(index: "pd.Index[Any]") -> "pd.Index[Any]":
     """The index, with any timestamps as the periods that a whole record's spacing shows."""
     if index.hasnans:
         raise InvalidInputError("A date is missing. Give each flow a date, or drop its row.")
-    if pd.api.types.is_integer_dtype(index) and index.min() <= 0:
+    # A frame that was sliced or filtered no longer counts its rows from 0.
+    if pd.api.types.is_integer_dtype(index) and index.min() < (1 if index.name else _EARLIEST_YEAR):
         raise InvalidInputError(
             'The index counts rows. Put the dates in it, or in a column called "date".'
         )
@@ -203,22 +232,21 @@ def _dates(index: "pd.Index[Any]") -> "pd.Index[Any]":
 
 
 def _refuse_moved_midnights(stamps: pd.DatetimeIndex) -> None:
-    """Months' starts that were converted to or from UTC can fall in the month before."""
+    """Midnights that were converted to or from UTC can fall in the day or month before."""
     if stamps.tz is None:
         return
     local, utc = (
         pd.DatetimeIndex(one.tz_localize(None).to_numpy())
         for one in (stamps, stamps.tz_convert("UTC"))
     )
-    if not local.is_month_end.all():
-        return
-    from_utc = (utc.is_month_start & (utc == utc.normalize())).all()
-    # Midnight east of Greenwich is from 10:00 in UTC, and 23:59 is the end of a period.
-    to_utc = local.equals(utc) and ((utc.hour >= 10) & (utc.minute < 59)).all()
+    from_utc = ((utc == utc.normalize()) & (local < utc)).all()
+    # Midnight east of Greenwich is from 10:00 in UTC, but noon and 23:59 are usual stamps too.
+    earliest = 10 if local.is_month_end.all() else 13
+    to_utc = local.equals(utc) and ((utc.hour >= earliest) & (utc.minute < 59)).all()
     if from_utc or to_utc:
         raise InvalidInputError(
-            f"{stamps[0]} could end its month, or start the next one in another time zone. Use "
-            '.tz_convert with the original zone, or .to_period("M") to keep them.'
+            f"{stamps[0]} could end its period, or start the next one in another time zone. Use "
+            '.tz_convert with the original zone, or .to_period("D") or "M" to keep the dates.'
         )
 
 

@@ -40,10 +40,76 @@ TWO_YEARS = {day: 10.25 + at for at, day in enumerate(pd.date_range("2019-01-01"
         ("宜昌", "站名,时间,流量", "宜昌,{d.year}年{d.month}月{d.day}日,{q}"),
         ("flows", "Zero:\n 07.06.1950  516.00\nValues:", "{d:%d.%m.%Y} 00:00:00  {q}"),
         ("flows", "date,flow", "{d:%F},{q}*"),
+        ("flows", "", "{d:%Y %m %d} {q:.3f}"),
+        ("flows", "time,value,correction", "{d:%F},{q},{n}"),
+        ("flows", "Datum;Mittelwert;Maximum;Abfluss [m³/s];Status", "{d:%F};{q};9{n};Geprueft"),
+        ("014", "datetime,00060_Mean,site_no,00065_Mean", "{d:%F},{q},014,2.{n}"),
+        ("US-08", "monitoring_location_id,time,value", "US-08,{d:%F},{q}"),
+        ("140", "station_nbr,record_date,flow", "140,{d:%F},{q}"),
+        ("101", "time,feature_id,streamflow", "{d:%F},101,{q}"),
     ],
 )
 def test_the_flows_are_found_among_codes_and_other_numbers(values, site, head, row):
     assert values(table(head, row)) == of(site, DAYS)
+
+
+def test_ids_that_may_be_of_several_sites_are_pointed_out(read):
+    rows = "".join(f"{'AB'[year > 2002]},{year},{year}.5\n" for year in range(2001, 2005))
+    assert '"A", "B" are several, give --site-column "ID"' in read(f"ID,year,flow\n{rows}").notes[1]
+
+
+def test_an_empty_31st_is_skipped_in_a_month_that_has_a_name(values):
+    found = values("Dia,Mes,Ano,Caudal\n30,SET,1968,5\n31,SET,1968,\n1,OCT,1968,6\n")
+    assert found == {("flows", "1968-09-30"): 5, ("flows", "1968-10-01"): 6}
+
+
+@pytest.mark.parametrize(("every", "told"), [("W", "7 days"), ("QS", "3 months"), ("MS", None)])
+def test_weeks_and_quarters_dated_by_a_day_are_pointed_out(read, every, told):
+    flows = dict.fromkeys(pd.date_range("2001", periods=20, freq=every), 5)
+    notes = [n for n in read(table("date,flow", "{d:%F},{q}", flows)).notes if "apart" in n]
+    assert [told in note for note in notes] == [True] * bool(told)
+
+
+@pytest.mark.parametrize(
+    ("head", "row"),
+    [
+        ("Year,Month,Day,Hour,Minute,Q", "{d:%Y,%m,%d,%H},{d.minute},{q}"),
+        ("Date,Time,Q", "{d:%F,%H%M},{q}"),
+    ],
+)
+def test_a_time_may_be_in_digits_or_in_parts(values, head, row):
+    flows = {at: at.day + at.minute for at in pd.date_range("2001", periods=96, freq="30min")}
+    assert values(table(head, row, flows)) == {
+        ("flows", "2001-01-01"): 16,
+        ("flows", "2001-01-02"): 17,
+    }
+
+
+def test_months_that_begin_in_utc_are_not_moved_by_a_western_clock(values):
+    flows = {at.tz_localize("UTC").tz_convert("America/Denver"): q for at, q in MONTHS.items()}
+    assert values(table("date,flow", "{d},{q}", flows)) == of("flows", MONTHS, "%Y-%m")
+
+
+@pytest.mark.parametrize(
+    ("flows", "kept"),
+    [
+        ([5, 9999, 7, 9999], [5, 7]),
+        ([5, 999.9, 7, 999.9], [5, 7]),
+        ([5, 9999, 7], [5, 9999, 7]),
+        ([800, 999, 700, 999], [800, 999, 700, 999]),
+    ],
+)
+def test_nines_are_missing_if_they_recur_far_above_the_rest(values, flows, kept):
+    found = values(table("date,flow", "{d:%F},{q}", dict(zip(DAYS, flows, strict=False))))
+    assert list(found.values()) == kept
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"),
+    [("Q_l_s", "L/s"), ("Q_m3ps", "m3/s"), ("Flow..ML.day.", "ML/d"), ("Flow..cfs.", "cfs")],
+)
+def test_a_unit_is_found_in_a_heading_that_a_program_wrote(read, heading, unit):
+    assert read(table(f"date,{heading}", "{d:%F},{q}")).records[0].settings.unit == unit
 
 
 def test_a_site_whose_flow_is_steady_is_still_a_site(read):

@@ -51,7 +51,21 @@ def at_true_steps(source: Source, dates: Dates, sites: list[Ints]) -> Dates:
         "years, write the years alone and give --year-start."
         for name in sorted(lone_months)
     ]
+    _note_spacing(source, steps[sites[0]], periods[sites[0]])
     return Dates(steps, periods)
+
+
+def _note_spacing(source: Source, steps: Ints, periods: Ints) -> None:
+    """Weeks, dekads and quarters that are dated by a day look like a record full of gaps."""
+    if periods.size <= _FEWEST_IN_A_ROW or (gaps := np.abs(np.diff(periods))).min() < 2:
+        return
+    noun = {STEPS.index(Step.DAILY): "day", STEPS.index(Step.MONTHLY): "month"}.get(steps[0])
+    # A month that recurs each year has its own note.
+    if noun and (steps == steps[0]).all() and (noun == "day" or gaps.min() < 12):
+        source.notes.append(
+            f"The dates are at least {gaps.min()} {noun}s apart, and each flow was taken as one "
+            f"{noun}'s. If they are of longer spans, give months, years, or weeks as 1970-W01."
+        )
 
 
 def coarser_step(days: Ints) -> Step | None:

@@ -26,11 +26,13 @@ from forebay.reading.tables.dated_rows import (
 from forebay.reading.tables.grid import Grid, Header
 from forebay.reading.tables.headers import table_header
 from forebay.reading.tables.headings import (
+    bare_name,
     hints_value,
     is_general,
     is_other_kind,
     is_usual_site_name,
     says_flow,
+    site_in,
     unit_in,
 )
 from forebay.reading.tables.preamble import (
@@ -48,11 +50,6 @@ from forebay.reading.values.stated_units import unit_in_heading, unit_in_titles
 from forebay_core.records.calendar import Step, calendar_month, first_month_of
 from forebay_core.records.record import Record
 
-_UNITS_KEPT_IN_IDS = re.compile(
-    r"(?i:kcfs|maf|dam3|mgd|mgal|m[3³]\W*h|cfs\W*d|tmc|mw|mc/s|/sn|м|㎥)|M[mM]\^?[3³]"
-)
-"""Sites were named "Shasta (kcfs)" before these units were known, and stores still hold them so."""
-
 
 def recognises(source: Source) -> bool:
     """Any file, so that one of no known format is told what a tidy file needs."""
@@ -67,10 +64,11 @@ def read(source: Source, options: ReadOptions) -> Reading:
     heading = header.names[columns.flow]
     # A heading such as "Mittelwert" names the site only for want of a stated id.
     if len(columns.wide) == 1 and hints_value(heading) and read_preamble(source, header).site:
-        columns, former = replace(columns, wide=()), _site_in(heading)
+        columns, former = replace(columns, wide=()), unguarded(site_in(heading))
     preamble = _preamble(source, header, columns, options)
     grid, units_below = data_rows(source, header, columns, has_points(header, options))
     grid = _rows_of_flow(source, columns, grid)
+    _note_ids(source, header, columns, grid)
     dates = dates_of(source, columns, grid, options)
     flows = np.concatenate(numbers_of(source, header, columns, grid, options))
     count = len(columns.flows)
@@ -107,6 +105,17 @@ def _note_unused(source: Source, columns: Columns) -> None:
         f" --predictors FILE uses {listed(weather)}, and FILE may be this file." if weather else ""
     )
     source.notes.append(f"Columns not used ({len(columns.unused)}): {listed(columns.unused)}.{use}")
+
+
+def _note_ids(source: Source, header: Header, columns: Columns, grid: Grid) -> None:
+    """Sites whose records do not overlap would merge without a clash to tell of it."""
+    for place, cells in grid.columns.items() if columns.site is None else ():
+        name = header.names[place]
+        if bare_name(name) in ("id", "name") and 1 < len(cells.texts) <= grid.lines.size / 2:
+            source.notes.append(
+                f"The rows were read as of one site. If {listed(cells.texts)} are several, give "
+                f"--site-column {quoted(name)}."
+            )
 
 
 def _preamble(source: Source, header: Header, columns: Columns, options: ReadOptions) -> Preamble:
@@ -166,7 +175,7 @@ def _sites(source: Source, header: Header, columns: Columns, grid: Grid, only: s
     """Each row's site, which is `only` if the table names none."""
     if not columns.wide:
         return everywhere(only, grid) if columns.site is None else text_of(grid, columns.site)
-    names = [_site_in(header.names[place]) for place in columns.wide]
+    names = [unguarded(site_in(header.names[place])) for place in columns.wide]
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
         raise source.error(
@@ -194,13 +203,6 @@ def _mentions(columns: Columns, grid: Grid, sites: Cells) -> list[Mention]:
     }
     rows = pd.DataFrame({field: each.codes for field, each in cells.items()}).drop_duplicates()
     return [Mention(**{field: each[row] for field, each in cells.items()}) for row in rows.index]
-
-
-def _site_in(heading: str) -> str:
-    unit = unit_in(heading)
-    if unit_in_heading(f"({unit})") and not _UNITS_KEPT_IN_IDS.search(unit):
-        heading = re.split(r"[(\[]", heading)[0].strip() or heading
-    return unguarded(heading)
 
 
 def _units(

@@ -18,6 +18,8 @@ from forebay.reading.values.words import folded
 FRACTION = re.compile(r"-?\d{1,4}[.,]\d+")
 _KINDS = ("sensortype", "parameter", "variable", "grandeurhydroelab")
 DAY_OF_YEAR = ("doy", "dayofyear", "jday", "yday", "julianday")
+_HOURS = ("hour", "hr", "hh", "hourending", "hora", "heure", "stunde")
+_MINUTES = ("minute", "minutes", "min", "minuto")
 SAMPLE_ROWS = 30
 
 
@@ -41,6 +43,7 @@ class Columns:
     day_of_year: int | None = None
     time: int | None = None
     """Of the time of day, or the hour."""
+    minute: int | None = None
     kind: int | None = None
     """Of the words that say what each row measures, such as INFLOW or STORAGE."""
     corrected: int | None = None
@@ -151,6 +154,8 @@ def _finer_date_columns(
         finer |= {"day_of_year": days[0]} if len(set(years)) < len(years) else {}
     if (time := _time_column(bare, sample, found | finer)) is not None:
         finer["time"] = time
+        if bare[time] in _HOURS and "".join(bare[time + 1 :][:1]) in _MINUTES:
+            finer["minute"] = time + 1
     return finer
 
 
@@ -179,9 +184,11 @@ def _time_column(bare: list[str], sample: list[list[str]], found: dict[str, int]
         return None
     for place in sorted(set(range(len(bare))) - set(found.values())):
         cells = {row[place] for row in sample[1:]}
-        is_hour = bare[place] in ("hour", "hr", "hh", "hora", "heure", "stunde")
+        # Under "time", only 0930 is plainly a clock's.
+        digits = r"\d+" if bare[place] in _HOURS else r"[0-2]\d[0-5]\d"
+        is_clock = bare[place] in (*_HOURS, "time")
         if len(cells) > 1 and all(
-            TIME_OF_DAY.fullmatch(c) or (is_hour and c.isdigit()) for c in cells
+            TIME_OF_DAY.fullmatch(c) or (is_clock and re.fullmatch(digits, c)) for c in cells
         ):
             return place
     return None

@@ -86,7 +86,8 @@ def _without_padding(source: Source, columns: Columns, grid: Grid) -> Grid:
     for place in columns.flows:
         flows = grid.numbers.get(place)
         is_empty &= grid.columns[place].where(is_missing_word) if flows is None else np.isnan(flows)
-    parts = [grid.columns[place] for place in (columns.date, columns.month, columns.day)]
+    months = _month_numbers(grid.columns[columns.month])
+    parts = grid.columns[columns.date], months, grid.columns[columns.day]
     for row in np.flatnonzero(is_empty).tolist():
         is_empty[row] = is_past_its_month("-".join(cells[row] for cells in parts))
     if is_empty.all() or not is_empty.any():
@@ -112,10 +113,16 @@ def dates_of(source: Source, columns: Columns, grid: Grid, options: ReadOptions)
     elif all(re.fullmatch(r"\d{4}-\d\d-00", text) for text in cells.texts):
         cells = cells.rewritten(lambda text: text[:7])  # Day 00 stands for the whole month.
     if columns.time is not None:
-        times = grid.columns[columns.time].rewritten(_as_time)
-        pairs = zip(cells.codes.tolist(), times.codes.tolist(), strict=True)
-        cells = Cells.of([f"{cells.texts[d]} {times.texts[t]}" for d, t in pairs], cells.lines)
+        times = grid.columns[columns.time]
+        if columns.minute is not None:
+            times = _joined(times, "{}:{:0>2}", grid.columns[columns.minute])
+        cells = _joined(cells, "{} {}", times.rewritten(_as_time))
     return read_dates(source, cells, options.date_order)
+
+
+def _joined(left: Cells, form: str, right: Cells) -> Cells:
+    pairs = zip(left.codes.tolist(), right.codes.tolist(), strict=True)
+    return Cells.of([form.format(left.texts[a], right.texts[b]) for a, b in pairs], left.lines)
 
 
 def _days_of_years(source: Source, years: Cells, days: Cells) -> Cells:
@@ -136,9 +143,13 @@ def _as_time(text: str) -> str:
     return f"{text}:00" if len(text) < 3 else f"{text[:-2]}:{text[-2:]}"
 
 
+def _month_numbers(months: Cells) -> Cells:
+    return months.rewritten(lambda text: str(month_named(text) or text.lstrip("0")))
+
+
 def _note_water_years(source: Source, years: Cells, months: Cells) -> None:
     """Says so if a January follows the December of the same year."""
-    numbers = months.rewritten(lambda text: str(month_named(text) or text.lstrip("0")))
+    numbers = _month_numbers(months)
     turns = numbers.where("12".__eq__)[:-1] & numbers.where("1".__eq__)[1:]
     if turns.any() and (years.codes[:-1] == years.codes[1:])[turns].all():
         source.notes.append(

@@ -25,7 +25,12 @@ def flow_columns(
     if len(exact := [at for at in free if headings.bare_name(names[at]) == "flow"]) == 1:
         return (exact[0],), False
     named = [at for at in free if not headings.is_bookkeeping(names[at])]
-    labels = [at for at in named if holds_text(sample, at) and not headings.says_flow(names[at])]
+    texts = [at for at in named if holds_text(sample, at)]
+    # Words under a flow's heading are faults, unless it is a title that the rows have no cell for.
+    is_title = not any(row[-1] for row in sample) and any(
+        headings.hints_value(names[at]) for at in named if at not in texts
+    )
+    labels = [at for at in texts if is_title or not headings.says_flow(names[at])]
     measured = [
         at
         for at in named

@@ -16,11 +16,15 @@ STATION = (
     "(?:stations?|site|gau?ge|gaugingstation|messstellen?|pegel|estacion|estacao|stazione|posto"
     "|meetpunt|paikka|stacji|postaja|reservatorio|embalse)"
 )
-ID = "(?:id|no|nr|number|nummer|numero|code|cod|codigo|codice|kod|identificatie)"
+ID = "(?:id|no|nr|nbr|num|number|nummer|numero|code|cod|codigo|codice|kod|identificatie)"
 NAME = "(?:name|namn|navn|naam|nom|nome|nombre|nazwa)"
 STATION_ID = rf"{STATION}{ID}|{ID}(?:de|da|dela)?{STATION}"
 STATION_NAME = rf"{STATION}{NAME}|{NAME}(?:de|da|dela)?{STATION}"
-_OTHER_SITE_NAMES = ("codestation|indroea|refceh", STATION_ID, "站号|站名")
+_OTHER_SITE_NAMES = (
+    "codestation|indroea|refceh",
+    STATION_ID,
+    "站号|站名|(?:monitoringlocation|feature|reach|com|sta|stn)id",
+)
 """These rank after `_ROLES`' own, and the first column that fits is taken."""
 
 # Within a role, earlier groups of names outrank later ones.
@@ -77,7 +81,7 @@ _GENERAL = (
 # renaming sites. These parts of words only help to choose among columns.
 _HINT_OF_FLOW = re.compile(
     "vazao|vazoes|caudal|abfluss|durchfluss|zufluss|discharge|streamflow|pretok|protok|prietok"
-    r"|vizhozam|rennsli|vandforing|debi\b|παροχη|приток|сток|流入|유입|유량|flo out"
+    r"|vizhozam|rennsli|vandforing|debi\b|παροχη|приток|сток|流入|유입|유량|flo out|^00060\b"
 )
 _HINT_OF_VALUE = re.compile("mittelwert|tagesmittel|waarde|value|resultat|^result$|^arvo$")
 _OTHER_QUANTITIES = (
@@ -91,7 +95,7 @@ _OTHER_STEMS = ("rain", "precip", "evap", "temperat", "conduct")
 _BOOKKEEPING = (
     "id index unnamed no row flag flags quality qc code cd status symbol note notes remark remarks "
     "comment comments lat latitude lon long longitude doy hour minute week first last "
-    "hhmm jday qcode ordinate count std stdev"
+    "hhmm jday qcode ordinate count std stdev correction"
 )
 _OTHER_UNIT = re.compile(
     r"c?m|ft|feet|m\.? ?(?:ü|a\.?s\.?l|s\.?n\.?m|NN|NAP|AHD).{0,6}"
@@ -99,6 +103,10 @@ _OTHER_UNIT = re.compile(
 )
 _DATE_AT_AN_END = re.compile(r"^date|(?<!up)date$")
 _WATERS = ("creek", "river", "brook", "fork", "dam")
+_UNITS_KEPT_IN_IDS = re.compile(
+    r"(?i:kcfs|maf|dam3|mgd|mgal|m[3³]\W*h|cfs\W*d|tmc|mw|mc/s|/sn|м|㎥)|M[mM]\^?[3³]"
+)
+"""Sites were named "Shasta (kcfs)" before these units were known, and stores still hold them so."""
 
 
 def places_of(role: str, names: list[str]) -> list[int]:
@@ -152,6 +160,14 @@ def unit_in(heading: str) -> str:
     """The "m3/s" of "Flow (m3/s)", or nothing."""
     bracketed = re.fullmatch(r"[^(\[]*[(\[](.*)[)\]]", heading)
     return bracketed[1].strip() if bracketed else ""
+
+
+def site_in(heading: str) -> str:
+    """The "Shasta" of "Shasta (cfs)"."""
+    unit = unit_in(heading)
+    if unit_in_heading(f"({unit})") and not _UNITS_KEPT_IN_IDS.search(unit):
+        return re.split(r"[(\[]", heading)[0].strip() or heading
+    return heading
 
 
 def is_other_unit(text: str) -> bool:

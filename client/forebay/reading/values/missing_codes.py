@@ -12,6 +12,8 @@ from forebay_core.arrays import Floats, Ints
 _ALIKE = 5
 """True negatives have others within this factor of their size."""
 _FULL_FIELD = re.compile(r"9{4,6}\.9{1,3}")
+_RECURRING_FILLER = re.compile(r"9{3,7}\.(0|9+)|998877\.0")
+"""Alone, such a number may be a slip, and is left to be doubted."""
 _ONE_DIGIT_OVER = re.compile(r"-(\d)\1\1+")
 
 
@@ -30,13 +32,15 @@ def codes_in_flows(flows: Floats, instants: Ints) -> dict[float, bool]:
 
 
 def without_fillers(source: Source, flows: Floats) -> Floats:
-    """The flows with NaN for what fills a gap's field: 99999.999, or the lowest 32-bit number."""
+    """The flows with NaN for what fills a gap: 9999, 99999.999 or the lowest 32-bit number."""
     fillers, lowest = {}, float(np.finfo(np.float32).min)
     if (flows < 0.999 * lowest).any():
         fillers["-3.4e38"] = (flows < 0.999 * lowest) & (flows > 1.001 * lowest)
-    if _FULL_FIELD.fullmatch(repr(top := float(np.fmax.reduce(flows, initial=0)))):
+    top = float(np.fmax.reduce(flows, initial=0))
+    recurs = _RECURRING_FILLER.fullmatch(repr(top)) and np.count_nonzero(flows == top) > 1
+    if recurs or _FULL_FIELD.fullmatch(repr(top)):
         rest = flows[flows < top].max(initial=0)
-        fillers[repr(top)] = (flows == top) & (0 < _ALIKE * rest < top)
+        fillers[f"{top:.10g}"] = (flows == top) & (0 < _ALIKE * rest < top)
     for name, coded in fillers.items():
         if coded.any():
             source.notes.append(f"Took {name} as missing in {counted(int(coded.sum()), 'row')}.")

@@ -12,6 +12,9 @@ _MOST_WORDS = 5
 # Applied in order, these turn "thousands of acre-feet per year" into "1000 acre-feet/year".
 _REWRITES: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"(?<=[a-z])_([kmt]?af|tmc|[hk]?m3|mcm|gwh)$", r" (\1)"),
+    (r"_(l|ml|m3|ft3)[_p](s|d|day)$", r" (\1/\2)"),
+    # R writes "Flow (m3/s)" as "Flow..m3.s.".
+    (r"\.\.(\w+(?:\.\w+)?)\.$", lambda m: f" ({m[1].replace('.', '/')})"),
     (r"_", " "),
     (r"[（［]", "("),
     (r"[）］]", ")"),

@@ -163,7 +163,14 @@ def read_times(source: Source, cells: Cells) -> Times:
 
 
 def local_midnights(source: Source, stamps: Cells, days: Ints, times: Times) -> Ints | None:
-    """The days that the stamps begin, if they are midnights east of Greenwich written in UTC."""
+    """The days that the stamps begin, if they are one zone's midnights in another's time."""
+    is_western = times.offsets[0] < 0 and (times.seconds - times.offsets == DAY).all()
+    if is_western and days.min() < days.max() and (calendar.day_of_month(days + 1) == 1).all():
+        source.notes.append(
+            f"The stamps were read as midnights in UTC: {quoted(stamps[0])} begins "
+            f"{calendar.format_day(days[0] + 1)}. Write plain dates if that is wrong."
+        )
+        return days + 1
     is_late = (times.seconds >= _EARLIEST_MIDNIGHT) & (times.seconds < DAY)
     if not is_late.any() or days.min() == days.max() or times.offsets.any():
         return None
