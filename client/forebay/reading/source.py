@@ -83,6 +83,10 @@ class Source:
         place = self.name if not line else f"{self.name}, line {line}"
         return InvalidInputError(f"{place}: {message}")
 
+    def note_unused(self, names: Sequence[str], advice: str = "") -> None:
+        if names:
+            self.notes.append(f"Columns not used ({len(names)}): {listed(names)}.{advice}")
+
     def uneven(self, cells: int, width: int, fix: str, line: int, of: str = "header") -> Exception:
         return self.error(
             f"the row has {counted(cells, 'cell')} and the {of} has {width}. {fix}", line

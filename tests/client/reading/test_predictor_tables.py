@@ -139,3 +139,26 @@ def test_a_million_rows_of_snow_equal_what_pandas_reads():
     assert {p.station: p.daily.flows.tolist() for p in snow} == {
         station: rows.snow.tolist() for station, rows in table.groupby("station")
     }
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ("year,yday,swe\n2001,31,4\n2001,32,5\n", {"2001-01-31": 4, "2001-02-01": 5}),
+        ("Hydrological year,month,swe\n2001,10,4\n2002,11,5\n", {"2001-10": 4, "2001-11": 5}),
+        ("date,swe\n2001-01,9999\n2001-02,5\n2001-03,9999\n", {"2001-02": 5}),
+        ("DATE,SNOW,SNWD,WTEQ\n2001-01,1,20,5\n", {"2001-01": 5}),
+    ],
+)
+def test_snow_water_has_the_dates_and_gaps_that_a_flow_would(predictors, measured, text, found):
+    values = measured(predictors(text))
+    assert {date: it for (_, name, date), it in values.items() if name == "snow"} == found
+
+
+@pytest.mark.parametrize("head", ["time,temp\n", "date,time,temp\n"])
+def test_readings_within_a_day_are_refused_as_such(predictors, head):
+    gap = "," if "date" in head else " "
+    with pytest.raises(InvalidInputError, match="one value a day"):
+        predictors(
+            f"{head}2001-01-13{gap}06:00,1\n2001-01-13{gap}12:00,2\n2001-01-13{gap}18:00,3\n"
+        )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.building.observations import Observation, reading_of
-from forebay.reading.source import Source, counted, listed, quoted
+from forebay.reading.source import Source, counted, quoted
 from forebay.reading.tables.columns import DAY_OF_YEAR, SAMPLE_ROWS, date_places
 from forebay.reading.tables.grid import (
     Header,
@@ -64,8 +64,7 @@ def read(source: Source, options: ReadOptions) -> Reading:
     assert layout is not None
     source.notes.append(f"Each column was read as a {layout.part}.")
     used = {*layout.across, *layout.down.values()}
-    if unused := [name for at, name in enumerate(layout.header.names) if at not in used]:
-        source.notes.append(f"Columns not used ({len(unused)}): {listed(unused)}.")
+    source.note_unused([name for at, name in enumerate(layout.header.names) if at not in used])
     reading = reading_of(source, _observations(source, layout), options, layout.header.usual_mark)
     return replace(reading, names_sites="site" in layout.down)
 

@@ -59,7 +59,9 @@ def recognises(source: Source) -> bool:
 def read(source: Source, options: ReadOptions) -> Reading:
     header = table_header(source, options)
     columns = find_columns(source, header, options)
-    _note_unused(source, columns)
+    weather = listed([name for name in columns.unused if known_variable(name)])
+    advice = weather and f" --predictors FILE uses {weather}, and FILE may be this file."
+    source.note_unused(columns.unused, advice)
     former = source.stem
     heading = header.names[columns.flow]
     # A heading such as "Mittelwert" names the site only for want of a stated id.
@@ -95,16 +97,6 @@ def read(source: Source, options: ReadOptions) -> Reading:
         site = NewId.of(records[0].site, former)
         records, names_sites = (replace(records[0], site=site),), False
     return Reading(records, tuple(source.notes), names_sites)
-
-
-def _note_unused(source: Source, columns: Columns) -> None:
-    if not columns.unused:
-        return
-    weather = [name for name in columns.unused if known_variable(name)]
-    use = (
-        f" --predictors FILE uses {listed(weather)}, and FILE may be this file." if weather else ""
-    )
-    source.notes.append(f"Columns not used ({len(columns.unused)}): {listed(columns.unused)}.{use}")
 
 
 def _note_ids(source: Source, header: Header, columns: Columns, grid: Grid) -> None:

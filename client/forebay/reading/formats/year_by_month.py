@@ -81,8 +81,7 @@ def rows_of(source: Source, options: ReadOptions) -> tuple[Rows, bool]:
         source.notes.append("The months have no names, and were read as January to December.")
         if width > max(months) + 1:
             _require_totals(source, rows, flows, options)
-    elif unused := [n for at, n in enumerate(header.names) if at not in (*months, year, site)]:
-        source.notes.append(f"Columns not used ({len(unused)}): {listed(unused)}.")
+    source.note_unused([n for at, n in enumerate(header.names) if at not in (*months, year, site)])
     periods = np.array(_periods(source, rows, year, list(months.values()), first_month))
     sites = [source.stem if site is None else row[site] for row in table for _ in months]
     unit = unit_in_titles(source, len(b"\n".join(source.text.split(b"\n")[: rows[0][0] - 1])))

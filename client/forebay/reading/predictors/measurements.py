@@ -13,6 +13,7 @@ from forebay.reading.predictors.variables import STATES, in_celsius
 from forebay.reading.source import Source, counted, listed, quoted
 from forebay.reading.values.cells import Cells
 from forebay.reading.values.dates import STEPS, Dates
+from forebay.reading.values.missing_codes import without_fillers
 from forebay.reading.values.numbers import codes_among
 from forebay.reading.values.words import folded
 from forebay_core.arrays import Floats, Ints
@@ -104,7 +105,7 @@ def _require_usable(source: Source, column: Measurements) -> None:
 
 def _without_codes(source: Source, column: Measurements) -> Floats:
     """The values with NaN for a code such as -999, which only a wide-ranging index can reach."""
-    values, name = column.values, quoted(column.variable)
+    values, name = without_fillers(source, column.values), quoted(column.variable)
     is_index = column.variable not in (*STATES, PRECIPITATION, TEMPERATURE)
     for code, could_be_true in codes_among(values).items():
         coded = values == code
@@ -163,10 +164,13 @@ def _series(source: Source, column: Measurements, step: Step, periods: Ints, row
             f"{column.values[row]:.15g}" + (f" on line {lines[row]}" if lines[row] else "")
             for row in (one, other)
         )
+        fix = "Remove one of the two, or tell them apart in a station column."
+        if (times := column.dates.times) and times.seconds[one] != times.seconds[other]:
+            fix = "Give one value a day: its mean, total or last reading."
         raise source.error(
             f"{format_dates(periods[clash[:1]], step)[0]} appears twice for "
             f"{quoted(column.variable)} at station {quoted(column.stations[one])} "
-            f"({both}). Remove one of the two, or tell them apart in a station column.",
+            f"({both}). {fix}",
             int(lines[other]),
         )
     return Series(step=step, periods=periods, flows=in_celsius(values, column.degrees))

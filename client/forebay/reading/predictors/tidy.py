@@ -3,6 +3,7 @@
 import datetime
 import re
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from forebay.reading.tables.columns import (
     Columns,
     date_columns,
     date_places,
+    finer_date_columns,
     place_named,
 )
 from forebay.reading.tables.dated_rows import (
@@ -133,7 +135,8 @@ def _layout(
 ) -> _Layout:
     names, line = header.names, header.line
     bare = [bare_name(name) for name in names]
-    dates = date_columns(source, header, options, bare, sample)
+    dates: dict[str, Any] = date_columns(source, header, options, bare, sample)
+    dates |= finer_date_columns(header, bare, sample, dates)
     bare = ["" if place in dates.values() else name for place, name in enumerate(bare)]
     flows = [
         place
@@ -155,6 +158,8 @@ def _layout(
         is_label = headings.is_bookkeeping(name) and not _is_named_index(name)
         is_label |= place in plate and bare[place] != "river"
         is_label |= bare[place] in _DESCRIBES_A_STATION
+        if bare[place] == "snow" and "snwd" in bare:
+            continue  # Beside its depth, NOAA's SNOW is the day's fall and no snow water.
         if known := known_variable(name):
             variables[place] = known
         elif not (place in flows or is_label or holds_text(sample, place)):
@@ -175,17 +180,7 @@ def _layout(
             )
     unit = None if flows else next(iter(places_of("unit", bare)), None)
     places = tuple(variables)
-    columns = Columns(
-        date=dates["date"],
-        month=dates.get("month"),
-        day=dates.get("day"),
-        week=dates.get("week"),
-        water_year=dates.get("water_year"),
-        flow=places[0],
-        wide=places,
-        site=site,
-        unit=unit,
-    )
+    columns = Columns(flow=places[0], wide=places, site=site, unit=unit, **dates)
     return _Layout(columns, list(variables.values()), station)
 
 

@@ -84,7 +84,7 @@ def find_columns(source: Source, header: Header, options: ReadOptions) -> Column
     found = date_columns(source, header, options, bare, sample)
     bare = ["" if place in found.values() else name for place, name in enumerate(bare)]
     found |= _label_columns(source, header, options, bare, sample)
-    found |= _finer_date_columns(header, bare, sample, found)
+    found |= finer_date_columns(header, bare, sample, found)
     if is_corrected := not chosen and "original" in bare and "calculated" in bare:
         chosen, found["corrected"] = (bare.index("original"),), bare.index("calculated")
     free = [place for place in range(len(bare)) if place not in found.values()]
@@ -142,7 +142,7 @@ def _is_unit_of_rate(text: str) -> bool:
     return ("/" in text or text.lower() in ("cfs", "cumec", "cumecs")) and bool(known_unit(text))
 
 
-def _finer_date_columns(
+def finer_date_columns(
     header: Header, bare: list[str], sample: list[list[str]], found: dict[str, int]
 ) -> dict[str, int]:
     """The columns of a year's first month, of the day of the year, and of the time of day."""
