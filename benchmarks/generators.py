@@ -1,6 +1,6 @@
 """The generators' fidelity, speed and memory, and synhydro's on the same work: docs/figures.md.
 
-    OPENBLAS_NUM_THREADS=1 python -m benchmarks.generators FOLDER [fidelity|storage|peers|...]
+python -m benchmarks.generators FOLDER [fidelity|storage|peers|...]
 
 FOLDER holds the records. `peers` needs synhydro (benchmarks/peers/requirements.txt).
 """

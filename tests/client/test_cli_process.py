@@ -51,6 +51,17 @@ def test_help_imports_no_numerical_library():
     assert not imported & {"numpy", "pandas", "scipy", "pydantic", "grpc"}
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
+def test_linear_algebra_starts_no_threads(flows, monkeypatch):
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS")
+    program = (
+        "import os; from forebay.cli import main; main(standalone_mode=False); "
+        "print(len(os.listdir('/proc/self/task')))"
+    )
+    done = subprocess.run([sys.executable, "-c", program, "check", flows], check=True, **PIPES)
+    assert done.stdout.split()[-1] == "1"
+
+
 def test_a_served_database_answers_a_light_client_and_stops_cleanly(flows, tmp_path):
     with running("serve", "--db", tmp_path / "new.db", "--listen", "127.0.0.1:0") as server:
         address = server.stderr.readline().split()[-1]

@@ -1,5 +1,6 @@
 """The `forebay` program: its commands, and the exit status that each kind of error earns."""
 
+import os
 from importlib import import_module
 from typing import Any
 
@@ -44,6 +45,9 @@ _IN_THE_FILE_OF = {"watch": "forecast", "issued": "issue", "history": "read", "r
 
 class Program(click.Group):
     def main(self, *arguments: Any, **options: Any) -> Any:
+        # The matrices are small. On a busy machine, threads that wait for each other over them make
+        # a call up to ten times slower. This is read when numpy is imported, which comes later.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         fit_console()
         return super().main(*arguments, **options)
 
