@@ -53,13 +53,15 @@ def test_help_imports_no_numerical_library():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")
 def test_linear_algebra_starts_no_threads(flows, monkeypatch):
-    monkeypatch.delenv("OPENBLAS_NUM_THREADS")
     program = (
         "import os; from forebay.cli import main; main(standalone_mode=False); "
         "print(len(os.listdir('/proc/self/task')))"
     )
-    done = subprocess.run([sys.executable, "-c", program, "check", flows], check=True, **PIPES)
-    assert done.stdout.split()[-1] == "1"
+    command = [sys.executable, "-c", program, "check", flows]
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
+    when_told = subprocess.run(command, check=True, **PIPES).stdout
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS")
+    assert subprocess.run(command, check=True, **PIPES).stdout == when_told
 
 
 def test_a_served_database_answers_a_light_client_and_stops_cleanly(flows, tmp_path):

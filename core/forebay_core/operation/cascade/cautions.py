@@ -34,7 +34,8 @@ def cautions(works: Works, aim: Aim, natural_power: float) -> list[str]:
         elif mean > natural_power:
             notes.append(
                 f"The load is {plain(mean, 4)} MW on average, and the inflow holds only "
-                f"{plain(natural_power, 4)}. Check the load and the units."
+                f"{plain(natural_power, 4)}, so shortages must come. If that is a surprise, check "
+                "the units."
             )
     return notes
 
