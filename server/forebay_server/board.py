@@ -15,6 +15,9 @@ from forebay_core.records.settings import Nameplate
 from forebay_server.store.changes import nameplates_changed, sites_changed
 from forebay_server.store.log import Reader
 
+Findings = dict[tuple[str, str], list[str]]
+"""Alerts in words, by site and state."""
+
 
 @dataclass(frozen=True)
 class Glance:
@@ -71,7 +74,7 @@ class Board:
         self._revision = last
 
 
-def in_order(rows: list[Row], order: Order, today: int, alerts: dict[str, list[str]]) -> list[Row]:
+def in_order(rows: list[Row], order: Order, today: int, alerts: Findings) -> list[Row]:
     """Ties, and the rows that cannot be placed, stay in order of name."""
     keys: dict[str, Callable[[Glance], Any]] = {
         "attention": lambda one: (not one.is_late(today), not one.status.doubts),
@@ -85,7 +88,9 @@ def in_order(rows: list[Row], order: Order, today: int, alerts: dict[str, list[s
     glances = [(row, row.glance) for row in rows]
     placed = sorted(((row, key(one)) for row, one in glances if one), key=lambda pair: pair[1])
     rows = [row for row, _ in placed] + [row for row, one in glances if not one]
-    return sorted(rows, key=lambda row: row.site not in alerts) if order == "attention" else rows
+    if order == "attention":
+        rows.sort(key=lambda row: [(row.site, one) not in alerts for one in ("raised", "unknown")])
+    return rows
 
 
 def folded(text: str) -> str:

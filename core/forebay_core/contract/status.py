@@ -47,6 +47,8 @@ class SiteStatus(Frozen):
     """About its latest values."""
     alerts: tuple[str, ...] = ()
     """Those that hold, in words."""
+    unjudged: tuple[str, ...] = ()
+    """The rules that cannot be judged, in words."""
 
 
 class StatusPage(Frozen, Tabular):
@@ -57,8 +59,9 @@ class StatusPage(Frozen, Tabular):
     """How many of them are not yet in their place in the order. Each call does some more."""
 
     def columns(self) -> dict[str, Any]:
-        """A row a site, with its doubts and alerts counted."""
+        """A row a site, with its doubts, alerts and unjudged rules counted."""
         cells = {
             name: [getattr(one, name) for one in self.sites] for name in SiteStatus.model_fields
         }
-        return cells | {name: list(map(len, cells[name])) for name in ("doubts", "alerts")}
+        counted = "doubts", "alerts", "unjudged"
+        return cells | {name: list(map(len, cells[name])) for name in counted}

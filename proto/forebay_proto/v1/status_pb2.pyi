@@ -20,7 +20,7 @@ class ListStatusRequest(_message.Message):
     def __init__(self, search: _Optional[str] = ..., order: _Optional[str] = ..., page: _Optional[int] = ..., page_size: _Optional[int] = ...) -> None: ...
 
 class SiteStatus(_message.Message):
-    __slots__ = ("site", "revision", "name", "river", "unit", "date", "flow", "first", "last", "median", "normal_median", "percent_of_median", "note", "feed", "feed_is_late", "doubts", "alerts")
+    __slots__ = ("site", "revision", "name", "river", "unit", "date", "flow", "first", "last", "median", "normal_median", "percent_of_median", "note", "feed", "feed_is_late", "doubts", "alerts", "unjudged")
     SITE_FIELD_NUMBER: _ClassVar[int]
     REVISION_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
@@ -38,6 +38,7 @@ class SiteStatus(_message.Message):
     FEED_IS_LATE_FIELD_NUMBER: _ClassVar[int]
     DOUBTS_FIELD_NUMBER: _ClassVar[int]
     ALERTS_FIELD_NUMBER: _ClassVar[int]
+    UNJUDGED_FIELD_NUMBER: _ClassVar[int]
     site: str
     revision: int
     name: str
@@ -55,7 +56,8 @@ class SiteStatus(_message.Message):
     feed_is_late: bool
     doubts: _containers.RepeatedCompositeFieldContainer[_records_pb2.Doubt]
     alerts: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., name: _Optional[str] = ..., river: _Optional[str] = ..., unit: _Optional[str] = ..., date: _Optional[str] = ..., flow: _Optional[float] = ..., first: _Optional[str] = ..., last: _Optional[str] = ..., median: _Optional[float] = ..., normal_median: _Optional[float] = ..., percent_of_median: _Optional[float] = ..., note: _Optional[str] = ..., feed: _Optional[str] = ..., feed_is_late: _Optional[bool] = ..., doubts: _Optional[_Iterable[_Union[_records_pb2.Doubt, _Mapping]]] = ..., alerts: _Optional[_Iterable[str]] = ...) -> None: ...
+    unjudged: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, site: _Optional[str] = ..., revision: _Optional[int] = ..., name: _Optional[str] = ..., river: _Optional[str] = ..., unit: _Optional[str] = ..., date: _Optional[str] = ..., flow: _Optional[float] = ..., first: _Optional[str] = ..., last: _Optional[str] = ..., median: _Optional[float] = ..., normal_median: _Optional[float] = ..., percent_of_median: _Optional[float] = ..., note: _Optional[str] = ..., feed: _Optional[str] = ..., feed_is_late: _Optional[bool] = ..., doubts: _Optional[_Iterable[_Union[_records_pb2.Doubt, _Mapping]]] = ..., alerts: _Optional[_Iterable[str]] = ..., unjudged: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class StatusPage(_message.Message):
     __slots__ = ("sites", "found", "pending")

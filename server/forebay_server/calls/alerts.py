@@ -16,6 +16,7 @@ from forebay_core.contract.alerts import RULES_A_SITE, Alert, AlertList, in_time
 from forebay_core.contract.results import SiteChange, WriteResult
 from forebay_core.errors import InvalidInputError
 from forebay_core.operation.alerts import as_stored, subject
+from forebay_server.board import Findings
 from forebay_server.calls.base import Calls
 from forebay_server.draft import Draft
 from forebay_server.rights import last_seen, own_sites
@@ -127,17 +128,14 @@ class AlertCalls(Calls):
             cursor=str(_Cursor(last, now)),
         )
 
-    def _alerts_in_words(
-        self, sites: Collection[str], seconds: float
-    ) -> tuple[dict[str, list[str]], set[str]]:
-        """The sites' alerts that hold, and the sites that there was no time to judge."""
+    def _alerts_in_words(self, sites: Collection[str], seconds: float) -> tuple[Findings, set[str]]:
+        """What the sites' rules find, and the sites that there was no time to judge."""
         _, ruled = self._rulebook.present(sites)
         left = self._judge_for_a_while(ruled, time.monotonic() + seconds)
-        now, words = _now(), dict[str, list[str]]()
+        now, words = _now(), Findings()
         for one in ruled:
-            for ruling in one.rulings or ():
-                if (alert := ruling.at(now)).state != "cleared":
-                    words.setdefault(one.site, []).append(alert.text)
+            for alert in (ruling.at(now) for ruling in one.rulings or ()):
+                words.setdefault((one.site, alert.state), []).append(alert.text)
         return words, {one.site for one in left}
 
     def _judge_for_a_while(self, ruled: list[RuledSite], stop: float) -> list[RuledSite]:

@@ -10,7 +10,7 @@ from forebay_core.contract.changes import SitesChanged, WatchSitesRequest
 from forebay_core.contract.status import ListStatusRequest, SiteStatus, StatusPage
 from forebay_core.errors import InvalidInputError
 from forebay_core.operation.briefing.glance import coming_months, last_day_in_time, latest_value
-from forebay_server.board import Board, Glance, Row, folded, in_order
+from forebay_server.board import Board, Findings, Glance, Row, folded, in_order
 from forebay_server.calls.alerts import AlertCalls
 from forebay_server.rights import may_see
 from forebay_server.store.entries import SeriesKey
@@ -33,7 +33,7 @@ class StatusCalls(AlertCalls):
             rows = [row for row in rows if word in row.words]
         pending = set() if request.order == "name" else self._work_on(rows)
         today = int(time.time() // _SECONDS_A_DAY)
-        alerts: dict[str, list[str]] = {}
+        alerts = Findings()
         if request.order == "attention":
             alerts, unjudged = self._alerts_in_words([row.site for row in rows], _SECONDS_TO_PLACE)
             pending |= unjudged
@@ -44,7 +44,8 @@ class StatusCalls(AlertCalls):
             one.status.model_copy(
                 update={
                     "feed_is_late": one.is_late(today),
-                    "alerts": tuple(alerts.get(one.status.site, ())),
+                    "alerts": tuple(alerts.get((one.status.site, "raised"), ())),
+                    "unjudged": tuple(alerts.get((one.status.site, "unknown"), ())),
                 }
             )
             for one in map(self._glance, shown)

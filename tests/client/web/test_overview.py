@@ -6,6 +6,7 @@ from html import unescape
 
 import pytest
 
+from forebay import AlertRule
 from tests.rivers import by_date, simulated_flows
 
 FLOWS = simulated_flows(15)
@@ -40,6 +41,17 @@ def test_a_flow_keeps_its_own_digits_and_an_old_one_is_flagged(office):
     _, *rows = office.http.get("/").text.split('<th scope="row">')
     assert [re.search(r"<td>(\S*)", row)[1] for row in rows] == ["0.03", "66.7", "5"]
     assert [">old<" in row for row in rows] == [True, False, True]
+
+
+def test_a_rule_that_cannot_be_judged_is_no_alert_and_sorts_after_those(office):
+    rules = {"b": AlertRule(below=1, months=3, chance=0.3), "c": AlertRule(no_data_days=3)}
+    for site in "abc":
+        office.client.create_site(site)
+    for site, rule in rules.items():
+        office.client.add_alert_rule(site, rule)
+    page = office.http.get("/?order=attention")
+    assert names(page) == ["c", "b", "a"]
+    assert re.findall('class="tag[^>]*>(.*?)<', page.text) == ["Alert", "Not watched"]
 
 
 def test_the_next_page_keeps_the_search(office):
