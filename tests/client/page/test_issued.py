@@ -115,6 +115,14 @@ def test_with_nothing_new_it_explains_the_last_issue_by_the_one_before(client):
     assert held.parts == pytest.approx({Cause.GIVEN: 900 - median(client)}, rel=1e-3)
 
 
+def test_an_issue_from_an_earlier_origin_takes_its_place_there(client):
+    for origin in None, "2019-01", "2018-03":
+        client.issue("yampa", season="apr-jul", origin=origin)
+    issues = shown(client)
+    assert [one.number for one in issues.course.issues] == [2, 1]
+    assert list(issues.change.walk.parts) == [Cause.SNOW, Cause.FLOWS]
+
+
 def test_issues_of_twelve_months_are_followed_by_their_mean(client):
     client.issue("yampa")
     client.observe("yampa", {"2019-04": 206.25})

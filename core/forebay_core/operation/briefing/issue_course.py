@@ -57,7 +57,7 @@ class Measure:
 class Course:
     measure: Measure
     issues: tuple[IssuedOutlook, ...]
-    """Those that forecast the span, oldest first."""
+    """Those that forecast the span, in order of origin."""
     outcome: float
     """NaN until the whole span is observed."""
 
@@ -69,6 +69,8 @@ class Course:
         monthly = [one for one in issues if one.outlook.step is Step.MONTHLY]
         if not monthly:
             return None
+        # One issued from an earlier origin takes its place there, and hides no later season.
+        monthly.sort(key=lambda one: min(parse_month(one.outlook.origin), record.span[-1]))
         months = _span_to_follow(monthly, usual)
         chosen = [one for one in monthly if _months_of(one.outlook) == months]
         if not any(one.asked("season") for one in chosen):
