@@ -38,6 +38,11 @@ def alone(value: float, digits: int = 3) -> str:
     return f"{'-' if value < 0 else ''}{int(whole):,}{point}{decimals}"
 
 
+def chance_in_percent(chance: float) -> str:
+    """Without its sign. Rounding must not make a thing look impossible, or sure."""
+    return "<1" if 0 < chance < 0.01 else ">99" if 0.99 < chance < 1 else f"{100 * chance:.0f}"
+
+
 def is_telling(percent: float) -> bool:
     """Whether a percentage of normal can be shown. If not, give the amounts."""
     return 0 <= percent <= MOST_PERCENT

@@ -167,6 +167,6 @@ def new_environment() -> Environment:
     templates.globals.update(numbers=figures.numbers, change=figures.change, rounding=rounding)
     templates.filters.update(percent=figures.percent, share=figures.share, unit=unit_text)
     templates.globals.update(headline=headline_wording.headline, against=figures.against)
-    templates.filters.update(visible=visible, css_text=figures.css_text)
+    templates.filters.update(visible=visible, chance=figures.chance, css_text=figures.css_text)
     templates.tests.update(unknown=math.isnan)
     return templates

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from forebay.page import wording
-from forebay.page.figures import numbers, share, with_unit
+from forebay.page.figures import chance, numbers, share, with_unit
 from forebay.rounding import alone
 from forebay_core.operation.briefing.briefing import Briefing
 from forebay_core.operation.briefing.days import DayBriefing
@@ -40,7 +40,7 @@ def coming_week(days: DayBriefing, is_rate: bool) -> str:
     quantity, most = "a mean" if is_rate else "a total", with_unit(_alone(high), weeks.unit)
     if (dry := weeks.chance_zero[0]) >= 0.5:
         wet = f", and that of {quantity} over {most} is 10%" if high > 0 else ""
-        return f"Over the next seven days, the chance of no flow at all is {share(dry)}{wet}."
+        return f"Over the next seven days, the chance of no flow at all is {chance(dry)}{wet}."
     least = "almost 0" if 0 < low < _NEXT_TO_NOTHING * high else _alone(low)
     likely = wording.likely_range(f"{least} to {most}", days.scores[0])
     return (
@@ -53,7 +53,7 @@ def dry_spell(days: DayBriefing) -> str | None:
     """For a river that flows now, and may stop."""
     if days.recent[-1] == 0 or not days.chance_of_a_dry_day >= _DRY_WORTH_SAYING:
         return None
-    return f"The chance that it runs dry within six weeks is {share(days.chance_of_a_dry_day)}."
+    return f"The chance that it runs dry within six weeks is {chance(days.chance_of_a_dry_day)}."
 
 
 def has_dry_weeks(days: DayBriefing) -> bool:

@@ -8,7 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebay.drawing.style import unit_text
-from forebay.rounding import alone, factor_for, is_telling, rounding, typical_size
+from forebay.rounding import (
+    alone,
+    chance_in_percent,
+    factor_for,
+    is_telling,
+    rounding,
+    typical_size,
+)
 
 _NONE = "–"
 _NOISE = 1e-9
@@ -20,6 +27,10 @@ def percent(value: float) -> str:
 
 def share(value: float) -> str:
     return percent(100 * value)
+
+
+def chance(value: float) -> str:
+    return _NONE if math.isnan(value) else f"{chance_in_percent(value)}%"
 
 
 def css_text(text: str) -> str:

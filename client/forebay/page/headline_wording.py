@@ -2,7 +2,7 @@
 
 import math
 
-from forebay.page.figures import numbers, percent, share, with_unit
+from forebay.page.figures import chance, numbers, percent, with_unit
 from forebay.page.wording import (
     few_years,
     is_rate,
@@ -40,7 +40,7 @@ def headline(briefing: Briefing) -> str:
     opening = f"{subject} {_verdict(one, one.chances)}:" if one.chances else f"In {subject},"
     expected = f"{quantity} of about {amount}"
     if (dry := total.chance_zero or 0) >= 0.5:
-        expected = f"no flow at all (a chance of {share(dry)})"
+        expected = f"no flow at all (a chance of {chance(dry)})"
     ends = f"{low} to {with_unit(high, unit)}"
     return f"{opening} expect {expected}, with {likely_range(ends, one.score)}.{_volume(briefing)}"
 
@@ -65,8 +65,8 @@ def _verdict(one: SpanBriefing, chances: Chances) -> str:
     # A skewed past can put the thirds and the median on opposite sides.
     median_agrees = math.copysign(1, drier) * (usual - median) > _LEAST_GAP * abs(usual)
     if abs(drier) > _LEANING and now.normal <= 0.5 and median_agrees:
-        way, chance = ("drier", now.low) if drier > 0 else ("wetter", now.high)
-        return f"{'is likely to be' if chance > 0.5 else 'leans'} {way} than normal"
+        way, odds = ("drier", now.low) if drier > 0 else ("wetter", now.high)
+        return f"{'is likely to be' if odds > 0.5 else 'leans'} {way} than normal"
     if abs(median - usual) <= _NEAR * abs(usual):
         return "is likely to be near normal" if now.normal > 0.5 else "leans neither dry nor wet"
     if now.normal > 0.5:

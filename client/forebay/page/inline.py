@@ -105,4 +105,5 @@ def _keys(axes: Axes) -> Iterator[Key]:
         else:
             colour = to_hex((look("color"), look("alpha") or 1), keep_alpha=True)
             dashes = _DASHES.get(look("linestyle"), "dashed")
-            yield Key(label, "line", f"border-top: {look('linewidth'):g}pt {dashes} {colour}")
+            pixels = max(1, round(look("linewidth") * 4 / 3))  # A browser would round down.
+            yield Key(label, "line", f"border-top: {pixels}px {dashes} {colour}")

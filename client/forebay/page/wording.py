@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import compress, groupby
 
 import numpy as np
 
-from forebay.page.figures import numbers, percent, share, skill, with_unit
+from forebay.page.figures import chance, numbers, percent, share, skill, with_unit
 from forebay.rounding import is_telling
 from forebay.staleness import stale_notes
 from forebay_core.arrays import is_under
@@ -109,10 +109,10 @@ def volumes(briefing: Briefing, one: SpanBriefing) -> Volumes | None:
 
 
 def observed_part(briefing: Briefing) -> str | None:
-    """What the season has brought so far, if it has begun."""
+    """What the season has brought so far, if any of it was seen."""
     total, unit = briefing.season.total, briefing.outlook.unit
-    has_days = bool(briefing.month_so_far.size)
-    if total.first > (briefing.outlook.dates[0] if has_days else briefing.outlook.origin):
+    seen = [*~np.isnan(briefing.recent), briefing.month_so_far.size]
+    if not any(month in briefing.season.months for month in compress(briefing.shown, seen)):
         return None
     amount = numbers(total.mean)(total.observed)
     if in_volume := volumes(briefing, briefing.season):
@@ -216,8 +216,8 @@ def thirds(one: SpanBriefing, briefing: Briefing) -> str:
     if upper == "0":
         over = "a net gain" if briefing.allows_negative else "any flow"
     return (
-        f"Low {share(now.low)} ({under}), normal {share(now.normal)}, "
-        f"high {share(now.high)} ({over})."
+        f"Low {chance(now.low)} ({under}), normal {chance(now.normal)}, "
+        f"high {chance(now.high)} ({over})."
     )
 
 

@@ -30,6 +30,7 @@ def contradictions(briefing, section, river_mean):
         "drier, but not": "drier than" in headline and median >= usual,
         "wetter for a trickle": "wetter than" in headline and 0 <= median < river_mean / 200,
         "a flow called 0": about and median and not number(about[1]),
+        "sentences run together": re.search(r"\.[A-Z]", words),
         "under 0": re.search(r"(under|over) -?0(\.0+)?[ )]", words),
         "a huge percentage": any(share > 500 or share < -100 for share in shares),
         "a negative share": re.search(r"-\d+%", _share_columns(section)),

@@ -80,7 +80,7 @@ def test_the_page_says_what_it_knows_of_an_unfinished_month(visit, september):
     assert list(map(float, said.groups())) == pytest.approx(
         [so_far.mean(), so_far.sum() / 30], rel=0.005
     )
-    assert "Past forecasts made on 20 September" in text
+    assert "as forecast on 20 September in past years" in text
     assert "the flows through 20 August 2013" in text
 
 

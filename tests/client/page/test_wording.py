@@ -15,7 +15,9 @@ from forebay.page.assembly import sections
 from forebay_core.operation.briefing.briefing import brief
 from forebay_core.operation.briefing.options import BriefingOptions
 from forebay_core.operation.briefing.track_record import Score
+from forebay_core.records.calendar import Step
 from forebay_core.records.record import Record
+from forebay_core.records.series import Series
 from tests.client.page.contradictions import contradictions, number, words_of
 from tests.rivers import daily_series, real_records, record_of, simulated_days, simulated_flows
 
@@ -126,6 +128,25 @@ def test_a_rates_headline_has_the_volume_of_its_span():
 )
 def test_a_change_from_next_to_nothing_is_an_amount(then, now, usual, said):
     assert figures.change(then, now, usual, figures.numbers(10)) == said
+
+
+def test_rounding_makes_no_chance_look_impossible_or_sure():
+    briefing = briefing_of(record_of(simulated_flows(10)))
+    chances = briefing.coming.chances
+    odds = replace(chances.forecast, low=0.996, normal=0.004, high=0)
+    said = wording.thirds(
+        replace(briefing.coming, chances=replace(chances, forecast=odds)), briefing
+    )
+    assert re.findall(r"\S+%", said) == [">99%", "<1%", "0%"]
+
+
+def test_a_season_of_which_no_month_was_seen_has_not_brought_0():
+    year = Series(step=Step.ANNUAL, periods=np.array([1991]), flows=np.array([1000.0]))
+    briefing = briefing_of(
+        record_of(simulated_flows(10), unit="af").revised(year), season="dec-mar"
+    )
+    assert briefing.season.total.first == briefing.outlook.origin == "1991-12"
+    assert wording.observed_part(briefing) is None
 
 
 def test_the_overview_gives_amounts_for_a_river_that_loses_water(tmp_path):

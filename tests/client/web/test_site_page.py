@@ -165,6 +165,8 @@ def test_the_form_says_what_it_did(river):
 
     assert entered("1996-01", "81.5") == "Added 81.5 for 1996-01."
     assert entered("1996-01", "81.5") == "1996-01 was 81.5 already."
+    assert "forebay sites withdraw" in entered("2996-01", "81.5")
+    river.client.withdraw("river", ["2996-01"])
     assert entered("1996-01", "-7").startswith("Revised 1996-01 from 81.5 to -7. It looks wrong")
     for date, flow in [("1996-01", "1,200"), ("1996-01", "nan"), ("1996-13", "5"), ("", "5")]:
         assert entered(date, flow, 400).startswith("Not saved.")

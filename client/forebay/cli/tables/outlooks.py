@@ -8,7 +8,7 @@ from decimal import Decimal
 from forebay.cli.tables.layout import Column, Table
 from forebay.cli.tables.normals import key_to_amounts, normal_columns
 from forebay.labels import site_label
-from forebay.rounding import UNKNOWN, factor_for, rounding
+from forebay.rounding import UNKNOWN, chance_in_percent, factor_for, rounding
 from forebay_core.arrays import Floats
 from forebay_core.contract.results import ModelAnswer, Outlook, SpanTotal, quantile_name
 from forebay_core.records.calendar import PERIOD_NAMES, Step
@@ -206,6 +206,4 @@ def quantile_column(level: float, cells: Sequence[str], of: str = "") -> Column:
 
 
 def _chance(share: float) -> str:
-    if math.isnan(share):
-        return "-"
-    return "<1" if 0 < share < 0.01 else ">99" if 0.99 < share < 1 else f"{100 * share:.0f}"
+    return "-" if math.isnan(share) else chance_in_percent(share)

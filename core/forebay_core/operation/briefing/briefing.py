@@ -99,7 +99,6 @@ class Briefing:
     winters: Winters | None
     rests_on_a_doubt: bool
     """A value of the last year is doubted, or any is wild."""
-    """Whether the record holds a value so far out that it bends the forecast."""
 
     @property
     def takes_reservoir_as_full(self) -> bool:

@@ -161,8 +161,10 @@ def test_eight_tabs_all_follow(browser, station):
     browser.run("tabs.slice(1).forEach((tab) => tab.close())")
 
 
-def test_a_printed_page_has_its_outlook_and_no_form(browser, station):
-    browser.visit(station.url + PAGES["site"])
+def test_a_page_fits_the_narrowest_phone_and_prints_with_no_form(browser, station):
+    browser.visit(station.url + PAGES["site"] + "?season=dec-mar&to_unit=L/s", 320)
+    tables = "return [...document.querySelectorAll('.table')]"
+    assert browser.run(f"{tables}.filter(one => one.scrollWidth > one.clientWidth)") == []
     printed = PdfReader(io.BytesIO(b64decode(browser.driver.print_page()))).pages
     words = " ".join(" ".join(sheet.extract_text() for sheet in printed).split())
     assert "Month by month" in words
