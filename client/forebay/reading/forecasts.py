@@ -10,7 +10,7 @@ import pandas as pd
 from forebay.reading import DecimalMark, ReadOptions
 from forebay.reading.building.records import unit_names
 from forebay.reading.forecast_dates import read_periods
-from forebay.reading.source import Source, counted, quoted
+from forebay.reading.source import Source, quoted
 from forebay.reading.tables.dated_rows import everywhere, text_of
 from forebay.reading.tables.grid import Grid, Header, find_header, split_rows
 from forebay.reading.values.cells import Cells
@@ -18,6 +18,7 @@ from forebay.reading.values.numbers import codes_among, read_numbers
 from forebay_core.arrays import Floats, is_under
 from forebay_core.contract.results import quantile_name
 from forebay_core.records.series import LARGEST_FLOW
+from forebay_core.wording import counted
 
 _QUANTILE = re.compile(r"q ?(0?[.,][0-9]+)")
 _PERCENT = r"([0-9]{1,2}(?:[.,][0-9]+)?)"

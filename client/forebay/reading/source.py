@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import IO
 
 from forebay_core.errors import InvalidInputError
+from forebay_core.wording import counted
 
 LARGEST_FILE = 256 * 2**20
 """In bytes, before and after unpacking: about nine million daily rows."""
@@ -116,10 +117,6 @@ def quoted(cell: str) -> str:
 
 def listed(cells: Sequence[str]) -> str:
     return ", ".join(map(quoted, cells[:8])) + (", …" if len(cells) > 8 else "")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 def _read_file(path: Path) -> bytes:

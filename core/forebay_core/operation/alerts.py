@@ -15,6 +15,7 @@ from forebay_core.forecasting.outlooks.forecast import forecast
 from forebay_core.operation.briefing.glance import latest_value
 from forebay_core.records.calendar import first_days
 from forebay_core.records.record import Record
+from forebay_core.wording import counted
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def subject(rule: AlertRule) -> str:
     """What a rule watches, to follow "the rule on"."""
     if rule.chance:
         return f"a chance over {100 * rule.chance:g}% of {_event(rule)}"
-    return f"no data for {_counted(rule.no_data_days, 'day')}" if rule.no_data_days else "doubts"
+    return f"no data for {counted(rule.no_data_days, 'day')}" if rule.no_data_days else "doubts"
 
 
 def _on_chance(rule: AlertRule, site: FittedSite) -> Verdict:
@@ -94,7 +95,7 @@ def _on_silence(rule: AlertRule, days: int, record: Record) -> list[Verdict]:
     latest = latest_value(record)
     if latest is None:
         return [Verdict("raised", "No data: the site has no values at all.")]
-    date, span = latest.dates[0], _counted(days, "day")
+    date, span = latest.dates[0], counted(days, "day")
     start, end = (
         int(first_days(latest.periods + further, latest.step, record.settings.year_start)[0])
         for further in (0, 1)
@@ -122,11 +123,7 @@ def _event(rule: AlertRule) -> str:
     side = f"over {rule.above:,.12g}" if rule.below is None else f"at or under {rule.below:,.12g}"
     flow = f"{side} {rule.unit}" if rule.unit else side
     count = rule.days or rule.weeks or rule.months or 0
-    return f"a {step}'s flow {flow} within {_counted(count, step)}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+    return f"a {step}'s flow {flow} within {counted(count, step)}"
 
 
 def _latest_date(record: Record) -> str | None:

@@ -9,10 +9,11 @@ import numpy as np
 from forebay.reading import DecimalMark, Reading, ReadOptions
 from forebay.reading.building.nameplates import Mention
 from forebay.reading.building.records import Rows, build_records
-from forebay.reading.source import Source, counted, quoted
+from forebay.reading.source import Source, quoted
 from forebay.reading.values.cells import Cells
 from forebay.reading.values.dates import read_dates
 from forebay.reading.values.numbers import read_numbers
+from forebay_core.wording import counted
 
 
 class Observation(NamedTuple):

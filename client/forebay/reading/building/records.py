@@ -20,7 +20,7 @@ from forebay.reading.building.daily_means import (
 from forebay.reading.building.nameplates import Mention, nameplates_of
 from forebay.reading.building.stray_dates import require_no_stray_date, require_no_stray_end
 from forebay.reading.building.true_steps import at_true_steps
-from forebay.reading.source import Source, counted, quoted
+from forebay.reading.source import Source, quoted
 from forebay.reading.values.cells import Cells
 from forebay.reading.values.dates import STEPS, WEEK_53, Dates
 from forebay.reading.values.missing_codes import codes_in_flows, without_fillers
@@ -35,6 +35,7 @@ from forebay_core.records.record import Record
 from forebay_core.records.series import LARGEST_FLOW, Series, trusted_series
 from forebay_core.records.settings import Nameplate, SiteSettings
 from forebay_core.records.units import parse_unit
+from forebay_core.wording import counted
 
 
 @dataclass(frozen=True)

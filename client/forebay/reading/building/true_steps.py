@@ -5,11 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from forebay.reading.source import Source, counted
+from forebay.reading.source import Source
 from forebay.reading.values.dates import STEPS, Dates
 from forebay_core.arrays import Ints
 from forebay_core.records import calendar
 from forebay_core.records.calendar import Step, first_day_of
+from forebay_core.wording import counted
 
 _FEWEST_IN_A_ROW = 11
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.building.observations import NotFlow, Observation, reading_of
-from forebay.reading.source import Source, counted, quoted
+from forebay.reading.source import Source, quoted
 from forebay.reading.tables.named_rows import Row, has_header, named_rows
 from forebay.reading.values.cells import Cells
 from forebay.reading.values.dates import STEPS, read_dates
 from forebay_core.records.calendar import Step, days_in, format_month, month_of_day
+from forebay_core.wording import counted
 
 _OTHER_TABLES = {"cota01": "water level", "chuva01": "rainfall"}
 _STATION = re.compile(r"[0-9]+(\W[0-9]{3})*")

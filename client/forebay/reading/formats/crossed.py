@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.building.observations import Observation, reading_of
-from forebay.reading.source import Source, counted, quoted
+from forebay.reading.source import Source, quoted
 from forebay.reading.tables.columns import DAY_OF_YEAR, SAMPLE_ROWS, date_places
 from forebay.reading.tables.grid import (
     Header,
@@ -27,6 +27,7 @@ from forebay.reading.values.dates import day_of_year, is_past_its_month, looks_l
 from forebay.reading.values.numbers import is_figure, is_missing_word
 from forebay.reading.values.stated_units import unit_in_titles
 from forebay.reading.values.words import month_named
+from forebay_core.wording import counted
 
 _LATEST_START = 20
 _FEWEST_ACROSS = 3

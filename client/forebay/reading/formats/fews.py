@@ -11,9 +11,10 @@ from forebay.reading.building.nameplates import Mention
 from forebay.reading.building.observations import Found, NotFlow, Observation, reading_of
 from forebay.reading.building.period_ends import MONTH, YEAR, by_periods_ended
 from forebay.reading.formats.safe_xml import Collector, is_xml_with
-from forebay.reading.source import Source, counted, quoted
+from forebay.reading.source import Source, quoted
 from forebay.reading.values.stated_units import is_flow, known_unit
 from forebay.reading.values.times import DAY, HOUR
+from forebay_core.wording import counted
 
 _MARK = re.compile(rb"<(\w+:)?TimeSeries[\s>]|<!DOCTYPE\s+(\w+:)?TimeSeries|<!ENTITY")
 _DAILY_MEANS = {"cfsd": "cfs", "cmsd": "m3/s"}

@@ -12,7 +12,7 @@ from forebay.reading.building.nameplates import Mention
 from forebay.reading.building.records import Rows, build_records, unit_names
 from forebay.reading.former_ids import NewId
 from forebay.reading.predictors.variables import known_variable
-from forebay.reading.source import Source, counted, listed, quoted
+from forebay.reading.source import Source, listed, quoted
 from forebay.reading.tables.columns import Columns, find_columns
 from forebay.reading.tables.dated_rows import (
     data_rows,
@@ -49,6 +49,7 @@ from forebay.reading.values.dates import (
 from forebay.reading.values.stated_units import unit_in_heading, unit_in_titles
 from forebay_core.records.calendar import Step, calendar_month, first_month_of
 from forebay_core.records.record import Record
+from forebay_core.wording import counted
 
 
 def recognises(source: Source) -> bool:

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from forebay.reading.building.observations import Found, NotFlow, Observation
-from forebay.reading.source import Source, counted, quoted
+from forebay.reading.source import Source, quoted
+from forebay_core.wording import counted
 
 # Discharge, tidally filtered discharge, and discharge in metric units.
 _UNITS = {"00060": "cfs", "72137": "cfs", "30208": "m3/s"}

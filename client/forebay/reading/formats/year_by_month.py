@@ -10,7 +10,7 @@ import numpy as np
 
 from forebay.reading import Reading, ReadOptions
 from forebay.reading.building.records import Rows, build_records
-from forebay.reading.source import Source, counted, listed, quoted
+from forebay.reading.source import Source, listed, quoted
 from forebay.reading.tables.columns import place_named
 from forebay.reading.tables.grid import Header, header_candidates, rows_below, split_line
 from forebay.reading.tables.headings import WATER_YEAR_NAMES, bare_name, places_of
@@ -21,6 +21,7 @@ from forebay.reading.values.stated_units import unit_in_titles
 from forebay.reading.values.words import month_named, words_of
 from forebay_core.arrays import Floats
 from forebay_core.records.calendar import MONTH_NAMES, Step, calendar_month, month_of, months_until
+from forebay_core.wording import counted
 
 _LATEST_START = 100
 _WIDEST = 40

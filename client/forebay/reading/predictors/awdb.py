@@ -12,10 +12,11 @@ from pydantic.alias_generators import to_camel
 from forebay.reading import ReadOptions
 from forebay.reading.predictors.measurements import Measurements
 from forebay.reading.predictors.variables import degrees_in
-from forebay.reading.source import Source, counted, listed
+from forebay.reading.source import Source, listed
 from forebay.reading.values.cells import Cells
 from forebay.reading.values.dates import read_dates
 from forebay_core.records.predictors import PRECIPITATION_TO_DATE, SNOW, TEMPERATURE
+from forebay_core.wording import counted
 
 VARIABLES = {"WTEQ": SNOW, "PREC": PRECIPITATION_TO_DATE, "TAVG": TEMPERATURE}
 """By the agency's code for each element."""

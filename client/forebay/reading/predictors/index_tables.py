@@ -10,13 +10,14 @@ from forebay.reading import ReadOptions
 from forebay.reading.formats import year_by_month
 from forebay.reading.predictors.measurements import Measurements
 from forebay.reading.predictors.variables import degrees_in, known_variable
-from forebay.reading.source import Source, counted, quoted
+from forebay.reading.source import Source, quoted
 from forebay.reading.tables.columns import Columns
 from forebay.reading.tables.dated_rows import data_rows, everywhere, numbers_of
 from forebay.reading.tables.grid import Header, find_header
 from forebay.reading.values.dates import Dates, joined_dates, read_dates
 from forebay_core.records.calendar import MONTH_NAMES
 from forebay_core.records.predictors import TEMPERATURE
+from forebay_core.wording import counted
 
 _STATION = "noaa"
 _ONI = "oni"

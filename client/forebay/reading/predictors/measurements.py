@@ -10,7 +10,7 @@ from forebay.reading.building.records import rows_of_each
 from forebay.reading.building.true_steps import coarser_step
 from forebay.reading.predictors import PredictorReading
 from forebay.reading.predictors.variables import STATES, in_celsius
-from forebay.reading.source import Source, counted, listed, quoted
+from forebay.reading.source import Source, listed, quoted
 from forebay.reading.values.cells import Cells
 from forebay.reading.values.dates import STEPS, Dates
 from forebay.reading.values.missing_codes import without_fillers
@@ -21,6 +21,7 @@ from forebay_core.contract.limits import LABEL_LENGTH, SITE_ID_LENGTH
 from forebay_core.records.calendar import Step, first_day_of, format_dates, month_of_day
 from forebay_core.records.predictors import PRECIPITATION, TEMPERATURE, Predictor, merged
 from forebay_core.records.series import LARGEST_FLOW, Series
+from forebay_core.wording import counted
 
 _HOTTEST_MEAN = 50
 """In °C. No day's mean anywhere has reached it."""

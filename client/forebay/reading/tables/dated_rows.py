@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from forebay.reading import DecimalMark, ReadOptions
-from forebay.reading.source import Source, counted, quoted
+from forebay.reading.source import Source, quoted
 from forebay.reading.tables.columns import Columns
 from forebay.reading.tables.grid import Grid, Header, split_rows
 from forebay.reading.tables.remarks import without_remarks, without_units_row
@@ -25,6 +25,7 @@ from forebay.reading.values.numbers import is_figure, is_missing_word, read_numb
 from forebay.reading.values.words import month_named
 from forebay_core.arrays import Floats, Ints
 from forebay_core.records.calendar import MONTH_NAMES, calendar_month, month_of, year_of
+from forebay_core.wording import counted
 
 _FORMULA_GUARD = re.compile(r"^'(?='*[=+\-@])")
 

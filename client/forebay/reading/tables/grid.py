@@ -11,11 +11,12 @@ from itertools import islice
 import numpy as np
 
 from forebay.reading import DecimalMark
-from forebay.reading.source import Source, counted, quoted
+from forebay.reading.source import Source, quoted
 from forebay.reading.tables.even_rows import EvenRows
 from forebay.reading.values.cells import Cells
 from forebay.reading.values.times import stamps_of_bytes
 from forebay_core.arrays import Bools, Floats, Ints
+from forebay_core.wording import counted
 
 SEPARATORS = ",;\t| "
 _NAME_AND_UNIT = re.compile(r"[^ ]+(?: [(\[][^()\[\]]*[)\]])?")

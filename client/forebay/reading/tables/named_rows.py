@@ -8,7 +8,8 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from forebay.reading.source import Source, counted
+from forebay.reading.source import Source
+from forebay_core.wording import counted
 
 HeaderTest = Callable[[Collection[str]], bool]
 

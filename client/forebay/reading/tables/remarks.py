@@ -4,12 +4,13 @@ import re
 
 import numpy as np
 
-from forebay.reading.source import Source, counted, quoted
+from forebay.reading.source import Source, quoted
 from forebay.reading.tables.columns import Columns
 from forebay.reading.tables.grid import Grid, Header
 from forebay.reading.values.dates import looks_like_date
 from forebay.reading.values.numbers import is_missing_word
 from forebay_core.arrays import Bools
+from forebay_core.wording import counted
 
 _LONGEST_FOOTER = 30
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|min|max|count):?", re.IGNORECASE)

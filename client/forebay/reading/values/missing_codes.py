@@ -5,9 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from forebay.reading.source import Source, counted
+from forebay.reading.source import Source
 from forebay.reading.values.numbers import codes_among
 from forebay_core.arrays import Floats, Ints
+from forebay_core.wording import counted
 
 _ALIKE = 5
 """True negatives have others within this factor of their size."""

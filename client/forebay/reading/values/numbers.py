@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from forebay.reading import DecimalMark
-from forebay.reading.source import Source, counted, quoted
+from forebay.reading.source import Source, quoted
 from forebay.reading.values.cells import Cells
 from forebay_core.arrays import Floats
+from forebay_core.wording import counted
 
 # The second line is the US Geological Survey's reasons for a gap. Its "Dry" and "ZFl" are not
 # here: they may mean zero.
