@@ -173,7 +173,8 @@ def test_python_scores_a_sum_under_each_model():
     summed = forebay.hindcast(
         "rates.csv", weights={"006": 0.5, "018": 1.25}, sum_unit="MW", **asked
     )
-    assert {one.unit for one in (*power.values(), *summed.values())} == {"MW"}
+    scored = (*power.values(), *summed.values())
+    assert {(one.subject, one.unit) for one in scored} == {("monthly power", "MW")}
     write("power.csv", {"sum": by_date(0.5 * UPPER + 1.25 * LOWER)}, "MW")
     for model, alone in forebay.hindcast("power.csv", **asked).items():
         assert_allclose(power[model].scores.skill, alone.scores.skill)

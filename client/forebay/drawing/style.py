@@ -14,7 +14,7 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.ticker import Formatter
 from matplotlib.typing import ColorType, LineStyleType
 
-from forebay_core.records.units import parse_unit
+from forebay_core.records.units import worded_for
 
 # Okabe and Ito's colours and tints of their blue. Those that meet also differ in lightness.
 OBSERVED = "#000000"
@@ -99,10 +99,7 @@ def unit_text(unit: str | None) -> str:
 
 def label_flow_axis(axes: Axes, unit: str | None, quantity: str = "Flow") -> None:
     """Name the vertical axis, as in "Flow (m³/s)", and spell its numbers out."""
-    if unit and (known := parse_unit(unit)).quantity == "energy":
-        word = "power" if known.is_rate else "energy"
-        quantity = quantity.replace("flow", word).replace("Flow", word.title())
-    axes.set_ylabel(f"{quantity} ({unit_text(unit)})")
+    axes.set_ylabel(f"{worded_for(unit, quantity)} ({unit_text(unit)})")
     spell_numbers(axes.yaxis)
 
 

@@ -96,6 +96,14 @@ def is_a_rate(unit: str | None) -> bool:
     return unit is not None and parse_unit(unit).is_rate
 
 
+def worded_for(unit: str | None, words: str) -> str:
+    """Words about a flow, with power or energy in its place if that is what the unit measures."""
+    if not unit or (known := parse_unit(unit)).quantity != "energy":
+        return words
+    word = "power" if known.is_rate else "energy"
+    return words.replace("flow", word).replace("Flow", word.title())
+
+
 def span_weights(months: Ints, is_rate: bool) -> Floats:
     """The weights (Şen's h) that turn the months along the last axis into their span's value."""
     if not is_rate:

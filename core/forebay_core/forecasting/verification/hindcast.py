@@ -33,6 +33,7 @@ from forebay_core.records.calendar import (
     year_of,
 )
 from forebay_core.records.record import Record
+from forebay_core.records.units import worded_for
 from forebay_core.screening.wild import wild_notes
 
 _BATCH_SITES = 64
@@ -119,7 +120,7 @@ def _summary(
     return Hindcast(
         site=record.site,
         name=record.nameplate.name,
-        subject=options.subject,
+        subject=worded_for(record.known_unit, options.subject),
         season=options.season,
         step=options.step,
         origin_day=() if options.origin_day == (LAST_DAY,) else options.origin_day,
