@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebay.labels import visible
-from forebay.rounding import alone
+from forebay.rounding import alone, chance_in_percent
 from forebay_core.arrays import Floats
 from forebay_core.contract.cascade import CascadeAdvice, PlantAdvice
 from forebay_core.contract.plants import Cascade, Plant
@@ -70,7 +70,8 @@ def what_to_generate(advice: CascadeAdvice, month: Callable[[str], str] = str) -
     ):
         if (worst := chances.max()) > _LEAST_CHANCE:
             when = month(advice.dates[int(np.argmax(chances))])
-            return f"{power} The chance of {what} is highest in {when}, at {worst:.0%}."
+            said = chance_in_percent(worst)
+            return f"{power} The chance of {what} is highest in {when}, at {said}%."
     return f"{power} No month of the year ahead has even a 1% chance of falling short."
 
 

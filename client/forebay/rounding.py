@@ -40,6 +40,8 @@ def alone(value: float, digits: int = 3) -> str:
 
 def chance_in_percent(chance: float) -> str:
     """Without its sign. Rounding must not make a thing look impossible, or sure."""
+    if math.isnan(chance):
+        return "-"
     return "<1" if 0 < chance < 0.01 else ">99" if 0.99 < chance < 1 else f"{100 * chance:.0f}"
 
 

@@ -126,6 +126,7 @@ def test_a_site_whose_flow_is_steady_is_still_a_site(read):
         ("2019-12-20 00:00:00 1.0 45", "{q}", "have no dates"),
         ("<html>", "<td>{q}</td>", "web page"),
         ("date,flow", "2020-01-01,{q}", "add their times"),
+        ("year,month,flow", "2020,1,{q}", "such as ten days"),
     ],
 )
 def test_what_holds_no_evident_flows_is_refused_with_its_cause(refusal, head, row, message):

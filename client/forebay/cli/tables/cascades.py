@@ -14,7 +14,7 @@ from forebay.cascade_answers import (
     what_to_generate,
 )
 from forebay.cli.tables.layout import Column, Table
-from forebay.cli.tables.reservoirs import loss_text, percents, saving_columns
+from forebay.cli.tables.reservoirs import chances, loss_text, percents, saving_columns
 from forebay.rounding import alone, rounded, rounding
 from forebay_core.arrays import Floats
 from forebay_core.contract.cascade import CascadeAdvice
@@ -49,8 +49,8 @@ def _system_table(advice: CascadeAdvice) -> Table:
     ]
     if advice.load.size:
         columns.append(Column("load\nMW", in_mw(advice.load)))
-        columns.append(Column("%\nchance\nshort", percents(advice.shortage_chance)))
-        columns.append(Column("by\nover\n10%", percents(advice.deep_shortage_chance)))
+        columns.append(Column("%\nchance\nshort", chances(advice.shortage_chance)))
+        columns.append(Column("by\nover\n10%", chances(advice.deep_shortage_chance)))
     else:
         columns.append(Column("price", rounded(advice.prices)))
     caption = "Inflow is the power that the natural flow holds. Power is a mean."

@@ -91,13 +91,13 @@ def _span_tables(
         caption = [*_about_the_total(outlook, total, dates, observed, is_rate, show)]
         caption += key_to_amounts(normals)
         if (outlook.chance_zero[rows] >= _LEAST_DRY_CHANCE_SHOWN).any():
-            dry = cells(outlook.chance_zero, total.chance_zero, _chance)
+            dry = cells(outlook.chance_zero, total.chance_zero, chance_in_percent)
             columns.append(Column("%\nchance\nof no\nflow", dry, short_heading="%\ndry"))
         key = SHORT_QUANTILES
         for side, limit, steps, whole, ever in _thresholds(outlook, total):
             if limit is not None and ever is not None:
                 passing, short = f"{side}\n{limit:z,.12g}", side.split()[-1]
-                chances = cells(steps, whole, _chance)
+                chances = cells(steps, whole, chance_in_percent)
                 columns.append(
                     Column(f"%\nchance\n{passing}", chances, short_heading=f"%\n{short}")
                 )
@@ -203,7 +203,3 @@ def quantile_column(level: float, cells: Sequence[str], of: str = "") -> Column:
     exceeding = (100 - 100 * Decimal(str(level))).normalize()
     short = f"{of}\n{quantile_name(level)}\n{exceeding:f}%".lstrip()
     return Column(f"{short}\nchance of\nexceeding", cells, short_heading=short)
-
-
-def _chance(share: float) -> str:
-    return "-" if math.isnan(share) else chance_in_percent(share)

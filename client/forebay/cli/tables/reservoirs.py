@@ -8,7 +8,7 @@ import numpy as np
 from forebay.cli.tables.layout import Column, Table
 from forebay.cli.tables.outlooks import SHORT_QUANTILES, quantile_column, title_of
 from forebay.labels import site_label
-from forebay.rounding import rounded, rounding
+from forebay.rounding import chance_in_percent, rounded, rounding
 from forebay_core.arrays import quantiles_of_known
 from forebay_core.contract.reservoir import Advice
 from forebay_core.operation.reservoir.results import PolicySaving, PolicyScore, ReservoirStudy
@@ -27,9 +27,9 @@ def advice_table(advice: Advice) -> Table:
             quantile_column(level, list(map(stored, advice.storage_quantile(level))), "storage")
             for level in advice.levels
         ),
-        Column("%\nchance\nof a\ncut", percents(advice.shortage_chance)),
-        Column("of one\nover\n10%", percents(advice.deep_shortage_chance)),
-        Column("of\nspill", percents(advice.spill_chance)),
+        Column("%\nchance\nof a\ncut", chances(advice.shortage_chance)),
+        Column("of one\nover\n10%", chances(advice.deep_shortage_chance)),
+        Column("of\nspill", chances(advice.spill_chance)),
     ]
     demand = advice.demand[0]
     share = "all" if advice.release >= demand else f"{100 * advice.release / demand:.1f}%"
@@ -123,6 +123,10 @@ def _title(study: ReservoirStudy, subject: str) -> str:
 def loss_text(loss: float, decimals: int = 2) -> str:
     digits, power = f"{loss:.{decimals}e}".split("e")
     return f"{digits}e{int(power)}" if loss else "0"
+
+
+def chances(shares: Iterable[float]) -> list[str]:
+    return list(map(chance_in_percent, shares))
 
 
 def percents(shares: Iterable[float], decimals: int = 0) -> list[str]:

@@ -311,8 +311,11 @@ def _series(source: Source, rows: Rows, step: Step, periods: Ints, picked: Ints)
         one, other = picked[clash]
         values = [repr(float(rows.flows[row])).removesuffix(".0") for row in (one, other)]
         fix = _fix_for_a_clash(source, rows)
-        if step is Step.DAILY and np.count_nonzero(periods == periods[clash[0]]) > 3:
+        repeats = np.count_nonzero(periods == periods[clash[0]])
+        if step is Step.DAILY and repeats > 3:
             fix += " If they are readings within a day, add their times."
+        elif step is Step.MONTHLY and repeats > 2:
+            fix += " If they are parts of a month, such as ten days, make one value of them."
         raise source.error(
             f"{calendar.format_dates(periods[clash[:1]], step)[0]} appears twice for site "
             f"{quoted(rows.sites[one])} ({values[0]} on line {lines[one]} and {values[1]} on line "
