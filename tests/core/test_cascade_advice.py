@@ -1,6 +1,7 @@
 """Advice for a cascade: it adds up, it follows the storages and the snow, and it prices water."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from forebay_core.operation.cascade.advice import advise
 from forebay_core.operation.cascade.options import CascadeStudyOptions
 from forebay_core.operation.cascade.study import study
 from forebay_core.records.calendar import parse_month
+from forebay_core.records.series import Series
 from tests.cascades import FORK, fork_flows, plant, records_of
 from tests.core.test_predictors import ORIGIN, WINTERS, river, snow
 from tests.rivers import simulated_flows
@@ -118,6 +120,20 @@ def test_a_site_that_ends_early_is_said_to_move_the_advice():
     advice = advised(FORK, records, {"north": 950, "south": 350, "mouth": 450}, load=140)
     assert advice.dates[0] == "2010-04"
     assert 'Site "north" ends in 2010-03, before others' in " ".join(advice.notes)
+    cut = advised(
+        FORK, records, {"north": 950, "south": 350, "mouth": 450}, load=140, origin="2010-03"
+    )
+    assert "before others" not in " ".join(cut.notes)
+
+
+@pytest.mark.parametrize(("origin", "has_begun"), [(None, True), ("2010-03", False)])
+def test_a_month_that_has_begun_is_said_to_be_advised_whole(origin, has_begun):
+    days = Series(dates=["2010-04-01", "2010-04-02"], flows=[40, 42])
+    record = replace(RECORDS[0].through(parse_month("2010-03")), daily=days)
+    cascade = Cascade(plants=(plant("north", "", 900),))
+    advice = advised(cascade, [record], {"north": 950}, load=20, origin=origin)
+    assert advice.dates[0] == "2010-04"
+    assert ("April has begun" in " ".join(advice.notes)) == has_begun
 
 
 def test_a_study_sets_the_power_that_the_snow_had_advised():

@@ -15,6 +15,7 @@ from forebay_core.operation.cascade.dynamic import Prospect, power_to_set
 from forebay_core.operation.cascade.inflow import DrawnFlows, draw_flows
 from forebay_core.operation.cascade.water_value import MONTHS_FOLLOWED, water_values
 from forebay_core.operation.cascade.works import MWH_PER_MW_HM3, Works
+from forebay_core.operation.reservoir.advice import unfinished_notes
 from forebay_core.operation.reservoir.inflow_chain import TRACE_MONTHS, wetness_through
 from forebay_core.records.calendar import Step, format_dates, format_month, month_name
 
@@ -34,6 +35,7 @@ def advise(
     asked = {site: one.model_copy(update=drawing) for site, one in request.forecasts().items()}
     drawn = draw_flows(request.cascade, sites, asked)
     _check_known(request, drawn)
+    live = {site: sites[site].as_asked(one) for site, one in asked.items()}
     works, months = Works(request.cascade), np.array(drawn.months[:_MONTHS])
     aim = aim_of(request.load, request.prices, works.full_power)
     gains = request.cascade.gains(drawn.flows[:, :TRACE_MONTHS]).transpose(1, 2, 0)
@@ -67,7 +69,8 @@ def advise(
         origin=format_month(months[0] - 1),
         notes=(
             *total.notes,
-            *_late_site_notes({site: sites[site].origin for site in asked}, months[0] - 1),
+            *_late_site_notes({site: one.origin for site, one in live.items()}, months[0] - 1),
+            *unfinished_notes(live.values(), months[0], "power"),
             # By the last year drawn, today's wetness has all but faded.
             *cautions(works, aim, (works.output_to_sea @ gains[-12:]).mean()),
             *_power_notes(aim, works.full_power, months, planned, year),

@@ -1,5 +1,7 @@
 """This month's release, and where the same policy would take the reservoir over the next year."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from forebay_core.arrays import Floats, plain
@@ -58,7 +60,7 @@ def advise(site: FittedSite, request: AdviseRequest, revision: int) -> Advice:
         notes=(
             *caveats(site, asked, forecast),
             *overdraft_notes(site.record, reservoir),
-            *_unfinished_notes(site),
+            *unfinished_notes([site], months.start, "release"),
             *_storage_notes(reservoir, request.storage),
             *_release_notes(reservoir, months.start, releases[0], year.release[0]),
         ),
@@ -77,13 +79,14 @@ def advise(site: FittedSite, request: AdviseRequest, revision: int) -> Advice:
     )
 
 
-def _unfinished_notes(site: FittedSite) -> list[str]:
-    if site.last_day is None or site.last_day == last_day_of(site.origin):
+def unfinished_notes(sites: Iterable[FittedSite], month: int, advised: str) -> list[str]:
+    """If the first month advised has days already, the storage to give is not today's."""
+    if all(site.last_day is None or site.last_day <= last_day_of(month - 1) for site in sites):
         return []
-    month = month_name(site.origin + 1)
+    name = month_name(month)
     return [
-        f"{month} has begun. The storage is taken as that at its start, and the release is for the "
-        f"whole of {month}, what has gone so far included."
+        f"{name} has begun. The storage is taken as that at its start, and the {advised} is for "
+        f"the whole of {name}, what has gone so far included."
     ]
 
 
