@@ -17,6 +17,7 @@ from forebay_core.records.calendar import Step, format_month
 from forebay_core.records.record import Record
 from forebay_core.records.series import Series
 from forebay_core.screening.doubts import MOST_DOUBTS, doubts_of
+from forebay_core.screening.wild import without_wild_values
 from tests.rivers import record_of, record_of_days, shared, simulated_days, simulated_flows
 
 
@@ -287,3 +288,17 @@ def test_what_later_proves_a_value_wild_changes_no_forecast():
     ]
     assert means[0].size == 12
     np.testing.assert_array_equal(*means)
+
+
+@pytest.mark.parametrize("rows", [[3, 17, 18, 40], list(range(33, 45))])
+def test_wild_days_in_a_short_record_do_not_hide_each_other(rows):
+    flows = times(50 + np.sin(np.arange(45)), rows, 200)
+    assert [one.flow for one in doubts_of([record_of_days(flows)])] == flows[rows].tolist()
+
+
+def test_several_wild_months_are_left_out_but_a_short_wet_season_is_not():
+    flows = 50 + np.sin(np.arange(72))
+    slipped = record_of(times(flows, [3, 17, 18, 40], 200))
+    assert without_wild_values(slipped).monthly.flows.size == 68
+    seasonal = record_of(times(flows, slice(5, None, 12), 200))
+    assert without_wild_values(seasonal) is seasonal

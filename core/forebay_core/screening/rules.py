@@ -18,6 +18,7 @@ _NOUNS = {Step.DAILY: "day", Step.WEEKLY: "week", Step.MONTHLY: "month", Step.AN
 LEAST_VALUES = 6
 _KNOWS_ITS_RANGE = {Step.DAILY: 730, Step.WEEKLY: 104, Step.MONTHLY: 24, Step.ANNUAL: 10}
 _BEYOND, _BEYOND_A_SHORT_RECORD = 4.0, 100.0
+_WIDER, _LEAST_ORDINARY = 5.0, 14
 MOST_STRAYS = 3
 _STUCK = {Step.DAILY: 20, Step.WEEKLY: 8, Step.MONTHLY: 6, Step.ANNUAL: 5}
 _LEAST_SPIKE = 3.0
@@ -30,23 +31,26 @@ this margin. A leap that later values bear out must be so many times larger agai
 _DRY = 1e-30
 
 
-def far_above(series: Series, times: float = _BEYOND) -> tuple[Ints, float]:
-    """The few rows that are, in size, over so many times all the rest; and the rest's largest."""
-    count = series.flows.size
-    if count < LEAST_VALUES:
-        return np.empty(0, dtype=np.int64), np.nan
-    if count < _KNOWS_ITS_RANGE[series.step]:
-        times = max(times, _BEYOND_A_SHORT_RECORD)
-    sizes = np.abs(series.flows)
-    few = min(max(count // 50, min(count // LEAST_VALUES, 3)), 62)
-    if np.count_nonzero(sizes >= sizes.max() / times) > few:
-        return np.empty(0, dtype=np.int64), np.nan
-    top = np.sort(np.partition(sizes, -few - 1)[-few - 1 :])
-    gaps = np.flatnonzero((top[1:] > times * top[:-1]) & (top[:-1] > 0))
+def far_above(series: Series, times: float = _BEYOND, one_in: int = 3) -> tuple[Ints, float]:
+    """The few rows that are, in size, over so many times all the rest; and the rest's largest.
+
+    So that wild values cannot hide each other, up to one row in `one_in` counts if the gap is far
+    wider still, and the river seldom runs dry.
+    """
+    count, sizes = series.flows.size, np.abs(series.flows)
+    flowing = np.count_nonzero(sizes)
     # Where the river is mostly dry, its few floods may be any number of times each other.
-    if not gaps.size or np.count_nonzero(sizes) < min(count // 2, 30):
-        return np.empty(0, dtype=np.int64), np.nan
-    return np.flatnonzero(sizes > top[gaps[0]]), float(top[gaps[0]])
+    if count < LEAST_VALUES or flowing < min(count // 2, 30):
+        return np.empty(0, dtype=np.int64), np.inf
+    least = _BEYOND_A_SHORT_RECORD if count < _KNOWS_ITS_RANGE[series.step] else 0
+    few = min(max(count // 50, min(count // LEAST_VALUES, 3)), 62)
+    many = min(count // one_in, count - _LEAST_ORDINARY) if flowing > 0.9 * count else 0
+    highest = np.inf
+    for most, gap in ((few, max(times, least)), (many, max(_WIDER * times, least))):
+        if np.count_nonzero(sizes >= sizes.max() / gap) <= most:
+            top = np.sort(np.partition(sizes, -most - 1)[-most - 1 :])
+            highest = top[:-1][(top[1:] > gap * top[:-1]) & (top[:-1] > 0)].min(initial=highest)
+    return np.flatnonzero(sizes > highest), float(highest)
 
 
 def out_of_range(series: Series, may_be_negative: bool) -> Findings:

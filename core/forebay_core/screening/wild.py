@@ -9,6 +9,8 @@ from forebay_core.screening.rules import MOST_STRAYS, far_above
 
 _WILD = 10.0
 """Times the size of all the rest. A doubt starts well under it, where real floods still reach."""
+_ONE_IN = 13
+"""Under a month a year, so that a short wet season is never left out."""
 _LIFETIME_DAYS = 90 * 365
 """A gauge may be reopened after decades, but a longer gap is a slip in the century."""
 
@@ -16,7 +18,7 @@ _LIFETIME_DAYS = 90 * 365
 def without_wild_values(record: Record) -> Record:
     """The record less its wild values; the same object if it has none."""
     for series in map(record.given, Step):
-        if (rows := far_above(series, _WILD)[0]).size:
+        if (rows := far_above(series, _WILD, _ONE_IN)[0]).size:
             record = record.with_series(series.without(series.periods[rows]))
     return record
 
@@ -25,7 +27,7 @@ def wild_notes(record: Record, left_out_of: str) -> list[str]:
     """For each step that has wild values, a note that they are left out of something."""
     notes = []
     for series in map(record.given, Step):
-        if (rows := far_above(series, _WILD)[0]).size:
+        if (rows := far_above(series, _WILD, _ONE_IN)[0]).size:
             (date,) = format_dates(series.periods[rows[:1]], series.step)
             more = f", with {rows.size - 1} more like it" if rows.size > 1 else ""
             notes.append(
