@@ -81,6 +81,8 @@ def test_flags_6_to_9_are_missing(read):
     [
         (pi("2020-01-02", parameter="QPF", unit="mm"), 'only "QPF in mm"'),
         (pi("2020-01-02", parameter="QPF", unit="IN"), 'only "QPF in IN"'),
+        (pi("2020-01-02", parameter="Q.max"), 'only "Q.max"'),
+        (pi("2020-01-02", parameter="Qmin"), 'only "Qmin"'),
         (pi("2020-04-01", 'unit="month" multiplier="3"'), "90 days"),
         (pi("2020-04-01", 'unit="day" divider="0"'), "whole number"),
     ],
@@ -139,6 +141,26 @@ def test_waterml_gives_only_its_flows_with_their_name_and_place(read):
 def test_a_waterml_mean_of_the_preceding_interval_is_of_the_day_before(by_date):
     content = waterml(observation(POINTS, kind="AveragePrec"))
     assert by_date(content) == {"2020-01-01": 1.5, "2020-01-02": 2}
+
+
+def test_what_a_waterml_point_says_of_itself_outranks_the_defaults(by_date, refusal):
+    def saying(metadata):
+        own = f"2</w:value><w:metadata>{metadata}</w:metadata>"
+        return waterml(observation(POINTS)).replace("2</w:value>", own)
+
+    for metadata in ('<w:quality x:href="q/missing"/>', '<w:interpolationType x:href="MaxSucc"/>'):
+        assert by_date(saying(metadata)) == {"2020-01-02": 1.5}
+    assert "L/s" in refusal(saying('<w:uom code="L/s"/>'))
+
+
+def test_waterml_running_totals_are_not_flows(refusal):
+    more = "<w:metadata><w:About><w:cumulative>true</w:cumulative></w:About></w:metadata>"
+    assert "running totals" in refusal(waterml(observation(POINTS, unit="Ml", more=more)))
+
+
+def test_a_subtype_of_waterml_observation_is_read(by_date):
+    content = waterml(observation(POINTS)).replace("OM_", "PointTimeSeries")
+    assert by_date(content) == {"2020-01-02": 1.5, "2020-01-03": 2}
 
 
 def test_waterml_times_may_follow_from_a_spacing(by_date, refusal):

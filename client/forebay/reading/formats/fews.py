@@ -12,7 +12,7 @@ from forebay.reading.building.observations import Found, NotFlow, Observation, r
 from forebay.reading.building.period_ends import MONTH, YEAR, by_periods_ended
 from forebay.reading.formats.safe_xml import Collector, is_xml_with
 from forebay.reading.source import Source, quoted
-from forebay.reading.values.stated_units import is_flow, known_unit
+from forebay.reading.values.stated_units import is_extreme, is_flow, known_unit
 from forebay.reading.values.times import DAY, HOUR
 from forebay_core.wording import counted
 
@@ -77,8 +77,10 @@ def _observations(source: Source, document: _Document) -> Iterator[Found]:
         site, parameter = header.get("locationId", ""), header.get("parameterId", "")
         unit, kind = header.get("units", ""), header.get("type")
         unit = "" if unit == "-" else unit
-        if not is_flow(parameter, _DAILY_MEANS.get(unit.lower(), unit)):
-            yield from [NotFlow(f"{parameter} in {unit or 'no unit'}")] * len(series.events)
+        name = ".".join(header[tag] for tag in _NAMING if header.get(tag))
+        if is_extreme(name) or not is_flow(parameter, _DAILY_MEANS.get(unit.lower(), unit)):
+            what = name if is_extreme(name) else f"{parameter} in {unit or 'no unit'}"
+            yield from [NotFlow(what)] * len(series.events)
             continue
         length = _length(source, series)
         if kind != "accumulative" or length == DAY:
@@ -86,7 +88,6 @@ def _observations(source: Source, document: _Document) -> Iterator[Found]:
         yield Mention(
             site, header.get("stationName", ""), "", header.get("lat", ""), header.get("lon", "")
         )
-        name = ".".join(header[tag] for tag in _NAMING if header.get(tag))
         seen[site, name] += 1
         name += f".{seen[site, name]}" if seen[site, name] > 1 else ""
         found = []

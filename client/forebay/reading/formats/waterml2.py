@@ -15,7 +15,7 @@ from forebay.reading.building.period_ends import MONTH, YEAR, by_periods_ended
 from forebay.reading.formats import usgs_codes
 from forebay.reading.formats.safe_xml import Collector, is_xml_with
 from forebay.reading.source import Source, quoted
-from forebay.reading.values.stated_units import is_flow, known_unit
+from forebay.reading.values.stated_units import is_extreme, is_flow, known_unit
 from forebay.reading.values.times import DAY, HOUR
 
 _MARK = re.compile(rb"opengis\.net/waterml/2")
@@ -23,7 +23,6 @@ _LINE = "#line"
 """No attribute of the file can have this name."""
 _USGS_SITE = re.compile(r"USGS[.-](?:MP\.USGS\.)?(\d{8,15})\b")
 _USGS_CODE = re.compile(r"(parm|stat)Cd=(\d+)")
-_EXTREME = re.compile(r"(?<!\d[ -])(?:\b|ly)(?:max|min)(?:imum|prec|succ|\b)", re.IGNORECASE)
 _PRECEDING = re.compile(r"(?:average|total|const).*prec|preceding", re.IGNORECASE)
 _DURATION = re.compile(
     r"P(?:(?P<years>\d{1,2})Y)?(?:(?P<months>\d{1,2})M)?(?:(?P<days>\d{1,3})D)?"
@@ -61,7 +60,7 @@ def _observations(source: Source, root: Element) -> Iterator[Found]:
     stations = {f"#{each.get('id')}": each for each in root.iter("MonitoringPoint")}
     results = {f"#{each.get('id')}": each for each in root.iter("MeasurementTimeseries")}
     seen: Counter[str] = Counter()
-    for observation in root.iter("OM_Observation"):
+    for observation in root.iterfind(".//result/.."):  # OM_Observation, or any of its subtypes.
         series = observation.find("result/MeasurementTimeseries")
         if series is None:
             series = results.get(_attribute(observation, "result", "href"))
@@ -76,12 +75,16 @@ def _observations(source: Source, root: Element) -> Iterator[Found]:
         yield from _points(source, observation, series, mention.site, unit, seen[mention.site])
 
 
+def _stated_unit(within: Element) -> str:
+    stated = _attribute(within, ".//uom", "code", "uom", "title") or _last_part(
+        _attribute(within, ".//uom", "href") or _attribute(within, ".//value[@uom]", "uom")
+    )
+    return _UCUM_FEET.sub("ft3", stated)
+
+
 def _unit(observation: Element, series: Element) -> str | NotFlow:
     """The unit, if the series is of flows and not of their extremes."""
-    stated = _attribute(series, ".//uom", "code", "uom", "title") or _last_part(
-        _attribute(series, ".//uom", "href") or _attribute(series, "point//value", "uom")
-    )
-    unit = _UCUM_FEET.sub("ft3", stated)
+    unit = _stated_unit(series)
     codes = _usgs_codes(observation)
     if "parm" in codes:
         usual = usgs_codes.unit_of(codes["parm"], codes.get("stat", "00000"))
@@ -92,8 +95,10 @@ def _unit(observation: Element, series: Element) -> str | NotFlow:
     if not is_flow(name, unit):
         return NotFlow(f"{name} in {unit or 'no unit'}")
     procedure = _attribute(observation, "procedure", "title", "href")
-    if _EXTREME.search(f"{_interpolation(series)} {procedure}"):
+    if is_extreme(f"{_interpolation(series)} {procedure}"):
         return NotFlow("minima or maxima")
+    if series.findtext("metadata//cumulative") in ("true", "1"):
+        return NotFlow("running totals")
     return unit
 
 
@@ -104,6 +109,17 @@ def _usgs_codes(observation: Element) -> dict[str, str]:
 
 def _interpolation(series: Element) -> str:
     return " ".join(_attribute(series, ".//interpolationType", name) for name in ("href", "title"))
+
+
+def _with_own_metadata(found: Observation, point: Element) -> Observation:
+    """What a point says of itself outranks the series' defaults."""
+    if point.find("metadata") is None and not _attribute(point, "value", "uom"):
+        return found
+    is_missing = _attribute(point, ".//quality", "href", "title").lower().endswith("missing")
+    return found._replace(
+        flow="" if is_missing or is_extreme(_interpolation(point)) else found.flow,
+        unit=_stated_unit(point) or found.unit,
+    )
 
 
 def _mention(observation: Element, stations: dict[str, Element]) -> Mention:
@@ -142,6 +158,7 @@ def _points(
         )
         for point, stamp in zip(points, _stamps(source, series, points), strict=True)
     ]
+    found = list(map(_with_own_metadata, found, points))
     if not _PRECEDING.search(_interpolation(series)):
         return found
     parts = _duration(

@@ -46,6 +46,7 @@ _REWRITES: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
 )
 # QPF and QPE are forecast and estimated rain; QTF and QZF are temperature and freezing level.
 _FLOW_NAME = re.compile(r"^s?q(?![ptz][fe])|flow|discharge|debiet|afvoer|abfluss", re.IGNORECASE)
+_EXTREME = re.compile(r"(?:\bq?|ly|_)(?:max|(?<!\d[ ._-])min)(?:imum|prec|succ|\b)", re.IGNORECASE)
 _TOKEN = re.compile(r"[^\s,;:=()\[\]\"#|]+")
 _NOT_A_POWER_OF_TEN = re.compile(r"(?!10+(?!\d))\d")
 _FIGURE_BEFORE = re.compile(r"(?<![\w.])(?!(?:1[89]|20)\d\d\b)[\d.]*\d +$|10-\d +$")
@@ -66,6 +67,11 @@ def is_flow(parameter: str, unit: str) -> bool:
     known = known_unit(unit)
     is_volume_rate = known is not None and known.is_rate and known.quantity == "volume"
     return is_volume_rate or bool(_FLOW_NAME.search(parameter))
+
+
+def is_extreme(description: str) -> bool:
+    """Whether a series is of minima or maxima. A "15 min" one is not."""
+    return bool(_EXTREME.search(description))
 
 
 def unit_in_titles(source: Source, end: int) -> str:
