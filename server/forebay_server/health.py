@@ -1,5 +1,6 @@
 """gRPC's health service, which says whether the database answers."""
 
+import logging
 import threading
 from collections.abc import Callable
 
@@ -9,6 +10,7 @@ from forebay_proto import codec
 
 _SECONDS_BETWEEN_PINGS = 1.0
 _STATUS = health_pb2.HealthCheckResponse
+_log = logging.getLogger(__name__)
 
 
 class Health:
@@ -35,10 +37,11 @@ class Health:
         while self._ping is not None and not self._stopped.wait(_SECONDS_BETWEEN_PINGS):
             try:
                 self._ping()
-                status = _STATUS.SERVING
-            except Exception:  # Whatever fails a ping would fail a call.
-                status = _STATUS.NOT_SERVING
+                status, news = _STATUS.SERVING, "Serving again: the database answers."
+            except Exception as error:  # Whatever fails a ping would fail a call.
+                status, news = _STATUS.NOT_SERVING, f"Not serving: {error}"
             if status != was:
+                _log.warning(news)
                 self._set(was := status)
 
     def _set(self, status: object) -> None:

@@ -115,10 +115,20 @@ def test_a_client_that_does_not_trust_the_server_is_told_of_tls(address, pems, t
         client.sites()
 
 
-def test_a_wrong_authority_is_named_as_the_cause(address, pems):
+@pytest.mark.parametrize("host", ["127.0.0.1", "localhost"])
+def test_a_wrong_authority_is_named_as_the_cause(address, pems, host):
+    address = f"{host}:{address.rpartition(':')[2]}"
     with (
         forebay.connect(address, token=READ, tls=pems / "stranger") as client,
         pytest.raises(forebay.UnavailableError, match=r"certificate .* is not trusted \((?!OK)"),
+    ):
+        client.sites()
+
+
+def test_a_certificate_of_another_name_is_named_as_the_cause(address, pems):
+    with (
+        forebay.connect(address.replace("127.0.0.1", "localhost"), tls=pems / "ca") as client,
+        pytest.raises(forebay.UnavailableError, match="name that the certificate was made for"),
     ):
         client.sites()
 

@@ -80,7 +80,7 @@ def test_connections_lost_while_idle_fail_no_call(postgres, url, caplog):
     assert not caplog.records
 
 
-def test_health_follows_the_database_down_and_up():
+def test_health_follows_the_database_down_and_up(caplog):
     states = health_pb2.HealthCheckResponse
     with running_postgres() as database, closing(Engine(database.url())) as engine:
         server = start_server(engine, "127.0.0.1:0")
@@ -91,6 +91,7 @@ def test_health_follows_the_database_down_and_up():
                 assert next(health).status == states.SERVING
                 database.stop()
                 assert next(health).status == states.NOT_SERVING
+                assert "Not serving: PostgreSQL database" in caplog.text
                 with pytest.raises(UnavailableError, match="PostgreSQL is running"):
                     engine.ping()
                 database.start()

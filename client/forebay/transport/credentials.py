@@ -2,6 +2,7 @@
 
 import os
 import re
+import socket
 import ssl
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,6 +11,8 @@ from forebay_core.errors import InvalidInputError
 from forebay_proto.addresses import Address
 
 TOKEN = re.compile(r"[!-~]{0,512}")
+_WRONG_NAME = (62, 64)
+"""OpenSSL's codes for a certificate of another host name, and of another IP address."""
 _SWITCH = {"": False, "0": False, "false": False, "1": True, "true": True}
 
 
@@ -41,6 +44,35 @@ def credentials_for(
     if isinstance(tls, bool):
         return Credentials(token, _system_roots() if tls else None)
     return Credentials(token, _roots_in(Path(tls)))
+
+
+def handshake_fault(address: Address, roots: bytes | None) -> str | None:
+    """Why TLS with a server that is there fails, found by shaking hands with it once more."""
+    if not roots:
+        return None
+    host, context = address.host.strip("[]"), ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.set_alpn_protocols(["h2"])
+    try:
+        context.load_verify_locations(cadata=roots.decode("ascii", "ignore"))
+        with socket.create_connection((host, address.port), timeout=1) as plain:
+            context.wrap_socket(plain, server_hostname=host).close()
+    except ssl.SSLCertVerificationError as error:
+        fix = (
+            "Use the name that the certificate was made for."
+            if error.verify_code in _WRONG_NAME
+            else "Give --tls-ca the certificate of the authority that signed it, and check that "
+            "neither has expired."
+        )
+        cause = error.verify_message.rstrip(".")
+        return f"The certificate of the server at {address} is not trusted ({cause}). {fix}"
+    except ssl.SSLError as error:
+        if error.reason in ("WRONG_VERSION_NUMBER", "RECORD_LAYER_FAILURE"):
+            return (
+                f"The server at {address} does not use TLS. Check the address and its --tls-cert."
+            )
+    except (OSError, UnicodeError):
+        pass
+    return None
 
 
 def _tls_is_switched_on() -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 
 import grpc
 
-from forebay.transport.credentials import Credentials
+from forebay.transport.credentials import Credentials, handshake_fault
 from forebay_core.contract import changes, requests, results
 from forebay_core.contract.limits import TooLargeError
 from forebay_core.errors import (
@@ -46,7 +46,7 @@ class RemoteService:
 
     def __init__(self, address: Address, timeout: float, credentials: Credentials) -> None:
         self._address, self._timeout = address, timeout
-        self._uses_tls = credentials.roots is not None
+        self._roots = credentials.roots
         self._channel = _channel_to(address, credentials.roots, timeout)
         self._headers = _bearing(credentials.token)
         self._senders: dict[str, Any] = {
@@ -166,14 +166,13 @@ class RemoteService:
                 # After a failed handshake, gRPC adds the socket's own state, which is "OK".
                 details = (failure.details() or "").removesuffix(": OK")
                 cause = details.rpartition(": ")[2]
-                if "CERTIFICATE_VERIFY_FAILED" in details:
-                    return UnavailableError(
-                        f"The certificate of the server at {self._address} is not trusted "
-                        f"({cause}). Give --tls-ca the certificate of the authority that signed it."
-                    )
+                # Of a name's several addresses, gRPC reports only the last to fail.
+                failed_at_once = "failed to connect" in details and "time" not in cause.lower()
+                if failed_at_once and (fault := handshake_fault(self._address, self._roots)):
+                    return UnavailableError(fault)
                 tls = (
                     "that it uses TLS with a certificate that is trusted here (--tls-ca)"
-                    if self._uses_tls
+                    if self._roots is not None
                     else "whether it needs --tls"
                 )
                 return UnavailableError(
