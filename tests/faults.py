@@ -21,7 +21,7 @@ import numpy as np
 import forebay
 from forebay.cli import main
 from forebay_core.errors import UnavailableError
-from tests.postgres import running_postgres
+from tests.postgres import AS_ITS_USER, running_postgres
 
 WRITERS, SITES_A_BATCH, DAYS_A_BATCH = 2, 3, 100
 
@@ -198,7 +198,7 @@ class Trial:
             for pid in (self.postgres.process.pid, *(pid for (pid,) in backends)):
                 # Only its own user is sure to be allowed. A backend may have ended meanwhile.
                 command = ["prlimit", f"--pid={pid}", "--fsize=0:"]
-                subprocess.run(command, user=self.postgres.user, capture_output=True, check=False)
+                subprocess.run([*AS_ITS_USER, *command], capture_output=True, check=False)
             yield
             self.postgres.stop(signal.SIGQUIT)
         else:

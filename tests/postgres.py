@@ -15,6 +15,9 @@ from urllib.parse import quote
 import pytest
 
 PASSWORD = "open-sesame"
+# PostgreSQL refuses to run as root. Popen's `user` would fork, which can crash beside gRPC.
+_IS_ROOT = os.name == "posix" and os.geteuid() == 0
+AS_ITS_USER = ["setpriv", "--reuid=postgres"] if _IS_ROOT else []
 
 
 def programs():
@@ -45,17 +48,15 @@ class Postgres:
         self._programs, self._folder, self.data = programs(), folder, disk / "data"
         self._names = itertools.count()
         self.process, self.host = None, quote(str(folder), safe="")
-        # PostgreSQL refuses to run as root.
-        self.user = "postgres" if os.geteuid() == 0 else None
-        if self.user:
-            shutil.chown(folder, self.user)
-            shutil.chown(disk, self.user)
+        if AS_ITS_USER:
+            shutil.chown(folder, "postgres")
+            shutil.chown(disk, "postgres")
         (folder / "password").write_text(PASSWORD)
         (folder / "password").chmod(0o644)
         options = "--no-sync --encoding=UTF8 --locale=C --wal-segsize=1 --auth=password"
         command = [self._programs / "initdb", *options.split(), "-Uforebay", "--pwfile=password"]
         subprocess.run(
-            [*command, self.data], user=self.user, cwd=folder, check=True, stdout=subprocess.PIPE
+            [*AS_ITS_USER, *command, self.data], cwd=folder, check=True, stdout=subprocess.PIPE
         )
 
     def url(self, database="postgres"):
@@ -79,13 +80,13 @@ class Postgres:
         import psycopg
 
         settings = "-p5432 -clisten_addresses= -cshared_buffers=16MB -cmax_wal_size=8MB"
-        command = [self._programs / "postgres", "-D", self.data, "-k", self._folder]
+        command = [*AS_ITS_USER, self._programs / "postgres", "-D", self.data, "-k", self._folder]
         deadline = time.monotonic() + 60
         while time.monotonic() < deadline:
             if self.process is None or self.process.poll() is not None:
                 with (self._folder / "log").open("a") as log:
                     self.process = subprocess.Popen(
-                        command + settings.split(), user=self.user, cwd=self._folder, stderr=log
+                        command + settings.split(), cwd=self._folder, stderr=log
                     )
             try:
                 self.sql("SELECT 1")
