@@ -192,7 +192,7 @@ def test_a_plan_makes_no_cut_under_two_percent():
     assert cuts[cuts > 0].min() == pytest.approx(0.02, abs=0.001)
 
 
-def test_a_plan_makes_no_cut_in_a_month_that_is_nearly_sure_to_spill():
+def test_a_plan_makes_no_cut_in_a_month_that_is_likely_to_spill():
     # One wet month before a drought, which makes any water that stays worth a deep cut.
     inflows = np.random.default_rng(0).lognormal(-2, 0.3, (4000, 30))
     inflows[:, 0] *= 20
@@ -200,8 +200,8 @@ def test_a_plan_makes_no_cut_in_a_month_that_is_nearly_sure_to_spill():
     storages = np.linspace(0, 2, 400)
     spill_chance = (storages + inflows[:, :1] - 1.1 > 2).mean(axis=0)
     cuts = first_cuts(reservoir, inflows, storages)
-    assert cuts[spill_chance > 0.91].max() == 0
-    assert cuts[spill_chance < 0.89].min() > 0.02
+    assert cuts[spill_chance > 0.52].max() == 0
+    assert cuts[spill_chance < 0.48].min() > 0.02
 
 
 def test_table_a11_follows_from_table_a9():

@@ -17,7 +17,6 @@ from forebay_core.operation.cascade.balance import Month, Sharing
 from forebay_core.operation.cascade.sharing import FULLNESS, by_head
 from forebay_core.operation.cascade.works import MWH_PER_MW_HM3, Works, hm3_per_m3s
 from forebay_core.operation.reservoir.balance import without_trifling_cuts
-from forebay_core.operation.reservoir.dynamic import NEARLY_SURE
 from forebay_core.operation.reservoir.inflow_chain import (
     CHANCES,
     PLANNED_MONTHS,
@@ -145,11 +144,10 @@ class Prospect:
         # Near empty, any power above the inflow's is as good as another. The grid adds ripples too.
         powers = np.minimum.accumulate(powers, axis=-1)
         for number, stage in enumerate(self.stages):
-            # Nothing is held back that would nearly surely go over the dams.
+            # Nothing is held back that would more likely than not go over the dams.
             outcomes = self.outcomes[calendar_month(number)]
-            is_certain = stage.inflows.shape[1] == 1
-            sure = stage.inflows[:, 0] if is_certain else stage.inflow_exceeded(NEARLY_SURE)
-            powers[number, outcomes.unstored(sure) >= outcomes.choices[0]] = outcomes.choices[0]
+            most = outcomes.choices[0]
+            powers[number, outcomes.unstored(stage.median) >= most] = most
         return powers, all_losses
 
     def _step(self, number: int) -> tuple[Floats, Ints, Floats]:

@@ -26,8 +26,6 @@ from forebay_core.operation.reservoir.inflow_chain import (
 from forebay_core.operation.reservoir.recursion import Choices, Grid
 from forebay_core.records.calendar import calendar_month
 
-NEARLY_SURE = 0.9
-"""At this chance of a spill nothing is cut, since the water held back would go over the dam."""
 _MONTHS_A_DECADE = 120
 
 
@@ -60,7 +58,10 @@ class Curves:
     releases: Floats
     """[month, run, storage]"""
     spilling: Floats
-    """[month, run]: the storage from which a spill is nearly sure, with the whole demand met."""
+    """[month, run]: the storage from which a spill is likelier than not, with the demand met.
+
+    Nothing is cut there. Most often the water would go over the dam, and such cuts save little.
+    """
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,8 @@ class Plan:
             targets[number], losses = choices[number].best(stages[number].transitions @ losses)
         # Near empty, any target above the inflow is as good as another. The grid adds ripples too.
         rising = np.minimum.accumulate(targets[..., ::-1], axis=-1)[..., ::-1]
-        sure = np.array([stage.inflow_exceeded(NEARLY_SURE) for stage in stages])
-        return cls(stages, rising, (terms.capacity + terms.needed)[:STAGES, None] - sure)
+        medians = np.array([stage.median for stage in stages])
+        return cls(stages, rising, (terms.capacity + terms.needed)[:STAGES, None] - medians)
 
     def curves(self, inflows: Floats) -> Curves:
         """Each month's release by storage, from the inflows before it.

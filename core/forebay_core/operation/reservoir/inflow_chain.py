@@ -7,7 +7,7 @@ twelve before, so it carries the model's long memory, which last month's flow al
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from forebay_core.arrays import Floats, Ints, ratio
 from forebay_core.records.calendar import calendar_month
@@ -44,9 +44,10 @@ class Stage:
     transitions: Floats
     """[wetness, shock, next month's wetness]"""
 
-    def inflow_exceeded(self, chance: float) -> Floats:
-        """[wetness]: the inflow that the month has this chance of exceeding."""
-        return self.inflows @ _shares(np.array(-ndtri(chance)), _SHOCKS)
+    @property
+    def median(self) -> Floats:
+        """[wetness]: the middle inflow. A month that is sure has only the one."""
+        return self.inflows[:, np.abs(_SHOCKS).argmin() if self.inflows.shape[1] > 1 else 0]
 
 
 def inflow_chain(traces: Floats) -> list[Stage]:
@@ -124,11 +125,7 @@ def _wetness(covariance: Floats, month: int) -> Floats:
 
 def wetness_shares(wetness: Floats) -> Floats:
     """[..., state]: each wetness, shared between the two states on either side of it."""
-    return _shares(wetness, WETNESS)
-
-
-def _shares(values: Floats, points: Floats) -> Floats:
-    places = np.arange(len(points))
-    distance = np.abs(np.interp(values, points, places)[..., None] - places)
+    places = np.arange(len(WETNESS))
+    distance = np.abs(np.interp(wetness, WETNESS, places)[..., None] - places)
     shares: Floats = np.maximum(1 - distance, 0)
     return shares
