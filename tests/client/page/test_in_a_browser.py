@@ -80,7 +80,7 @@ def cells(page, rows):
     """[row, column] of numbers, NaN for words and dashes."""
     of_each = "rows => rows.map(row => [...row.querySelectorAll('td')].map(one => one.innerText))"
     texts = page.locator(rows).evaluate_all(of_each)
-    plain = pd.DataFrame(texts).replace("[,%]", "", regex=True)
+    plain = pd.DataFrame(texts).replace("[,%]", "", regex=True).replace({"<1": 0.5, ">99": 99.5})
     return plain.apply(pd.to_numeric, errors="coerce").to_numpy()
 
 
