@@ -58,20 +58,20 @@ def a_write_until_it_shows(server: str, front: str) -> None:
         client.load([record])
         _wait_for(page, "From flows through")
 
-        def shown_after(day: int, pause: float) -> np.ndarray:
+        def shown_after(day: int) -> np.ndarray:
             """The seconds until the page has the value, and until it has its whole outlook."""
-            time.sleep(pause)
+            time.sleep(_SECONDS_TO_PREPARE)
             start = time.perf_counter()
             revision = client.observe(record.site, {format_day(day): 55.5}).revision
             value = _wait_for(page, format_day(day)) if day > last else np.nan
             return np.array([value, _wait_for(page, f"revision {revision}.")]) - start
 
-        def median(days: range, pause: float) -> np.ndarray:
-            return np.median([shown_after(last + day, pause) for day in days[:TURNS]], axis=0)
+        def median(days: range) -> np.ndarray:
+            return np.median([shown_after(last + day) for day in days[:TURNS]], axis=0)
 
-        headline, outlook = median(range(1, 10), _SECONDS_TO_PREPARE)
-        _, unprepared = median(range(TURNS + 2, 20, 2), _SECONDS_TO_PREPARE)
-        _, corrected = median(range(-400, 0), _SECONDS_TO_PREPARE)
+        headline, outlook = median(range(1, 10))
+        _, unprepared = median(range(TURNS + 2, 20, 2))
+        _, corrected = median(range(-400, 0))
     for what, seconds in {
         "A new day, until a page has its value and headline": headline,
         "A new day, until a page has its whole outlook": outlook,

@@ -14,7 +14,7 @@ from forebay.reading.building.nameplates import Mention, nameplates_of
 from forebay.reading.tables import headings
 from forebay.reading.values.missing_codes import codes_in_flows
 from forebay.reading.values.stated_units import unit_in_heading
-from forebay.reading.values.words import month_named, words_of
+from forebay.reading.values.words import month_in_digits, words_of
 from forebay_core.contract.limits import check_extent, check_site_id
 from forebay_core.errors import InvalidInputError
 from forebay_core.records.record import Record
@@ -127,7 +127,7 @@ def _column(role: str, names: list[Any]) -> str | None:
 
 
 def _refuse_months_across(index: "pd.Index[Any]", names: list[str]) -> None:
-    months = {str(month_named(name) or name.lstrip("0")) for name in names}
+    months = set(map(month_in_digits, names))
     if months >= set(map(str, range(1, 13))) and "13" not in months and len(str(index[0])) == 4:
         raise InvalidInputError(
             "The rows are years and the columns months. Give a row for each month, or the path of "

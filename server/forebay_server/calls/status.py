@@ -35,8 +35,8 @@ class StatusCalls(AlertCalls):
         today = int(time.time() // _SECONDS_A_DAY)
         alerts = Findings()
         if request.order == "attention":
-            alerts, unjudged = self._alerts_in_words([row.site for row in rows], _SECONDS_TO_PLACE)
-            pending |= unjudged
+            alerts, left = self._alerts_in_words([row.site for row in rows], _SECONDS_TO_PLACE)
+            pending |= left
         start = (request.page - 1) * request.page_size
         shown = in_order(rows, request.order, today, alerts)[start : start + request.page_size]
         alerts, _ = self._alerts_in_words([row.site for row in shown], math.inf)

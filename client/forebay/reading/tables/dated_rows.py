@@ -22,7 +22,7 @@ from forebay.reading.values.dates import (
     water_year,
 )
 from forebay.reading.values.numbers import is_figure, is_missing_word, read_numbers
-from forebay.reading.values.words import month_named
+from forebay.reading.values.words import month_in_digits
 from forebay_core.arrays import Floats, Ints
 from forebay_core.records.calendar import MONTH_NAMES, calendar_month, month_of, year_of
 from forebay_core.wording import counted
@@ -87,7 +87,7 @@ def _without_padding(source: Source, columns: Columns, grid: Grid) -> Grid:
     for place in columns.flows:
         flows = grid.numbers.get(place)
         is_empty &= grid.columns[place].where(is_missing_word) if flows is None else np.isnan(flows)
-    months = _month_numbers(grid.columns[columns.month])
+    months = grid.columns[columns.month].rewritten(month_in_digits)
     parts = grid.columns[columns.date], months, grid.columns[columns.day]
     for row in np.flatnonzero(is_empty).tolist():
         is_empty[row] = is_past_its_month("-".join(cells[row] for cells in parts))
@@ -144,13 +144,9 @@ def _as_time(text: str) -> str:
     return f"{text}:00" if len(text) < 3 else f"{text[:-2]}:{text[-2:]}"
 
 
-def _month_numbers(months: Cells) -> Cells:
-    return months.rewritten(lambda text: str(month_named(text) or text.lstrip("0")))
-
-
 def _note_water_years(source: Source, years: Cells, months: Cells) -> None:
     """Says so if a January follows the December of the same year."""
-    numbers = _month_numbers(months)
+    numbers = months.rewritten(month_in_digits)
     turns = numbers.where("12".__eq__)[:-1] & numbers.where("1".__eq__)[1:]
     if turns.any() and (years.codes[:-1] == years.codes[1:])[turns].all():
         source.notes.append(

@@ -49,3 +49,8 @@ def words_of(heading: str) -> list[str]:
 
 def month_named(word: str) -> int | None:
     return _MONTHS.get(folded(word).rstrip("."))
+
+
+def month_in_digits(text: str) -> str:
+    """The "3" of "March" or "03"."""
+    return str(month_named(text) or text.lstrip("0"))
